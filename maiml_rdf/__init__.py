@@ -1,0 +1,1 @@
+"""MaiML as RDF."""

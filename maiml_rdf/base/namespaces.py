@@ -1,0 +1,30 @@
+"""The IRIs that this project mints, and the prefixes that every query gets."""
+
+_HOME = "https://w3id.org/maiml-rdf/"
+
+MAIML = f"{_HOME}core#"
+CONCEPT = f"{_HOME}concept#"
+VENDOR = f"{_HOME}vendor/"
+FILE = "urn:maiml-rdf:"
+
+CATALOGUE_GRAPH = f"{_HOME}graph/catalogue"
+THESAURUS_GRAPH = f"{_HOME}graph/thesaurus"
+ONTOLOGY_GRAPH = f"{_HOME}graph/ontology"
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+UNIT = "http://qudt.org/vocab/unit/"
+
+PREFIXES = {
+    "maiml": MAIML,
+    "mc": CONCEPT,
+    "rdf": RDF,
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "xsd": XSD,
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "prov": "http://www.w3.org/ns/prov#",
+    "qudt": "http://qudt.org/schema/qudt/",
+    "quantitykind": "http://qudt.org/vocab/quantitykind/",
+    "unit": UNIT,
+}

@@ -1,0 +1,37 @@
+"""The choices that shape how a file becomes a graph."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypedDict
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class OptionKeywords(TypedDict, total=False):
+    """The keyword arguments that the public functions pass on to `Options`."""
+
+    namespace: str | None
+    encoding: str | None
+    max_table_rows: int
+    max_cells: int
+    timezone: str | None
+    operator: str | None
+    date_order: DateOrder | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    namespace: str | None = None
+    """Where unprefixed terms belong, in place of their vendor's namespace."""
+    encoding: str | None = None
+    """The text encoding, in place of the one that the file declares."""
+    max_table_rows: int = 1_000
+    max_cells: int = 20_000
+    timezone: str | None = None
+    """For imported formats: the zone of times that state none."""
+    operator: str | None = None
+    """For imported formats: the operator of files that name none."""
+    date_order: DateOrder | None = None
+    """For imported formats: how to read a date such as 01/02/03."""
+    unit_spellings: Mapping[str, str] = field(default_factory=dict)
+    """Spellings that a lake has been taught, each with the known unit that it stands for."""

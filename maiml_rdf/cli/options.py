@@ -1,0 +1,61 @@
+"""Options that several commands share, so that each is spelt and explained once."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import IO, Annotated
+
+import typer
+
+from maiml_rdf.base.files import write_whole
+
+STANDARD_STREAM = "-"
+
+
+class DateOrder(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+    ymd = "ymd"
+
+
+LakeOption = Annotated[
+    str, typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="The lake's folder.")
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="OUT", help="Write here, not to standard output."),
+]
+Namespace = Annotated[
+    str | None,
+    typer.Option(metavar="IRI", help="Namespace of unprefixed terms, in place of their vendor's."),
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Text encoding of the input, such as cp932.")
+]
+MaxTableRows = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Longest table to spell out as cells.")
+]
+MaxCells = Annotated[int, typer.Option(min=0, metavar="N", help="Most cells for one file.")]
+Timezone = Annotated[
+    str | None,
+    typer.Option(metavar="ZONE", help="Imported formats: zone of times that state none."),
+]
+Operator = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Imported formats: operator of files that name none."),
+]
+DateOrderOption = Annotated[
+    DateOrder | None, typer.Option(help="Imported formats: how to read a date such as 01/02/03.")
+]
+
+
+@contextmanager
+def output_stream(output: Path | None) -> Iterator[IO[bytes]]:
+    """The file named by ``-o``, written whole or not at all, or else standard output."""
+    if output is None or str(output) == STANDARD_STREAM:
+        yield sys.stdout.buffer
+    else:
+        with write_whole(output) as stream:
+            yield stream

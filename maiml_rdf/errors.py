@@ -1,0 +1,48 @@
+"""The exceptions and the warning that this package raises."""
+
+import warnings
+
+
+class MaimlError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(MaimlError, ValueError):
+    """A file, graph or argument cannot be used.
+
+    ``source`` names it, ``line`` is the line where one is known, and ``cause`` says what is wrong.
+    """
+
+    def __init__(self, source: str, cause: str, line: int | None = None) -> None:
+        super().__init__(source, cause, line)
+        self.source = source
+        self.cause = cause
+        self.line = line
+
+    def __str__(self) -> str:
+        place = f"{self.source}:{self.line}" if self.line else self.source
+        return f"{place}: {self.cause}"
+
+
+class NotADocumentError(InputError):
+    """A readable file that holds no measurement: a walk through a folder passes over it."""
+
+
+class QueryError(MaimlError, ValueError):
+    """A SPARQL query is malformed, or is not allowed."""
+
+
+class LakeError(MaimlError):
+    """A lake cannot be opened, read or written."""
+
+
+class LakeBusyError(LakeError):
+    """Another process is writing to the lake."""
+
+
+class MaimlWarning(UserWarning):
+    """Something odd in the input that did not stop the work."""
+
+
+def warn(source: str, message: str) -> None:
+    warnings.warn(f"{source}: {message}", MaimlWarning, stacklevel=2)

@@ -1,0 +1,1 @@
+"""From what the user names (files, folders, bundles, streams) to parsed MaiML documents."""

@@ -1,0 +1,100 @@
+"""Reading the MaiML documents that one file, bundle or stream holds."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from maiml_rdf.base.files import read_file, read_stream, unreadable
+from maiml_rdf.base.options import Options
+from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.xml.bundle import MAIML_SUFFIXES, ZIP_MAGIC, Bundle
+from maiml_rdf.xml.parsing import Element, local_name, parse_xml
+
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes]
+"""A string is always a path; content comes as bytes or a binary stream."""
+
+
+@dataclass(frozen=True)
+class Document:
+    source: str
+    """What messages call it."""
+    root: Element
+    data: bytes
+    """The MaiML as it was saved, which is what a ``chain`` or ``parent`` hash covers."""
+    member: str | None = None
+    """Its name inside its bundle."""
+    attachments: tuple[str, ...] = ()
+    """The bundle's other members."""
+    companions: tuple[Path, ...] = ()
+    """Other files that were read to make it."""
+
+
+def source_name(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    return str(getattr(source, "name", "<input>"))
+
+
+def read_documents(source: Source, options: Options, name: str | None = None) -> list[Document]:
+    """One document, or those of a bundle. The kind of file is told by content, not by name."""
+    name = name or source_name(source)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        if is_bundle(path):
+            return _read_bundle(path, name, options)
+        data = read_file(path)
+    else:
+        data = source if isinstance(source, bytes) else read_stream(source, name)
+    if data.startswith(ZIP_MAGIC):
+        return _read_bundle(data, name, options)
+    root = parse_xml(data, name, options.encoding)
+    _require_maiml(root, name)
+    return [Document(name, root, data)]
+
+
+def read_document(source: Source, options: Options) -> Document:
+    first, *others = read_documents(source, options)
+    if others:
+        cause = f"the bundle holds {len(others) + 1} MaiML files; unpack it, or ingest it"
+        raise InputError(source_name(source), cause)
+    return first
+
+
+def is_bundle(path: Path) -> bool:
+    if not path.is_file():  # peeking would consume a pipe
+        return False
+    try:
+        with path.open("rb") as stream:
+            return stream.read(4) in ZIP_MAGIC
+    except OSError as error:
+        raise unreadable(str(path), error) from None
+
+
+def _require_maiml(root: Element, name: str) -> None:
+    if local_name(root) != "maiml":
+        cause = f"not MaiML: its root element is <{local_name(root)}>, not <maiml>"
+        raise NotADocumentError(name, cause, root.sourceline)
+
+
+def _read_bundle(archive: Path | bytes, name: str, options: Options) -> list[Document]:
+    with Bundle(archive, name, options.encoding) as bundle:
+        called_maiml = [m for m in bundle.members if m.lower().endswith(MAIML_SUFFIXES)]
+        parsed = {}
+        for member in called_maiml or [m for m in bundle.members if m.lower().endswith(".xml")]:
+            data = bundle.read(member)
+            try:
+                root = parse_xml(data, f"{name}/{member}", options.encoding)
+                _require_maiml(root, f"{name}/{member}")
+            except InputError:
+                if called_maiml or b"maiml" in data[:4096]:
+                    raise
+                continue  # an attachment, whose soundness is not our concern
+            parsed[member] = root, data
+        attachments = tuple(member for member in bundle.members if member not in parsed)
+    if not parsed:
+        raise NotADocumentError(name, "the archive holds no MaiML file")
+    return [
+        Document(f"{name}/{member}", root, data, member, attachments)
+        for member, (root, data) in parsed.items()
+    ]

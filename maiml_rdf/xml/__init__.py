@@ -1,0 +1,1 @@
+"""MaiML as XML: its structure, parsing, canonical form and bundles."""
