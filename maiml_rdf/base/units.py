@@ -64,7 +64,7 @@ def _normal(spelling: str) -> str:
 @cache
 def _table() -> dict[str, Unit]:
     lines = (ONTOLOGY / "units.tsv").read_text(encoding="utf-8").splitlines()
-    units = {}
+    units: dict[str, Unit] = {}
     for row in csv.DictReader((line for line in lines if line[:2] != "# "), delimiter="\t"):
         spellings = row["spellings"].split("|")
         iri = UNIT + row["qudt"] if row["qudt"] else None

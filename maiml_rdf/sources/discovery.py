@@ -17,7 +17,7 @@ _MAIML_ENDINGS = (*MAIML_SUFFIXES, *(f"{suffix}.zip" for suffix in MAIML_SUFFIXE
 class Candidate:
     path: Path
     expected: bool
-    """Named by the user, or called MaiML by its extension: if it is no document, that is a fault."""
+    """Named by the user, or MaiML by its extension: if it is no document, that is a fault."""
 
 
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
