@@ -1,0 +1,1 @@
+"""The thesaurus: concepts, mappings from vendors' terms, and a curator's tools for both."""

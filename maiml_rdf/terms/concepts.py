@@ -1,0 +1,77 @@
+"""SKOS concepts, and the matches stated beside them, from RDF."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
+
+from maiml_rdf.base.namespaces import PREFIXES, RDF
+from maiml_rdf.errors import InputError
+from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.mappings import SKOS
+
+TYPE = f"{RDF}type"
+QUANTITY_KIND = PREFIXES["qudt"] + "hasQuantityKind"
+
+
+@dataclass(frozen=True)
+class Concept:
+    iri: str
+    labels: dict[str, str]
+    """The preferred label in each language."""
+    other_labels: tuple[str, ...] = ()
+    definition: str = ""
+    broader: tuple[str, ...] = ()
+    quantity_kind: str | None = None
+
+    @property
+    def label(self) -> str:
+        return self.labels.get("en") or next(iter(self.labels.values()), local_name(self.iri))
+
+
+def read_triples(text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE) -> list[Triple]:
+    try:
+        return [quad.triple for quad in parse(text, syntax, rename_blank_nodes=True)]
+    except SyntaxError as error:
+        reason = re.sub(r"^Parser error [^:]*: ", "", error.msg)
+        cause = f"is not valid {syntax.name}: {reason}"
+        raise InputError(source, cause, error.lineno) from None
+
+
+def is_ground(triple: Triple) -> bool:
+    return not any(isinstance(part, BlankNode | Triple) for part in triple)
+
+
+def find_concepts(triples: Iterable[Triple]) -> dict[str, Concept]:
+    said: dict[str, dict[str, list[NamedNode | Literal]]] = defaultdict(lambda: defaultdict(list))
+    for subject, predicate, value in triples:
+        if isinstance(subject, NamedNode) and isinstance(value, NamedNode | Literal):
+            said[subject.value][predicate.value].append(value)
+            if predicate.value == f"{SKOS}narrower":
+                said[value.value][f"{SKOS}broader"].append(subject)
+    return {
+        iri: _concept(iri, facts)
+        for iri, facts in said.items()
+        if NamedNode(f"{SKOS}Concept") in facts[TYPE]
+    }
+
+
+def _concept(iri: str, facts: dict[str, list[NamedNode | Literal]]) -> Concept:
+    def by_language(predicate: str) -> dict[str, str]:
+        texts = (text for text in facts[predicate] if isinstance(text, Literal))
+        return {text.language or "": text.value for text in texts}
+
+    def values(*predicates: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(value.value for name in predicates for value in facts[name]))
+
+    definitions = by_language(f"{SKOS}definition")
+    return Concept(
+        iri,
+        labels=by_language(f"{SKOS}prefLabel"),
+        other_labels=values(f"{SKOS}altLabel", f"{SKOS}hiddenLabel"),
+        definition=definitions.get("en") or next(iter(definitions.values()), ""),
+        broader=values(f"{SKOS}broader"),
+        quantity_kind=next(iter(values(QUANTITY_KIND)), None),
+    )

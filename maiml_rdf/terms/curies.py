@@ -1,0 +1,80 @@
+"""IRIs in their short form, and back."""
+
+import re
+from collections.abc import Iterable
+from urllib.parse import unquote
+
+from pyoxigraph import NamedNode
+
+from maiml_rdf.base.namespaces import PREFIXES, VENDOR
+
+SEMAPV = "https://w3id.org/semapv/vocab/"
+DCTERMS = "http://purl.org/dc/terms/"
+KNOWN_PREFIXES = PREFIXES | {
+    "dcterms": DCTERMS,
+    "semapv": SEMAPV,
+    "sssom": "https://w3id.org/sssom/",
+}
+_WHOLE_IRI = re.compile(r"[A-Za-z][\w+.-]*://|urn:|mailto:|tag:")
+_SPLIT = re.compile(r"(.*[#/:])(.+)", re.DOTALL)
+
+
+def is_iri(text: str) -> bool:
+    try:
+        NamedNode(text)
+    except ValueError:
+        return False
+    return True
+
+
+def split_iri(iri: str) -> tuple[str, str]:
+    """The namespace and the rest."""
+    parts = _SPLIT.fullmatch(iri)
+    return (parts[1], parts[2]) if parts else (iri, "")
+
+
+def local_name(iri: str) -> str:
+    return unquote(split_iri(iri)[1]) or iri
+
+
+def expand(name: str, prefixes: dict[str, str]) -> str | None:
+    """The IRI of a CURIE, or of an IRI written whole. None if it is neither."""
+    if name.startswith("<") and name.endswith(">"):
+        iri = name[1:-1]
+    elif _WHOLE_IRI.match(name):
+        iri = name
+    else:
+        prefix, colon, rest = name.partition(":")
+        iri = prefixes[prefix] + rest if colon and prefix in prefixes else ""
+    return iri if is_iri(iri) else None
+
+
+def compress(iri: str, prefixes: dict[str, str]) -> str:
+    """The CURIE under the longest namespace that fits, or else the IRI itself."""
+    fitting = [item for item in prefixes.items() if iri.startswith(item[1])]
+    if not fitting:
+        return iri
+    prefix, namespace = max(fitting, key=lambda item: len(item[1]))
+    return f"{prefix}:{iri.removeprefix(namespace)}"
+
+
+def with_prefixes_for(iris: Iterable[str], prefixes: dict[str, str]) -> dict[str, str]:
+    """``prefixes``, and a new one for each namespace of ``iris`` that has none."""
+    extended = dict(prefixes)
+    for namespace in sorted({split_iri(iri)[0] for iri in iris} - set(prefixes.values())):
+        stem = prefix = _prefix_from(namespace)
+        number = 1
+        while prefix in extended:
+            number += 1
+            prefix = f"{stem}{number}"
+        extended[prefix] = namespace
+    return extended
+
+
+def _prefix_from(namespace: str) -> str:
+    if namespace.startswith(VENDOR):
+        return "vendor_" + re.sub(r"[^0-9a-z]", "", namespace.removeprefix(VENDOR).lower())[:8]
+    filler = {"http", "https", "urn", "www", "com", "org", "net", "co", "jp", "example", "ns"}
+    words = re.findall(r"[a-z][a-z0-9]+", namespace.lower())
+    telling = [word for word in words if word not in filler]
+    return "_".join(dict.fromkeys(telling[:1] + telling[-1:])) or "ns"

@@ -1,0 +1,65 @@
+"""The text files of a thesaurus: the shipped ones, then a lake's own."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from maiml_rdf.base.decoding import decode_text
+from maiml_rdf.base.files import read_file
+from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.errors import InputError
+
+DECISIONS = "mappings.sssom.tsv"
+CONCEPTS = "concepts.ttl"
+SPELLINGS = "units.tsv"
+
+
+@dataclass(frozen=True)
+class File:
+    path: Path
+    data: bytes
+    shipped: bool
+
+    @property
+    def name(self) -> str:
+        return str(self.path.relative_to(ONTOLOGY.parent) if self.shipped else self.path)
+
+    @property
+    def text(self) -> str:
+        try:
+            return decode_text(self.data, self.name)
+        except InputError as error:  # its remedy, --encoding, is not open to these files
+            raise InputError(self.name, "is not UTF-8; save it as UTF-8", error.line) from None
+
+    @property
+    def is_mapping_set(self) -> bool:
+        return self.path.name.endswith(".sssom.tsv")
+
+    def sidecar(self, files: list["File"]) -> str | None:
+        """The text of the ``.sssom.yml`` beside a mapping set."""
+        wanted = self.path.with_suffix(".yml")
+        return next((file.text for file in files if file.path == wanted), None)
+
+
+def shipped_files() -> list[File]:
+    return _read(ONTOLOGY, ("concepts/*.ttl", "mappings/*.sssom.tsv"), shipped=True)
+
+
+def own_files(folder: Path | None) -> list[File]:
+    patterns = ("*.ttl", "*.sssom.tsv", "*.sssom.yml", SPELLINGS)
+    return _read(folder, patterns, shipped=False) if folder else []
+
+
+def digest(files: list[File]) -> str:
+    hashed = hashlib.sha256()
+    for file in files:
+        hashed.update(f"{file.shipped} {file.path.name!a} {len(file.data)}\n".encode())
+        hashed.update(file.data)
+    return hashed.hexdigest()
+
+
+def _read(folder: Path, patterns: tuple[str, ...], *, shipped: bool) -> list[File]:
+    paths = [path for pattern in patterns for path in sorted(folder.glob(pattern))]
+    # Editors and spreadsheets leave lock files named like the file that they have open.
+    files = (File(path, read_file(path), shipped) for path in paths if path.name[0] not in ".~")
+    return [file for file in files if file.data.strip()]

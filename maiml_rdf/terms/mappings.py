@@ -1,0 +1,117 @@
+"""A mapping between two terms, and what a set of them makes each term mean."""
+
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from maiml_rdf.base.namespaces import PREFIXES
+
+SKOS, OWL, RDFS = PREFIXES["skos"], PREFIXES["owl"], PREFIXES["rdfs"]
+
+
+class Match(StrEnum):
+    """How a term relates to its target. With ``broad``, the target is the broader."""
+
+    exact = "exact"
+    close = "close"
+    broad = "broad"
+    narrow = "narrow"
+    related = "related"
+
+    @property
+    def iri(self) -> str:
+        return f"{SKOS}{self.value}Match"
+
+    @property
+    def inverse(self) -> "Match":
+        return {Match.broad: Match.narrow, Match.narrow: Match.broad}.get(self, self)
+
+
+MATCH_OF_PREDICATE = {match.iri: match for match in Match} | {
+    f"{OWL}equivalentClass": Match.exact,
+    f"{OWL}equivalentProperty": Match.exact,
+    f"{OWL}sameAs": Match.exact,
+    f"{RDFS}subClassOf": Match.broad,
+    f"{RDFS}subPropertyOf": Match.broad,
+}
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """One row of the thesaurus. A rejected one says that the match does not hold."""
+
+    term: str
+    match: Match
+    target: str
+    rejected: bool = False
+    details: dict[str, str] = field(default_factory=dict, compare=False)
+    """The other SSSOM columns, such as ``author_label``, with identifiers as whole IRIs."""
+    place: str = field(default="", compare=False)
+    """The file and line that state it."""
+    shipped: bool = field(default=False, compare=False)
+
+    @property
+    def pair(self) -> frozenset[str]:
+        return frozenset((self.term, self.target))
+
+    @property
+    def claim(self) -> tuple[str, Match, str]:
+        """What is said or denied, the same whichever way round the row is written."""
+        if self.term <= self.target:
+            return self.term, self.match, self.target
+        return self.target, self.match.inverse, self.term
+
+    def seen_from(self, term: str) -> tuple[Match, str]:
+        """The match and the other end, with ``term`` as the subject."""
+        return (self.match, self.target) if term == self.term else (self.match.inverse, self.term)
+
+    def overrides(self, other: "Mapping") -> bool:
+        """A match replaces whatever was said of its pair; a rejection, only what it denies."""
+        return self.claim == other.claim if self.rejected else self.pair == other.pair
+
+
+def overlay(older: Iterable[Mapping], newer: Collection[Mapping]) -> list[Mapping]:
+    """``newer``, after those of ``older`` that it leaves standing."""
+    by_pair = defaultdict(list)
+    for row in newer:
+        by_pair[row.pair].append(row)
+    standing = (old for old in older if not any(new.overrides(old) for new in by_pair[old.pair]))
+    return [*standing, *newer]
+
+
+class MatchGraph:
+    """The matches that hold among some rows. Where rows disagree, the rejection wins."""
+
+    def __init__(self, rows: Collection[Mapping]) -> None:
+        self.denied = {row.claim for row in rows if row.rejected}
+        self.holding = [row for row in rows if row.claim not in self.denied]
+        self._touching: dict[str, list[Mapping]] = defaultdict(list)
+        for row in self.holding:
+            for end in row.pair:
+                self._touching[end].append(row)
+
+    def touching(self, term: str) -> list[Mapping]:
+        return self._touching.get(term, [])
+
+    def chains(self, start: str) -> dict[str, tuple[Mapping, ...]]:
+        """Everything that exact matches join to ``start``, each with its shortest chain of rows."""
+        found: dict[str, tuple[Mapping, ...]] = {start: ()}
+        waiting = deque([start])
+        while waiting:
+            here = waiting.popleft()
+            for row in self.touching(here):
+                match, there = row.seen_from(here)
+                if match is Match.exact and there not in found:
+                    found[there] = (*found[here], row)
+                    waiting.append(there)
+        return found
+
+    def meanings(self, concepts: Iterable[str]) -> dict[str, list[str]]:
+        """The concepts that each term exactly means. A concept means itself."""
+        meant = defaultdict(list)
+        for concept in sorted(concepts):
+            for term in self.chains(concept):
+                if Mapping(term, Match.exact, concept).claim not in self.denied:
+                    meant[term].append(concept)
+        return dict(meant)

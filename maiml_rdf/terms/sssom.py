@@ -1,0 +1,179 @@
+"""SSSOM/TSV: reading it leniently, and writing it as the specification asks."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from maiml_rdf.errors import InputError
+from maiml_rdf.terms.curies import KNOWN_PREFIXES, SEMAPV, compress, expand, with_prefixes_for
+from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping
+from maiml_rdf.terms.sheets import read_sheet, write_sheet
+from maiml_rdf.terms.versions import FORMAT_MARK, check_format
+
+_BUILT_IN = ("owl", "rdf", "rdfs", "semapv", "skos", "sssom", "xsd")
+_ENDS = ("subject_id", "predicate_id", "object_id")
+_IDENTIFIERS = (
+    *_ENDS,
+    *("mapping_justification", "author_id", "reviewer_id", "creator_id"),
+    *("subject_source", "object_source", "mapping_source", "curation_rule"),
+)
+_SCHEMA_ORDER = (
+    *("subject_id", "subject_label", "predicate_id", "predicate_modifier"),
+    *("object_id", "object_label", "mapping_justification", "author_id", "author_label"),
+    *("reviewer_id", "reviewer_label", "mapping_tool", "mapping_date", "confidence", "comment"),
+)
+_ALWAYS_WRITTEN = {*_ENDS, "predicate_modifier", "mapping_justification"}
+_SET_LEVEL = ("mapping_date", "mapping_tool")
+_NO_TERM = KNOWN_PREFIXES["sssom"] + "NoTermFound"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]0?0:00(?::00)?)?")
+
+
+@dataclass
+class MappingSet:
+    """A whole file, including what this package has no use for, so that a rewrite loses nothing."""
+
+    metadata: dict[str, Any]
+    prefixes: dict[str, str] = field(default_factory=dict)
+    mappings: list[Mapping] = field(default_factory=list)
+    other_rows: list[dict[str, str]] = field(default_factory=list)
+    """Rows about bare strings, about missing terms, or with a predicate that is no match."""
+
+
+def new_set(identifier: str, mappings: Iterable[Mapping] = ()) -> MappingSet:
+    metadata = {
+        "mapping_set_id": identifier,
+        "license": "https://w3id.org/sssom/license/unspecified",
+        "other": FORMAT_MARK,
+    }
+    return MappingSet(metadata, mappings=list(mappings))
+
+
+def read_sssom(
+    text: str, source: str, *, sidecar: str | None = None, shipped: bool = False
+) -> MappingSet:
+    """``sidecar`` is the text of a ``.sssom.yml`` file that holds the metadata instead."""
+    sheet = read_sheet(text, source, ("predicate_id", "subject_id", "object_id"))
+    block = textwrap.dedent("\n".join(sheet.notes))
+    metadata = _metadata(sidecar or "", source) | _metadata(block, source)
+    check_format(str(metadata.get("other", "")), source)
+    found = MappingSet(metadata, _prefixes(metadata.pop("curie_map", None) or {}, source))
+    prefixes = KNOWN_PREFIXES | found.prefixes
+    inherited = {
+        slot: str(metadata.pop(slot))
+        for slot in _SET_LEVEL
+        if slot in metadata and not any(slot in cells for _, cells in sheet.rows)
+    }
+    for line, cells in sheet.rows:
+        row = _tidy(inherited | cells, prefixes, source, line)
+        match = MATCH_OF_PREDICATE.get(row["predicate_id"])
+        term, target = row.get("subject_id", _NO_TERM), row.get("object_id", _NO_TERM)
+        if match is None or _NO_TERM in (term, target):
+            found.other_rows.append(row)
+            continue
+        rejected = bool(row.pop("predicate_modifier", ""))
+        del row["subject_id"], row["object_id"]
+        if row["predicate_id"] == match.iri:
+            del row["predicate_id"]
+        place = f"{source}:{line}"
+        found.mappings.append(Mapping(term, match, target, rejected, row, place, shipped))
+    return found
+
+
+def write_sssom(mapping_set: MappingSet, known_prefixes: dict[str, str] | None = None) -> str:
+    """``known_prefixes`` names namespaces for which the set has no prefix of its own."""
+    rows = [*map(_cells, mapping_set.mappings), *mapping_set.other_rows]
+    iris = {iri for row in rows for name in _IDENTIFIERS for iri in _items(row.get(name, ""))}
+    declared = mapping_set.prefixes
+    offered = KNOWN_PREFIXES | (known_prefixes or {})
+    prefixes = {name: iri for name, iri in offered.items() if iri not in declared.values()}
+    prefixes |= declared
+    prefixes = with_prefixes_for((iri for iri in iris if compress(iri, prefixes) == iri), prefixes)
+    curies = {iri: compress(iri, prefixes) for iri in iris}
+    used = {curie.partition(":")[0] for curie in curies.values()} | {"mc", *declared}
+    curie_map = {name: prefixes[name] for name in sorted(used & set(prefixes) - set(_BUILT_IN))}
+    rows = [
+        {
+            name: "|".join(map(curies.__getitem__, _items(cell))) if name in _IDENTIFIERS else cell
+            for name, cell in row.items()
+        }
+        for row in rows
+    ]
+    present = _ALWAYS_WRITTEN.union(*rows)
+    columns = [name for name in _SCHEMA_ORDER if name in present]
+    columns += sorted(present - set(columns))
+    rows.sort(key=lambda row: [row.get(name, "") for name in (*_ENDS, *columns)])
+    metadata = {"curie_map": curie_map} | mapping_set.metadata
+    block = yaml.safe_dump(metadata, sort_keys=False, allow_unicode=True, width=1_000_000)
+    return write_sheet(block.splitlines(), columns, rows)
+
+
+def _cells(mapping: Mapping) -> dict[str, str]:
+    return {
+        "subject_id": mapping.term,
+        "predicate_id": mapping.match.iri,
+        "predicate_modifier": "Not" if mapping.rejected else "",
+        "object_id": mapping.target,
+        "mapping_justification": f"{SEMAPV}UnspecifiedMatching",
+    } | mapping.details
+
+
+def _items(cell: str) -> list[str]:
+    return [item.strip() for item in cell.split("|") if item.strip()]
+
+
+def _metadata(block: str, source: str) -> dict[str, Any]:
+    try:
+        # Every scalar stays a string: a prefix may be called "no", and a version "1.10".
+        metadata = yaml.load(block, getattr(yaml, "CBaseLoader", yaml.BaseLoader)) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = f"the # lines are not YAML ({getattr(error, 'problem', error)}); correct this one"
+        raise InputError(source, cause, mark.line + 1 if mark else None) from None
+    if not isinstance(metadata, dict):
+        raise InputError(source, "the # lines must be YAML of the form 'key: value'", 1)
+    return metadata
+
+
+def _prefixes(curie_map: object, source: str) -> dict[str, str]:
+    if not isinstance(curie_map, dict) or not all(isinstance(v, str) for v in curie_map.values()):
+        raise InputError(source, "curie_map must list one indented 'prefix: namespace' a line")
+    for prefix in _BUILT_IN:
+        if curie_map.get(prefix, KNOWN_PREFIXES[prefix]) != KNOWN_PREFIXES[prefix]:
+            raise InputError(source, f"curie_map redefines the built-in prefix {prefix}; remove it")
+    return curie_map
+
+
+def _tidy(row: dict[str, str], prefixes: dict[str, str], source: str, line: int) -> dict[str, str]:
+    """The row with whole IRIs, and with a spreadsheet's dates and decimal commas undone."""
+    for name in _ENDS:
+        if name not in row and row.get(name.replace("_id", "_type")) != "rdfs literal":
+            raise InputError(source, f"the row has no {name}; fill it in, or remove the row", line)
+    for name in row.keys() & _IDENTIFIERS:
+        items = [row[name]] if name in _ENDS else _items(row[name])
+        iris = [expand(item, prefixes) or "" for item in items]
+        if not all(iris):
+            cause = (
+                f"{name} is {row[name]!r}, which is no CURIE with a declared prefix; "
+                "write prefix:name without blanks, and declare the prefix under curie_map"
+            )
+            raise InputError(source, cause, line)
+        row[name] = "|".join(iris)
+    predicate = row["predicate_id"]
+    if predicate.startswith(KNOWN_PREFIXES["skos"]) and predicate not in MATCH_OF_PREDICATE:
+        cause = (
+            f"{compress(predicate, prefixes)} is no SKOS match; use skos:exactMatch, "
+            "closeMatch, broadMatch, narrowMatch or relatedMatch"
+        )
+        raise InputError(source, cause, line)
+    if row.get("predicate_modifier", "Not").lower() != "not":
+        cause = f"predicate_modifier is {row['predicate_modifier']!r}; write Not, or leave it empty"
+        raise InputError(source, cause, line)
+    if date := _YEAR_FIRST.fullmatch(row.get("mapping_date", "")):
+        row["mapping_date"] = f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
+    if "confidence" in row:
+        row["confidence"] = row["confidence"].replace(",", ".")
+    return row
