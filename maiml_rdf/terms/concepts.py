@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
-from maiml_rdf.base.namespaces import PREFIXES, RDF
+from maiml_rdf.base.namespaces import PREFIXES, RDF, XSD
 from maiml_rdf.errors import InputError
-from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.curies import DCTERMS, local_name
 from maiml_rdf.terms.mappings import SKOS
 
 TYPE = f"{RDF}type"
@@ -25,10 +25,18 @@ class Concept:
     definition: str = ""
     broader: tuple[str, ...] = ()
     quantity_kind: str | None = None
+    value_type: str | None = None
+    """For what is no quantity: the XSD type of its values."""
+    related: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
         return self.labels.get("en") or next(iter(self.labels.values()), local_name(self.iri))
+
+    def mentions(self, words: str) -> bool:
+        texts = (local_name(self.iri), *self.labels.values(), *self.other_labels, self.definition)
+        whole = " ".join(texts).casefold()
+        return all(word in whole for word in words.casefold().split())
 
 
 def read_triples(text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE) -> list[Triple]:
@@ -74,4 +82,6 @@ def _concept(iri: str, facts: dict[str, list[NamedNode | Literal]]) -> Concept:
         definition=definitions.get("en") or next(iter(definitions.values()), ""),
         broader=values(f"{SKOS}broader"),
         quantity_kind=next(iter(values(QUANTITY_KIND)), None),
+        value_type=next((iri for iri in values(f"{DCTERMS}type") if iri.startswith(XSD)), None),
+        related=values(f"{SKOS}related"),
     )

@@ -1,50 +1,43 @@
 """What the thesaurus files say at one moment."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from pyoxigraph import NamedNode, Triple
 
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.terms.concepts import Concept, find_concepts, is_ground, read_triples
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress
-from maiml_rdf.terms.files import File
+from maiml_rdf.terms.files import SPELLINGS, File
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping, MatchGraph, overlay
-from maiml_rdf.terms.sssom import read_sssom
+from maiml_rdf.terms.spellings import read_spellings
+from maiml_rdf.terms.sssom import MappingSet, read_sssom
+from maiml_rdf.terms.versions import check_format
 
 _MEANS = NamedNode(f"{MAIML}means")
 
 
 @dataclass(frozen=True)
 class Contents:
-    statements: list[Triple]
-    """The concept files, less their matches, which are among the rows."""
-    shipped_rows: list[Mapping]
-    own_rows: list[Mapping]
-    prefixes: dict[str, str]
+    """Each part is parsed when it is first asked for."""
 
-    @classmethod
-    def parse(cls, files: list[File]) -> "Contents":
-        statements: list[Triple] = []
-        rows: list[Mapping] = []
-        prefixes = dict(KNOWN_PREFIXES)
-        for file in files:
-            if file.path.suffix == ".ttl":
-                for triple in filter(is_ground, read_triples(file.text, file.name)):
-                    if row := stated_match(triple, file.name, shipped=file.shipped):
-                        rows.append(row)
-                    else:
-                        statements.append(triple)
-            elif file.is_mapping_set:
-                found = read_sssom(
-                    file.text, file.name, sidecar=file.sidecar(files), shipped=file.shipped
-                )
-                rows += found.mappings
-                prefixes |= found.prefixes
-        shipped = [row for row in rows if row.shipped]
-        own = [row for row in rows if not row.shipped]
-        return cls(statements, shipped, own, prefixes | KNOWN_PREFIXES)
+    files: tuple[File, ...]
+
+    @cached_property
+    def mapping_sets(self) -> dict[File, MappingSet]:
+        sets = (file for file in self.files if file.is_mapping_set)
+        return {file: _mapping_set(file, file.sidecar(self.files)) for file in sets}
+
+    @cached_property
+    def concept_files(self) -> dict[File, tuple[list[Triple], list[Mapping]]]:
+        """The matches that each Turtle file states, after everything else that it says."""
+        return {file: _turtle(file) for file in self.files if file.path.suffix == ".ttl"}
+
+    @cached_property
+    def statements(self) -> list[Triple]:
+        return [triple for triples, _ in self.concept_files.values() for triple in triples]
 
     @cached_property
     def concepts(self) -> dict[str, Concept]:
@@ -53,7 +46,23 @@ class Contents:
     @cached_property
     def rows(self) -> list[Mapping]:
         """The rows in force: the lake's own, and the shipped ones that they do not override."""
-        return overlay(self.shipped_rows, self.own_rows)
+        rows = [row for _, matches in self.concept_files.values() for row in matches]
+        rows += [row for found in self.mapping_sets.values() for row in found.mappings]
+        return overlay((row for row in rows if row.shipped), [r for r in rows if not r.shipped])
+
+    @cached_property
+    def prefixes(self) -> dict[str, str]:
+        declared = (found.prefixes.items() for found in self.mapping_sets.values())
+        return {name: iri for items in declared for name, iri in items} | KNOWN_PREFIXES
+
+    @cached_property
+    def spelling_rows(self) -> dict[str, dict[str, str]]:
+        file = self.own_file(SPELLINGS)
+        return read_spellings(file.text, file.name) if file else {}
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        return {spelling: row["unit"] for spelling, row in self.spelling_rows.items()}
 
     @cached_property
     def graph(self) -> MatchGraph:
@@ -62,6 +71,20 @@ class Contents:
     @cached_property
     def meanings(self) -> dict[str, list[str]]:
         return self.graph.meanings(self.concepts)
+
+    def rejections(self, term: str) -> list[Mapping]:
+        return self._rejections.get(term, [])
+
+    @cached_property
+    def _rejections(self) -> dict[str, list[Mapping]]:
+        found = defaultdict(list)
+        for row in self.rows:
+            for end in row.pair if row.rejected else ():
+                found[end].append(row)
+        return found
+
+    def own_file(self, name: str) -> File | None:
+        return next((f for f in self.files if f.path.name == name and not f.shipped), None)
 
     def short(self, iri: str) -> str:
         return compress(iri, self.prefixes)
@@ -85,3 +108,20 @@ def stated_match(triple: Triple, place: str, *, shipped: bool = False) -> Mappin
     if match and isinstance(term, NamedNode) and isinstance(target, NamedNode):
         return Mapping(term.value, match, target.value, place=place, shipped=shipped)
     return None
+
+
+@lru_cache(maxsize=64)
+def _mapping_set(file: File, sidecar: str | None) -> MappingSet:
+    return read_sssom(file.text, file.name, sidecar=sidecar, shipped=file.shipped)
+
+
+@lru_cache(maxsize=64)
+def _turtle(file: File) -> tuple[list[Triple], list[Mapping]]:
+    check_format(file.text.partition("\n")[0], file.name)
+    statements, matches = [], []
+    for triple in filter(is_ground, read_triples(file.text, file.name)):
+        if row := stated_match(triple, file.name, shipped=file.shipped):
+            matches.append(row)
+        else:
+            statements.append(triple)
+    return statements, matches

@@ -10,12 +10,15 @@ from maiml_rdf.base.namespaces import PREFIXES, VENDOR
 
 SEMAPV = "https://w3id.org/semapv/vocab/"
 DCTERMS = "http://purl.org/dc/terms/"
+LAB = "https://w3id.org/maiml-rdf/lab#"
 KNOWN_PREFIXES = PREFIXES | {
+    "lab": LAB,
     "dcterms": DCTERMS,
     "semapv": SEMAPV,
     "sssom": "https://w3id.org/sssom/",
 }
 _WHOLE_IRI = re.compile(r"[A-Za-z][\w+.-]*://|urn:|mailto:|tag:")
+_FILLER = {"http", "https", "urn", "www", "com", "org", "net", "co", "jp", "example", "ns", "the"}
 _SPLIT = re.compile(r"(.*[#/:])(.+)", re.DOTALL)
 
 
@@ -58,11 +61,16 @@ def compress(iri: str, prefixes: dict[str, str]) -> str:
     return f"{prefix}:{iri.removeprefix(namespace)}"
 
 
-def with_prefixes_for(iris: Iterable[str], prefixes: dict[str, str]) -> dict[str, str]:
-    """``prefixes``, and a new one for each namespace of ``iris`` that has none."""
+def with_prefixes_for(
+    iris: Iterable[str], prefixes: dict[str, str], vendors: dict[str, str] | None = None
+) -> dict[str, str]:
+    """``prefixes``, and a new one for each namespace of ``iris`` that has none.
+
+    ``vendors`` gives the vendor's name for a namespace, which says more than a UUID.
+    """
     extended = dict(prefixes)
     for namespace in sorted({split_iri(iri)[0] for iri in iris} - set(prefixes.values())):
-        stem = prefix = _prefix_from(namespace)
+        stem = prefix = _prefix_from(namespace, (vendors or {}).get(namespace, ""))
         number = 1
         while prefix in extended:
             number += 1
@@ -71,10 +79,13 @@ def with_prefixes_for(iris: Iterable[str], prefixes: dict[str, str]) -> dict[str
     return extended
 
 
-def _prefix_from(namespace: str) -> str:
+def _prefix_from(namespace: str, vendor: str) -> str:
     if namespace.startswith(VENDOR):
-        return "vendor_" + re.sub(r"[^0-9a-z]", "", namespace.removeprefix(VENDOR).lower())[:8]
-    filler = {"http", "https", "urn", "www", "com", "org", "net", "co", "jp", "example", "ns"}
-    words = re.findall(r"[a-z][a-z0-9]+", namespace.lower())
-    telling = [word for word in words if word not in filler]
-    return "_".join(dict.fromkeys(telling[:1] + telling[-1:])) or "ns"
+        code = re.sub(r"[^0-9a-z]", "", namespace.removeprefix(VENDOR).lower())[:8]
+        return next(iter(_telling_words(vendor)), f"vendor_{code}")
+    words = _telling_words(namespace)
+    return "_".join(dict.fromkeys(words[:1] + words[-1:])) or "ns"
+
+
+def _telling_words(text: str) -> list[str]:
+    return [word for word in re.findall(r"[a-z][a-z0-9]+", text.lower()) if word not in _FILLER]

@@ -1,6 +1,7 @@
 """The text files of a thesaurus: the shipped ones, then a lake's own."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,7 +36,7 @@ class File:
     def is_mapping_set(self) -> bool:
         return self.path.name.endswith(".sssom.tsv")
 
-    def sidecar(self, files: list["File"]) -> str | None:
+    def sidecar(self, files: Iterable["File"]) -> str | None:
         """The text of the ``.sssom.yml`` beside a mapping set."""
         wanted = self.path.with_suffix(".yml")
         return next((file.text for file in files if file.path == wanted), None)
@@ -50,7 +51,7 @@ def own_files(folder: Path | None) -> list[File]:
     return _read(folder, patterns, shipped=False) if folder else []
 
 
-def digest(files: list[File]) -> str:
+def digest(files: Iterable[File]) -> str:
     hashed = hashlib.sha256()
     for file in files:
         hashed.update(f"{file.shipped} {file.path.name!a} {len(file.data)}\n".encode())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from maiml_rdf.base.namespaces import PREFIXES
+from maiml_rdf.errors import InputError
 
 SKOS, OWL, RDFS = PREFIXES["skos"], PREFIXES["owl"], PREFIXES["rdfs"]
 
@@ -26,6 +27,13 @@ class Match(StrEnum):
     @property
     def inverse(self) -> "Match":
         return {Match.broad: Match.narrow, Match.narrow: Match.broad}.get(self, self)
+
+
+def match_named(name: str) -> Match:
+    try:
+        return Match(name)
+    except ValueError:
+        raise InputError(name, f"is no kind of match; use one of {', '.join(Match)}") from None
 
 
 MATCH_OF_PREDICATE = {match.iri: match for match in Match} | {

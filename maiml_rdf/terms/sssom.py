@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -43,9 +44,9 @@ class MappingSet:
     """Rows about bare strings, about missing terms, or with a predicate that is no match."""
 
 
-def new_set(identifier: str, mappings: Iterable[Mapping] = ()) -> MappingSet:
+def new_set(mappings: Iterable[Mapping] = ()) -> MappingSet:
     metadata = {
-        "mapping_set_id": identifier,
+        "mapping_set_id": f"urn:uuid:{uuid.uuid4()}",
         "license": "https://w3id.org/sssom/license/unspecified",
         "other": FORMAT_MARK,
     }

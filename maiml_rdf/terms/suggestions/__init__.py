@@ -1,0 +1,1 @@
+"""Guessing, with reasons, which concept an unmapped term means."""
