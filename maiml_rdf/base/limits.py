@@ -1,6 +1,7 @@
 """Ceilings on what one input may cost, each raised by an environment variable."""
 
 import os
+import sys
 from dataclasses import dataclass
 
 from maiml_rdf.errors import InputError
@@ -34,3 +35,10 @@ FILE_BYTES = Limit("MAIML_RDF_MAX_FILE_BYTES", 1 << 30, "the size in bytes")
 BUNDLE_BYTES = Limit("MAIML_RDF_MAX_BUNDLE_BYTES", 16 << 30, "the unpacked size in bytes")
 DEPTH = Limit("MAIML_RDF_MAX_DEPTH", 200, "the nesting of elements")
 VALUES_IN_FORCE = Limit("MAIML_RDF_MAX_VALUES_IN_FORCE", 5_000_000, "the number of values in force")
+
+
+def allow_for_depth() -> None:
+    """Let the interpreter recurse as deep as the elements may nest."""
+    needed = 3 * min(DEPTH.value, 2048) + 400
+    if sys.getrecursionlimit() < needed:
+        sys.setrecursionlimit(needed)

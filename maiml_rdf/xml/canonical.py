@@ -1,18 +1,25 @@
 """Canonical XML 1.0 with comments: the form that names a graph and that signatures cover."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import chain
+from typing import cast
 
 from lxml import etree
 
 from maiml_rdf.xml.parsing import Element
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+_SMALL = 1 << 19
+_MOSTLY_TEXT = 600  # bytes to an element
 
 
 def escape_text(text: str) -> str:
-    return (
-        text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#xD;")
-    )
+    # Looking for a character is many times quicker than replacing none.
+    if "&" in text or "<" in text or ">" in text or "\r" in text:
+        text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return text.replace("\r", "&#xD;")
+    return text
 
 
 def escape_attribute(text: str) -> str:
@@ -20,12 +27,14 @@ def escape_attribute(text: str) -> str:
     return text.replace("\t", "&#x9;").replace("\n", "&#xA;").replace("\r", "&#xD;")
 
 
-def canonical_document(root: Element) -> bytes:
-    try:
-        return etree.tostring(root.getroottree(), method="c14n")
-    except etree.C14NError:
-        # libxml2 refuses relative namespace names, which real files have.
-        return (prolog(root) + canonical_fragment(root, {}) + epilog(root)).encode()
+def canonical_pieces(root: Element, size: int) -> Iterable[bytes]:
+    """The canonical form of a document of about ``size`` bytes."""
+    # libxml2 is quick on markup but goes through text byte by byte; Python is the reverse.
+    if size < _SMALL or size < _MOSTLY_TEXT * cast(float, root.xpath("count(//*)")):
+        # It also refuses relative namespace names, which real files have.
+        with suppress(etree.C14NError):
+            return [etree.tostring(root.getroottree(), method="c14n")]
+    return map(str.encode, chain([prolog(root)], _pieces(root, {}), [epilog(root)]))
 
 
 def prolog(root: Element) -> str:
@@ -69,6 +78,10 @@ def written_attribute_name(element: Element, name: str) -> str:
     """``{namespace}local`` as the file spells it, even if two prefixes share that namespace."""
     if not name.startswith("{"):
         return name
+    namespace, _, local = name[1:].rpartition("}")
+    prefixes = [prefix for prefix, bound in element.nsmap.items() if prefix and bound == namespace]
+    if len(prefixes) == 1:
+        return f"{prefixes[0]}:{local}"
     return str(element.xpath("name(@*[$index])", index=element.keys().index(name) + 1))
 
 
@@ -77,27 +90,49 @@ def written_name(element: Element) -> str:
     return f"{element.prefix}:{local}" if element.prefix else local
 
 
+def declaring_elements(top: Element) -> set[Element]:
+    """``top`` and the elements in it that declare a namespace, without asking each for ``nsmap``."""
+    found = {top}
+    declares = False
+    for event, element in etree.iterwalk(top, events=("start-ns", "start")):
+        if declares and isinstance(element, Element):
+            found.add(element)
+        declares = event == "start-ns"
+    return found
+
+
 def canonical_fragment(element: Element, outer: Mapping[str, str]) -> str:
     """``element`` as it stands in its canonical document, where ``outer`` is already declared."""
-    parts: list[str] = []
-    scopes = [outer]
-    for event, node in etree.iterwalk(element, events=("start", "end", "comment", "pi")):
-        if event == "start":
-            scopes.append(bindings(node))
-            parts += f"<{written_name(node)}", xmlns_attributes(declarations(*scopes[:-3:-1]))
-            for name, value in sorted(node.items(), key=_attribute_order):
-                parts.append(f' {written_attribute_name(node, name)}="{escape_attribute(value)}"')
-            parts += ">", escape_text(node.text or "")
-            continue
-        if event == "end":
-            scopes.pop()
-            parts.append(f"</{written_name(node)}>")
-            if node is element:
+    return "".join(_pieces(element, outer))
+
+
+def _pieces(top: Element, outer: Mapping[str, str]) -> Iterator[str]:
+    declaring = declaring_elements(top)
+    open_elements = [("", outer, iter([top]))]
+    while open_elements:
+        closing, scope, children = open_elements[-1]
+        for node in children:
+            tail = escape_text(node.tail or "") if node is not top else ""
+            if not isinstance(node.tag, str):
+                yield remark(node) + tail
+                continue
+            start = name = written_name(node)
+            inner = scope
+            if node in declaring:
+                inner = bindings(node)
+                start += xmlns_attributes(declarations(inner, scope))
+            if attributes := node.items():
+                for key, value in sorted(attributes, key=_attribute_order):
+                    start += f' {written_attribute_name(node, key)}="{escape_attribute(value)}"'
+            text = escape_text(node.text or "")
+            if len(node):
+                yield f"<{start}>{text}"
+                open_elements.append((f"</{name}>{tail}", inner, iter(node)))
                 break
-        elif len(scopes) > 1:  # a walk from the root also visits the remarks before it
-            parts.append(remark(node))
-        parts.append(escape_text(node.tail or ""))
-    return "".join(parts)
+            yield f"<{start}>{text}</{name}>{tail}"
+        else:
+            open_elements.pop()
+            yield closing
 
 
 def _attribute_order(attribute: tuple[str, str]) -> tuple[str, str]:

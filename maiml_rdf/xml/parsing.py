@@ -116,3 +116,7 @@ def text_of(element: Element) -> str:
     """The element's own text, joined across any comments in it."""
     text = element.text or ""
     return text + "".join(child.tail or "" for child in element) if len(element) else text
+
+
+def namespace_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[0][1:]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 MAIML_NAMESPACE = "http://www.maiml.org/schemas"
 XSI_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance"
@@ -17,14 +18,14 @@ XES_NAMESPACES = {
 class Kind(Enum):
     """What the characters of an attribute or a text-only element stand for."""
 
-    STRING = auto()
-    TERM = auto()
-    REFERENCE = auto()
-    UUID = auto()
-    TYPE = auto()
-    INTEGER = auto()
-    BOOLEAN = auto()
-    DATE_TIME = auto()
+    STRING = "string"
+    TERM = "QName"
+    REFERENCE = "IDREF"
+    UUID = "uuid"
+    TYPE = "type"
+    INTEGER = "int"
+    BOOLEAN = "boolean"
+    DATE_TIME = "dateTime"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class Field:
     kind: Kind = Kind.STRING
     required: bool = False
 
+    @cached_property
+    def text_predicate(self) -> str:
+        """Carries the characters where ``predicate`` cannot, or would spell them otherwise."""
+        return self.predicate if self.kind is Kind.STRING else f"{self.predicate}Text"
+
 
 @dataclass(frozen=True)
 class Child:
@@ -42,7 +48,7 @@ class Child:
     repeats: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ElementType:
     name: str
     children: dict[str, Child]
@@ -54,6 +60,10 @@ class ElementType:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rank", {name: i for i, name in enumerate(self.children)})
+
+    @property
+    def holds_text(self) -> bool:
+        return self.name == "hash"
 
     @property
     def class_name(self) -> str:
@@ -156,6 +166,8 @@ TEXT_ELEMENTS = {
 }
 FOREIGN_ELEMENTS = {"Signature": SIGNATURE_NAMESPACE, "EncryptedData": ENCRYPTION_NAMESPACE}
 """Elements of other standards, which are carried as XML."""
+UNKNOWN_ELEMENT = "unknownElement"
+"""The graph's name for an element that fits nowhere, which is carried likewise."""
 
 XSI_TYPE = f"{{{XSI_NAMESPACE}}}type"
 XSI_NIL = f"{{{XSI_NAMESPACE}}}nil"

@@ -1,0 +1,1 @@
+"""MaiML to quads and back. ``docs/graph.md`` describes the model."""

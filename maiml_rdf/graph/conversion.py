@@ -1,0 +1,45 @@
+"""The public pair of conversions."""
+
+import os
+from pathlib import Path
+from typing import Unpack
+
+import rdflib
+from pyoxigraph import RdfFormat, parse
+
+from maiml_rdf.base.files import read_file
+from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.graph.backward import only_file, rebuild
+from maiml_rdf.graph.forward import to_graph
+from maiml_rdf.graph.index import GraphIndex
+from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
+from maiml_rdf.graph.syntaxes import read_rdf
+from maiml_rdf.sources.documents import Source, read_document
+
+
+def to_rdf(source: Source, **options: Unpack[OptionKeywords]) -> rdflib.Graph:
+    """The graph of one file or bundle. Its ``identifier`` is the ``maiml:File`` node.
+
+    ``source`` is a path, bytes or a binary stream. The options are those of ``to-rdf``.
+    Raises `InputError` if it is not well-formed; lesser faults give one `MaimlWarning`.
+    """
+    settings = Options(**options)
+    graph = to_graph(read_document(source, settings), settings)
+    graph.warn_of_faults()
+    return to_rdflib_graph(parse(graph.nquads, RdfFormat.N_QUADS), graph.name)
+
+
+def to_maiml(graph: rdflib.Graph | str | os.PathLike[str]) -> bytes:
+    """The MaiML, in UTF-8, of an rdflib graph or dataset, or of the RDF file at a path.
+
+    Raises `InputError` unless it holds exactly one ``maiml:File`` that XML can express.
+    """
+    index = index_of(graph)
+    return rebuild(index, only_file(index)).data
+
+
+def index_of(graph: rdflib.Graph | str | os.PathLike[str]) -> GraphIndex:
+    if isinstance(graph, rdflib.Graph):
+        return GraphIndex(triples_of(graph, "<graph>"), "<graph>")
+    source = os.fspath(graph)
+    return GraphIndex(read_rdf(read_file(Path(source)), source), source)

@@ -1,0 +1,114 @@
+"""What the reader finds wrong with a file. It goes into the graph, for the shapes to report."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+_EXAMPLES = {
+    "dateTime": "a time such as 2024-08-01T09:30:00+09:00",
+    "boolean": "true, false, 1 or 0",
+    "uuid": "a UUID of 8-4-4-4-12 hexadecimal digits",
+    "double": "a number such as 1.5 or 2E-3",
+    "float": "a number such as 1.5 or 2E-3",
+    "decimal": "a number such as 1.5, without an exponent",
+    "ID": "a name without blanks or colons that does not begin with a digit",
+    "IDREF": "a name without blanks or colons that does not begin with a digit",
+    "QName": "a name such as prefix:name, without blanks and not beginning with a digit",
+    "language": "a language tag such as ja or en-US",
+    "hexBinary": "pairs of hexadecimal digits",
+    "base64Binary": "base64",
+    "anyURI": "a URI",
+}
+
+
+class Fault(NamedTuple):
+    rule: str
+    message: str
+
+
+def quoted(text: str) -> str:
+    return f"`{text[:57]}...`" if len(text) > 60 else f"`{text}`" if text else "nothing"
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    by_folded = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower(), by_folded, n=1, cutoff=0.75)
+    return by_folded[matches[0]] if matches else None
+
+
+def _hint(word: str, known: Iterable[str], otherwise: str) -> str:
+    match = closest(word, known)
+    return f"did you mean `{match}`?" if match and match != word else otherwise
+
+
+def _expected(item_type: str) -> str:
+    return _EXAMPLES.get(item_type, f"a whole number in the range of {item_type}")
+
+
+def unknown_element(name: str, parent: str, known: Iterable[str]) -> Fault:
+    hint = _hint(name, known, "remove it, or put its content in a property")
+    return Fault("unknown-element", f"`{parent}` has no child `{name}`: {hint}")
+
+
+def repeated_element(name: str, parent: str) -> Fault:
+    return Fault("repeated-element", f"`{parent}` takes one `{name}`: remove the others")
+
+
+def markup_in_text(name: str) -> Fault:
+    return Fault("markup-in-text", f"`{name}` holds elements but takes only text: escape them")
+
+
+def element_order(name: str, later: str) -> Fault:
+    return Fault("element-order", f"`{name}` stands after `{later}`: move it before")
+
+
+def stray_text(text: str, parent: str) -> Fault:
+    cause = f"the text {quoted(text)} stands directly in `{parent}`"
+    return Fault("stray-text", f"{cause}: move it into a `value` or `description`")
+
+
+def wrong_namespace(name: str, found: str, wanted: str) -> Fault:
+    place = f"the namespace `{found}`" if found else "no namespace"
+    return Fault("wrong-namespace", f'`{name}` is in {place}: declare xmlns="{wanted}"')
+
+
+def unknown_attribute(name: str, element: str, known: Iterable[str]) -> Fault:
+    hint = _hint(name, known, "remove it")
+    return Fault("unknown-attribute", f"`{element}` has no attribute `{name}`: {hint}")
+
+
+def unknown_type(text: str, known: Iterable[str]) -> Fault:
+    hint = _hint(text.rpartition(":")[2], known, "use one of MaiML's types, in its namespace")
+    return Fault("unknown-type", f"xsi:type is {quoted(text)}, which is not a MaiML type: {hint}")
+
+
+def bad_text(what: str, text: str, item_type: str) -> Fault:
+    rule = "bad-name" if item_type == "QName" and what != "value" else "bad-value"
+    return Fault(rule, f"`{what}` holds {quoted(text)}: write {_expected(item_type)}")
+
+
+def bad_items(items: tuple[tuple[int, str], ...], item_type: str) -> Fault:
+    (number, item), *others = items
+    more = f" (and {len(others):,} more are wrong)" if others else ""
+    cause = f"item {number:,} of the list is {quoted(item)}{more}"
+    return Fault("bad-item", f"{cause}: write {_expected(item_type)}")
+
+
+def nil_with_text(text: str) -> Fault:
+    return Fault("bad-value", f"`value` is nil but holds {quoted(text)}: remove one of the two")
+
+
+def undeclared_prefix(qname: str) -> Fault:
+    prefix = qname.partition(":")[0]
+    return Fault(
+        "undeclared-prefix", f"the prefix of `{qname}` is not declared: add xmlns:{prefix}"
+    )
+
+
+def duplicate_id(identifier: str) -> Fault:
+    return Fault("duplicate-id", f"the id `{identifier}` is already in use: choose another")
+
+
+def dangling_reference(what: str, text: str, known: Iterable[str]) -> Fault:
+    hint = _hint(text, known, "name an id of this file")
+    return Fault("dangling-reference", f"`{what}` is {quoted(text)}, which is no id: {hint}")

@@ -1,0 +1,189 @@
+"""Reading attributes and text-only elements into statements."""
+
+from collections.abc import Mapping
+
+from maiml_rdf.base.units import find_unit
+from maiml_rdf.graph import faults
+from maiml_rdf.graph.naming import Scope
+from maiml_rdf.graph.nodes import Reading, StartTag
+from maiml_rdf.graph.nquads import A, M, string, typed
+from maiml_rdf.graph.quantities import SiScale
+from maiml_rdf.xml.canonical import written_attribute_name
+from maiml_rdf.xml.lexical import is_qname, normal_form
+from maiml_rdf.xml.parsing import BLANKS, Element
+from maiml_rdf.xml.schema import (
+    CONTAINER_TYPES,
+    CONTAINERS,
+    ROOT_TYPES,
+    XSD_NAMESPACE,
+    XSI_NAMESPACE,
+    XSI_TYPE,
+    ContainerType,
+    ElementType,
+    Field,
+    Kind,
+    Shape,
+)
+
+_ALLOWED_ANYWHERE = {
+    f"{{{XSI_NAMESPACE}}}{hint}" for hint in ("schemaLocation", "noNamespaceSchemaLocation")
+}
+_UNTYPED_VALUE = ContainerType("", Shape.SINGLE, "string")
+_UNTYPED_LIST = ContainerType("", Shape.LIST, "string", is_content=True)
+
+
+def container_type(element: str, type_name: str | None) -> ContainerType:
+    """How to read a container's values: as plain text, if its type is missing or unknown."""
+    untyped = _UNTYPED_LIST if element == "content" else _UNTYPED_VALUE
+    return CONTAINER_TYPES.get(type_name or "", untyped)
+
+
+def named_type(field: Field, text: str, scope: Scope) -> str | None:
+    """The MaiML type that an ``xsi:type`` stands for, even under a wrong prefix."""
+    prefix, _, name = text.strip(BLANKS).rpartition(":")
+    if scope.bindings.get(prefix) == XSD_NAMESPACE or prefix in ("xs", "xsd"):
+        name = name if name.endswith("Type") else f"{name}Type"
+    return name if name in _known_types(field) else None
+
+
+def _known_types(field: Field) -> Mapping[str, object] | tuple[str, ...]:
+    return ROOT_TYPES if field.predicate == "rootType" else CONTAINER_TYPES
+
+
+def is_allowed_anywhere(element: Element, attribute: str) -> bool:
+    """XML Schema lets any element name a schema, or restate the type that it has anyway."""
+    if attribute != XSI_TYPE:
+        return attribute in _ALLOWED_ANYWHERE
+    name = str(element.tag).rpartition("}")[2]
+    own_type = {"global": "globalsType", "uuid": "uuid"}.get(name, f"{name}Type")
+    return element.get(attribute, "").rpartition(":")[2] == own_type
+
+
+class FieldReader:
+    """Reads the fields that stand in one scope, remembering what repeats."""
+
+    def __init__(self, scope: Scope, terms: dict[str, str], units: Mapping[str, str]) -> None:
+        self.scope = scope
+        self._terms = terms
+        self._taught_units = units
+        self._start_tags: dict[tuple[object, ...], StartTag] = {}
+        self._term_readings: dict[tuple[str, str], tuple[str | None, Reading]] = {}
+
+    def within(self, declared: Mapping[str, str]) -> "FieldReader":
+        return FieldReader(self.scope.within(declared), self._terms, self._taught_units)
+
+    def term(self, qname: str) -> str:
+        """The term in angle brackets; its local name is noted for the graph."""
+        iri, local_name = self.scope.term(qname)
+        self._terms.setdefault(iri, local_name)
+        return f"<{iri}>"
+
+    def start_tag(self, element: Element, kind: ElementType, prefix: str | None) -> StartTag:
+        signature = (kind, prefix, *element.items())
+        tag = self._start_tags.get(signature)
+        if tag is None:
+            tag = self._read_start_tag(element, kind, prefix)
+            if tag.id is None and not tag.unknown_attributes:
+                self._start_tags[signature] = tag
+        return tag
+
+    def read(self, field: Field, text: str, into: Reading) -> str | None:
+        """Add what ``text`` says. Returns the object, unless it could not be read."""
+        if field.kind is Kind.STRING:
+            into.statements.append(f"{M[field.predicate]} {string(text)}")
+            return text
+        if field.kind is Kind.TERM:
+            term, reading = self._read_term(field, text)
+            into.statements += reading.statements
+            into.faults += reading.faults
+            return term
+        lexical = normal_form(field.kind.value, text)
+        if lexical is None:
+            into.faults.append(faults.bad_text(field.predicate, text, field.kind.value))
+        else:
+            is_uuid = field.kind is Kind.UUID
+            value = f"<urn:uuid:{lexical}>" if is_uuid else typed(field.kind.value, lexical)
+            into.statements.append(f"{M[field.predicate]} {value}")
+        if lexical != text or field.kind is Kind.DATE_TIME:
+            into.statements.append(f"{M[field.text_predicate]} {string(text)}")
+        return lexical
+
+    def _read_term(self, field: Field, text: str) -> tuple[str | None, Reading]:
+        if known := self._term_readings.get((field.predicate, text)):
+            return known
+        reading = Reading()
+        qname = text.strip(BLANKS)
+        term = self.term(qname) if qname else None
+        if term:
+            reading.statements.append(f"{M[field.predicate]} {term}")
+        if term is None or self.scope.qname(term[1:-1]) != text:
+            reading.statements.append(f"{M[field.text_predicate]} {string(text)}")
+        if not is_qname(qname):
+            reading.faults.append(faults.bad_text(field.predicate, text, "QName"))
+        elif self.scope.is_undeclared(qname):
+            reading.faults.append(faults.undeclared_prefix(qname))
+        self._term_readings[field.predicate, text] = term, reading
+        return term, reading
+
+    def _read_start_tag(self, element: Element, kind: ElementType, prefix: str | None) -> StartTag:
+        tag = StartTag([f"{A} {M[kind.class_name]}"])
+        attributes = dict(sorted(element.items()))
+        type_name = None
+        for name, text in attributes.items():
+            field = kind.attributes.get(name)
+            if field is None:
+                written = written_attribute_name(element, name)
+                tag.unknown_attributes[written] = text
+                if not is_allowed_anywhere(element, name):
+                    known = (known for known in kind.attributes if known != XSI_TYPE)
+                    tag.faults.append(faults.unknown_attribute(written, kind.name, known))
+            elif field.kind is Kind.TYPE:
+                type_name = self._read_type(field, text, prefix or "", tag)
+            elif field.kind is Kind.REFERENCE:
+                tag.references.append((field, text))
+            else:
+                meaning = self.read(field, text, tag)
+                if field.kind is Kind.TERM:
+                    tag.key = meaning
+                elif name == "id":
+                    tag.id = text
+                elif name == "size":
+                    tag.declares_empty = meaning == "0"
+        if kind.name in CONTAINERS:
+            tag.container = container_type(kind.name, type_name)
+            if "units" in attributes:
+                self._read_unit(attributes, kind, tag)
+        return tag
+
+    def _read_type(self, field: Field, text: str, prefix: str, tag: StartTag) -> str | None:
+        name = named_type(field, text, self.scope)
+        if name:
+            tag.statements.append(f"{M[field.predicate]} {M[name]}")
+        if name is None or text != (f"{prefix}:{name}" if prefix else name):
+            tag.statements.append(f"{M[field.text_predicate]} {string(text)}")
+            written_prefix, _, written = text.strip(BLANKS).rpartition(":")
+            namespace = self.scope.bindings.get
+            if written != name or namespace(written_prefix) != namespace(prefix):
+                tag.faults.append(faults.unknown_type(text, _known_types(field)))
+        return name
+
+    def _read_unit(self, attributes: dict[str, str], kind: ElementType, tag: StartTag) -> None:
+        tag.unit_statements.append(f"{M['units']} {string(attributes['units'])}")
+        unit = find_unit(attributes["units"], self._taught_units)
+        if unit is None:
+            return
+        if unit.iri:
+            tag.unit_statements.append(f"{M['unit']} <{unit.iri}>")
+            tag.statements.append(tag.unit_statements[-1])
+        if tag.container and tag.container.is_numeric and not _has_misspelt_scale(tag):
+            unit = unit.as_difference() if kind.name == "uncertainty" else unit
+            tag.scale = SiScale.of(unit, attributes.get("scaleFactor", "1"))
+
+
+def _has_misspelt_scale(tag: StartTag) -> bool:
+    """With ``sacleFactor="1000"`` nobody can say whether the value is to be scaled."""
+    return any(
+        faults.closest(name, ("scaleFactor", "scale"))
+        and float(normal_form("double", text) or 0) != 1
+        for name, text in tag.unknown_attributes.items()
+    )

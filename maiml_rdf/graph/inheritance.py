@@ -1,0 +1,97 @@
+"""Values in force: what holds for a material, condition or result once defaults are applied."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from maiml_rdf.base.limits import VALUES_IN_FORCE
+from maiml_rdf.graph.cells import Cells
+from maiml_rdf.graph.nodes import Node
+from maiml_rdf.graph.nquads import M
+from maiml_rdf.xml.schema import INSTANCES, TEMPLATES
+
+_EFFECTIVE, _INHERITED = M["effective"], M["inherited"]
+
+
+def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
+    budget = VALUES_IN_FORCE.value
+    for instance in nodes:
+        if instance.name not in INSTANCES:
+            continue
+        layers = _layers(instance)
+        in_force: dict[Node, None] = {}
+        _merge(layers, ("property", "content"), in_force)
+        effective, inherited = [], []
+        for container in in_force:
+            iris = [container.iri, *cells.by_column.get(container, ())]
+            effective += iris
+            if container.holder is not instance:
+                inherited += iris
+        budget -= len(layers) + len(effective)
+        if budget < 0:
+            raise VALUES_IN_FORCE.exceeded(source)
+        instance.statements += [f"{_EFFECTIVE} {iri}" for iri in effective]
+        instance.statements += [f"{_INHERITED} {iri}" for iri in inherited]
+
+
+def _layers(instance: Node) -> list[Node]:
+    """Where its values come from, strongest first. Any stated value beats any default."""
+    instances = _each_before_its_sources([instance], _cited("instanceRef", INSTANCES))
+    templates = [i.target for i in instances if i.target and i.target.name in TEMPLATES]
+    return instances + _each_before_its_sources(templates, _cited("templateRef", TEMPLATES))
+
+
+def _cited(link: str, kinds: tuple[str, ...]) -> Callable[[Node], list[Node]]:
+    return lambda node: [
+        child.target
+        for child in node.children
+        if child.name == link and child.target and child.target.name in kinds
+    ]
+
+
+def _each_before_its_sources(
+    starts: list[Node], sources: Callable[[Node], list[Node]]
+) -> list[Node]:
+    """Reverse post-order: depth first, but a shared source comes after all that override it."""
+    finished: list[Node] = []
+    seen: set[Node] = set()
+    path: list[tuple[Node | None, Iterator[Node]]] = [(None, reversed(starts))]
+    while path:
+        node, pending = path[-1]
+        source = next((other for other in pending if other not in seen), None)
+        if source:
+            seen.add(source)
+            path.append((source, reversed(sources(source))))
+        else:
+            path.pop()
+            if node:
+                finished.append(node)
+    return finished[::-1]
+
+
+def _merge(layers: list[Node], names: Iterable[str], in_force: dict[Node, None]) -> None:
+    """Add the containers in force directly under ``layers``, and then those under each of them."""
+    by_key: dict[object, list[list[Node]]] = {}
+    for layer in layers:
+        stated: dict[object, list[Node]] = {}
+        for child in layer.children:
+            # An uncertainty under its value's own key would be found as that value.
+            is_double = child.name == "uncertainty" and child.tag.key == layer.tag.key
+            if child.name in names and not is_double:
+                stated.setdefault(child.tag.key or child, []).append(child)
+        for key, containers in stated.items():
+            by_key.setdefault(key, []).append(containers)
+        if layer.is_encrypted:
+            break
+    for strongest, *weaker in by_key.values():
+        for index, container in enumerate(strongest):
+            if container.states_value and not container.children and not weaker:
+                in_force[container] = None
+                continue
+            # A repeated key pairs off in order; a single default serves every repeat.
+            stack = [container]
+            for defaults in weaker:
+                stack += defaults if len(defaults) == 1 else defaults[index : index + 1]
+            winner = next((i for i, node in enumerate(stack) if node.states_value), 0)
+            in_force[stack[winner]] = None
+            if any(node.children for node in stack):
+                _merge(stack[: winner + 1], ("uncertainty",), in_force)
+                _merge(stack, ("property", "content"), in_force)

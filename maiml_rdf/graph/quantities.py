@@ -1,0 +1,52 @@
+"""SI values. The arithmetic is exact and rounds once, so 358730 msec is 358.73 s."""
+
+import math
+from dataclasses import dataclass
+from decimal import Context
+from fractions import Fraction
+
+from maiml_rdf.base.units import Unit
+from maiml_rdf.xml.lexical import normal_form
+
+_DIGITS = Context(prec=60)
+
+
+@dataclass(frozen=True, slots=True)
+class SiScale:
+    """Takes a written number ``x`` to ``(x * slope + intercept) / divisor``."""
+
+    slope: int
+    intercept: int
+    divisor: int
+
+    @classmethod
+    def of(cls, unit: Unit, scale_factor: str) -> "SiScale | None":
+        """None if ``scale_factor`` is not a finite number."""
+        lexical = normal_form("double", scale_factor)
+        ratio = _ratio(lexical) if lexical else None
+        if ratio is None:
+            return None
+        slope, intercept = Fraction(*ratio) * unit.factor, unit.offset * unit.factor
+        return cls(
+            slope.numerator * intercept.denominator,
+            intercept.numerator * slope.denominator,
+            slope.denominator * intercept.denominator,
+        )
+
+    def apply(self, lexical: str) -> float | None:
+        ratio = _ratio(lexical)
+        if ratio is None:
+            return None
+        above, below = ratio
+        try:
+            return (above * self.slope + below * self.intercept) / (below * self.divisor)
+        except OverflowError:
+            return None
+
+
+def _ratio(lexical: str) -> tuple[int, int] | None:
+    # Going through a float first keeps 1e999999999 from becoming an integer.
+    approximate = float(lexical)
+    if not math.isfinite(approximate):
+        return None
+    return _DIGITS.create_decimal(lexical).as_integer_ratio() if approximate else (0, 1)

@@ -1,0 +1,64 @@
+"""Between Oxigraph's terms, which do the work, and rdflib's, which the API takes and returns."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import pyoxigraph as ox
+import rdflib
+from rdflib.term import Identifier
+
+from maiml_rdf.base.namespaces import PREFIXES, XSD
+from maiml_rdf.errors import InputError, MaimlError
+
+_iri = lru_cache(maxsize=4096)(rdflib.URIRef)
+
+
+def to_rdflib(term: object) -> Identifier:
+    if isinstance(term, ox.NamedNode):
+        return _iri(term.value)
+    if isinstance(term, ox.BlankNode):
+        return rdflib.BNode(term.value)
+    if not isinstance(term, ox.Literal):
+        raise MaimlError(f"rdflib has no term for {term}")
+    if term.language or term.datatype.value == f"{XSD}string":
+        return rdflib.Literal(term.value, lang=term.language)
+    return rdflib.Literal(term.value, datatype=_iri(term.datatype.value), normalize=False)
+
+
+def to_rdflib_graph(
+    triples: Iterable[ox.Quad | ox.Triple], name: str | None = None
+) -> rdflib.Graph:
+    graph = rdflib.Graph(identifier=rdflib.URIRef(name) if name else None)
+    for prefix, namespace in PREFIXES.items():
+        graph.bind(prefix, namespace)
+    for triple in triples:
+        graph.add(
+            (to_rdflib(triple.subject), to_rdflib(triple.predicate), to_rdflib(triple.object))
+        )
+    return graph
+
+
+def triples_of(graph: rdflib.Graph, source: str) -> Iterator[ox.Triple]:
+    """Those of every named graph too, if it is a dataset."""
+    is_dataset = isinstance(graph, rdflib.ConjunctiveGraph)
+    statements = graph.quads((None, None, None, None)) if is_dataset else graph  # type: ignore[attr-defined]
+    for subject, predicate, value, *_ in statements:
+        try:
+            yield ox.Triple(_resource(subject), ox.NamedNode(predicate), _term(value))
+        except ValueError as error:
+            cause = f"the triple {subject!r} {predicate!r} {value!r} is not valid RDF: {error}"
+            raise InputError(source, cause) from None
+
+
+def _resource(term: object) -> ox.NamedNode | ox.BlankNode:
+    if isinstance(term, rdflib.BNode):
+        return ox.BlankNode(f"b{term.encode().hex()}")
+    return ox.NamedNode(str(term))
+
+
+def _term(term: object) -> ox.NamedNode | ox.BlankNode | ox.Literal:
+    if not isinstance(term, rdflib.Literal):
+        return _resource(term)
+    if term.datatype:
+        return ox.Literal(str(term), datatype=ox.NamedNode(term.datatype))
+    return ox.Literal(str(term), language=term.language)

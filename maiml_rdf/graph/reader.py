@@ -1,0 +1,375 @@
+"""The walk over a MaiML tree that turns each element into a node with its statements."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from maiml_rdf.base.limits import DEPTH
+from maiml_rdf.graph import faults, irregular
+from maiml_rdf.graph.faults import Fault
+from maiml_rdf.graph.fields import FieldReader, is_allowed_anywhere
+from maiml_rdf.graph.lists import read_list
+from maiml_rdf.graph.naming import Scope
+from maiml_rdf.graph.nodes import Node, Reading, StartTag
+from maiml_rdf.graph.nquads import TRUE, A, M, integer, string
+from maiml_rdf.graph.packing import OWN_TEXT, Tag, label
+from maiml_rdf.graph.values import list_summary, read_single
+from maiml_rdf.xml import canonical
+from maiml_rdf.xml.lexical import normal_form
+from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, text_of
+from maiml_rdf.xml.schema import (
+    ELEMENT_TYPES,
+    FOREIGN_ELEMENTS,
+    MAIML_NAMESPACE,
+    TEXT_ELEMENTS,
+    UNKNOWN_ELEMENT,
+    XSI_NIL,
+    XSI_TYPE,
+    ContainerType,
+    ElementType,
+    Kind,
+    Shape,
+)
+
+_NO_ATTRIBUTES = StartTag()
+_POSITION = M["position"]
+_UNRANKED = -1
+
+
+class Located(NamedTuple):
+    fault: Fault
+    node: Node
+    line: int | None
+
+
+class Reader:
+    """Reads one document. Nothing is refused: what fits no term is kept as XML, with a fault."""
+
+    def __init__(self, root: Element, source: str, graph: str) -> None:
+        self.nodes: list[Node] = []
+        self.faults: list[Located] = []
+        self.terms: dict[str, str] = {}
+        """The local name of each term."""
+        self.identifiers: list[tuple[Node, str]] = []
+        """Each ``idType`` value with its container."""
+        self.mentions: list[tuple[Node, list[str]]] = []
+        """Each container of ``idRef`` values with those values."""
+        self._root = root
+        self._source = source
+        self._graph = graph
+        self._max_depth = DEPTH.value
+        self._declaring = canonical.declaring_elements(root)
+        self._names = _names_by_tag(namespace_of(root))
+        first_gap = root.text or ""
+        is_indented = "\n" in first_gap and not first_gap.strip(" \t\n")
+        self._newline = "\n" if is_indented else ""
+        self._indent = first_gap.rpartition("\n")[2] if is_indented else ""
+
+    def read(self, unprefixed: str, taught_units: Mapping[str, str]) -> Node:
+        fields = FieldReader(Scope({}, unprefixed), self.terms, taught_units)
+        root = self._node(self._root, ELEMENT_TYPES["maiml"], None, None, fields, 0)
+        root.noted_markup().setdefault("tag", {})  # so that "no declarations" can be told apart
+        layout = root.noted_layout()
+        layout["newline"], layout["indent"] = self._newline, self._indent
+        if prolog := canonical.prolog(self._root):
+            layout["prolog"] = prolog
+        if epilog := canonical.epilog(self._root):
+            layout["epilog"] = epilog
+        return root
+
+    def report(self, fault: Fault, node: Node, element: Element | None = None) -> None:
+        line = (node.element if element is None else element).sourceline
+        self.faults.append(Located(fault, node, line))
+
+    def _new_node(self, name: str, element: Element, tag: StartTag) -> Node:
+        number = len(self.nodes)
+        iri = f"<{self._graph}#{number}>" if number else f"<{self._graph}>"
+        node = Node(iri, name, element, tag, tag.statements.copy(), [])
+        self.nodes.append(node)
+        return node
+
+    def _node(
+        self,
+        element: Element,
+        kind: ElementType,
+        holder: Node | None,
+        outer_prefix: str | None,
+        fields: FieldReader,
+        depth: int,
+    ) -> Node:
+        if depth >= self._max_depth:
+            raise DEPTH.exceeded(self._source, element.sourceline)
+        prefix = element.prefix
+        extras: Tag = {}
+        is_rebound = prefix != outer_prefix or element in self._declaring
+        if is_rebound:
+            fields = self._enter(element, outer_prefix, fields, extras)
+        tag = fields.start_tag(element, kind, prefix)
+        node = self._new_node(kind.name, element, tag)
+        if is_rebound:
+            self._check_namespace(element, node)
+        for fault in tag.faults:
+            self.report(fault, node)
+        if tag.unknown_attributes:
+            extras["attributes"] = tag.unknown_attributes
+        if len(fields.scope.xsi_prefixes) > 1 and element.get(XSI_TYPE) is not None:
+            extras["xsi"] = canonical.written_attribute_name(element, XSI_TYPE).partition(":")[0]
+        if extras:
+            node.noted_markup()["tag"] = extras
+
+        if tag.container:
+            node.holder = holder
+        else:
+            holder = node
+        if kind.holds_text:
+            self._own_text(node)
+        else:
+            self._children(node, kind, holder, prefix, fields, depth)
+        return node
+
+    def _children(
+        self,
+        node: Node,
+        kind: ElementType,
+        holder: Node | None,
+        prefix: str | None,
+        fields: FieldReader,
+        depth: int,
+    ) -> None:
+        outer = self._newline + self._indent * depth
+        inner = outer + self._indent
+        gap = node.element.text or ""
+        is_tidy = is_ordered = True
+        last_rank = 0
+        sequence: list[int | str] = []
+        values: list[str] = []
+        value_fields, is_nil = fields, False
+        container = node.tag.container
+
+        for child in node.element:
+            is_tidy = is_tidy and gap == inner
+            gap = child.tail or ""
+            tag = child.tag
+            name = self._names.get(tag)
+            if name is None and not isinstance(tag, str):
+                is_tidy = False
+                continue
+            rank = kind.rank.get(name or "", _UNRANKED)
+            is_ordered = is_ordered and rank >= last_rank
+            last_rank = rank
+
+            if name in TEXT_ELEMENTS and rank != _UNRANKED:
+                is_bare = not len(child)
+                if name == "value" and container:
+                    fits = not values or container.shape in (Shape.LIST, Shape.ENUMERATION)
+                else:
+                    fits = name not in sequence or kind.children[name].repeats
+                if fits and (is_bare or not irregular.holds_elements(child)):
+                    sequence.append(name)
+                    text_fields = fields
+                    if (
+                        not is_bare
+                        or child.keys()
+                        or child.prefix != prefix
+                        or child in self._declaring
+                    ):
+                        count = len(values) + 1 if name == "value" else sequence.count(name)
+                        text_fields = self._decorated(child, node, label(name, count), fields)
+                        is_nil = is_nil or (name == "value" and _is_nil(child))
+                    text = (child.text or "") if is_bare else text_of(child)
+                    if name == "value":
+                        values.append(text)
+                        value_fields = text_fields
+                    else:
+                        self._field(node, child, name, text, text_fields)
+                    continue
+
+            child_kind = ELEMENT_TYPES.get(name or "")
+            if child_kind and not (child_kind.holds_text and irregular.holds_elements(child)):
+                inside = self._node(child, child_kind, holder, prefix, fields, depth + 1)
+                if rank == _UNRANKED:
+                    self.report(
+                        faults.unknown_element(inside.name, kind.name, kind.children), inside
+                    )
+            else:
+                inside = self._opaque(child, name, node, kind, fields)
+                is_ordered = is_ordered and inside.name != UNKNOWN_ELEMENT
+            node.children.append(inside)
+            sequence.append(len(node.children))
+            inside.statements.append(f"{_POSITION} {integer(len(node.children))}")
+            node.statements.append(f"{M[inside.name]} {inside.iri}")
+
+        if not is_tidy or gap != (outer if sequence else ""):
+            for fault in irregular.note_gaps(node, sequence, inner, outer):
+                self.report(fault, node)
+        if not is_ordered:
+            for fault, late in irregular.note_order(node, kind, sequence):
+                self.report(fault, node, late)
+        if container:
+            self._values(node, container, values, is_nil, value_fields)
+
+    def _field(self, node: Node, child: Element, name: str, text: str, fields: FieldReader) -> None:
+        field = TEXT_ELEMENTS[name]
+        if field.kind is not Kind.STRING:
+            reading = Reading(node.statements)
+            fields.read(field, text, reading)
+            for fault in reading.faults:
+                self.report(fault, node, child)
+            return
+        statement = f"{M[name]} {string(text)}"
+        if ELEMENT_TYPES[node.name].children[name].repeats:
+            texts = node.noted_markup().setdefault("repeats", {}).setdefault(name, [])
+            texts.append(text)
+            if statement in node.statements:
+                return
+        node.statements.append(statement)
+
+    def _values(
+        self,
+        node: Node,
+        container: ContainerType,
+        texts: list[str],
+        is_nil: bool,
+        fields: FieldReader,
+    ) -> None:
+        if texts or node.tag.declares_empty:
+            node.states_value = True
+        if not texts:
+            return
+        item_type = container.item_type
+        if container.shape is Shape.NONE:
+            self.report(faults.unknown_element("value", container.name, ()), node)
+        if container.shape in (Shape.LIST, Shape.ENUMERATION):
+            self._list(node, container, texts, fields)
+        elif is_nil:
+            node.statements.append(f"{M['nil']} {TRUE}")
+            if texts[0]:
+                node.statements.append(f"{M['text']} {string(texts[0])}")
+                self.report(faults.nil_with_text(texts[0]), node)
+        elif (lexical := read_single(texts[0], item_type, node.tag, node.statements)) is None:
+            self.report(faults.bad_text("value", texts[0], item_type), node, _first_value(node))
+        elif item_type == "uuid":
+            node.statements.append(f"{M['denotes']} <urn:uuid:{lexical}>")
+        elif item_type == "QName":
+            node.statements.append(f"{M['denotes']} {fields.term(lexical)}")
+            if fields.scope.is_undeclared(lexical):
+                self.report(faults.undeclared_prefix(lexical), node, _first_value(node))
+        elif item_type == "ID":
+            self.identifiers.append((node, lexical))
+        elif item_type == "IDREF":
+            self.mentions.append((node, [lexical]))
+
+    def _list(
+        self, node: Node, container: ContainerType, texts: list[str], fields: FieldReader
+    ) -> None:
+        items = node.items = read_list(texts, container)
+        node.statements += list_summary(items)
+        if items.chunks:
+            # Markup that refers to single value elements would be lost with their division.
+            needs_them = node.markup and node.markup.keys() & {"children", "order", "gaps"}
+            (node.noted_markup() if needs_them else node.noted_layout())["chunks"] = items.chunks
+        if items.bad_items:
+            self.report(faults.bad_items(items.bad_items, container.item_type), node)
+        elif container.item_type == "IDREF":
+            self.mentions.append((node, items.text.split()))
+        elif container.item_type == "QName":
+            for value in node.element.iterfind("{*}value"):
+                scope = Scope(canonical.bindings(value), fields.scope.unprefixed)
+                if qname := next(filter(scope.is_undeclared, text_of(value).split()), None):
+                    self.report(faults.undeclared_prefix(qname), node, value)
+
+    def _own_text(self, node: Node) -> None:
+        if text := text_of(node.element):
+            node.statements.append(f"{M['value']} {string(text)}")
+        if len(node.element):
+            irregular.note_remarks(node, OWN_TEXT, node.element)
+
+    def _enter(
+        self, element: Element, outer_prefix: str | None, fields: FieldReader, extras: Tag
+    ) -> FieldReader:
+        """Note the element's own prefix and declarations, and return the reader for its scope."""
+        if element.prefix != outer_prefix:
+            extras["prefix"] = element.prefix or ""
+        if declared := canonical.declarations(canonical.bindings(element), fields.scope.bindings):
+            extras["xmlns"] = declared
+            return fields.within(declared)
+        return fields
+
+    def _check_namespace(self, element: Element, node: Node) -> None:
+        parent, found = element.getparent(), namespace_of(element)
+        if found != MAIML_NAMESPACE and (parent is None or found != namespace_of(parent)):
+            fault = faults.wrong_namespace(local_name(element), found, MAIML_NAMESPACE)
+            self.report(fault, node, element)
+
+    def _decorated(
+        self, child: Element, node: Node, label: str, fields: FieldReader
+    ) -> FieldReader:
+        """Note what a text-only element has besides its text."""
+        extras: Tag = {}
+        fields = self._enter(child, node.element.prefix, fields, extras)
+        self._check_namespace(child, node)
+        container = node.tag.container if label == "value" else None
+        for name, text in sorted(child.items()):
+            written = canonical.written_attribute_name(child, name)
+            if name == XSI_NIL and container and container.shape in (Shape.SINGLE, Shape.NONE):
+                if not container.is_nillable or normal_form("boolean", text) is None:
+                    self.report(faults.unknown_attribute(written, container.name, ()), node, child)
+                if text == "true" and len(fields.scope.xsi_prefixes) == 1:
+                    continue  # maiml:nil says it all
+            elif not is_allowed_anywhere(child, name):
+                self.report(faults.unknown_attribute(written, local_name(child), ()), node, child)
+            extras.setdefault("attributes", {})[written] = text
+        if extras:
+            node.noted_markup().setdefault("children", {})[label] = extras
+        if len(child):
+            irregular.note_remarks(node, label, child)
+        return fields
+
+    def _opaque(
+        self,
+        element: Element,
+        name: str | None,
+        parent: Node,
+        kind: ElementType,
+        fields: FieldReader,
+    ) -> Node:
+        """A signature, an encrypted part or an element that fits nowhere, kept as XML."""
+        node = self._new_node(
+            name if name in FOREIGN_ELEMENTS else UNKNOWN_ELEMENT, element, _NO_ATTRIBUTES
+        )
+        xml = canonical.canonical_fragment(element, fields.scope.bindings)
+        class_name = node.name[0].upper() + node.name[1:]
+        node.statements += f"{A} {M[class_name]}", f"{M['xml']} {string(xml)}"
+        # It may be the value, encrypted or misspelt, so no default may take its place.
+        parent.states_value = True
+        parent.is_encrypted = parent.is_encrypted or name == "EncryptedData"
+        written = local_name(element)
+        if name is None and written in kind.children:
+            wanted = FOREIGN_ELEMENTS.get(written, MAIML_NAMESPACE)
+            self.report(faults.wrong_namespace(written, namespace_of(element), wanted), node)
+        elif name not in kind.children:
+            self.report(faults.unknown_element(written, kind.name, kind.children), node)
+        elif node.name == UNKNOWN_ELEMENT and irregular.holds_elements(element):
+            self.report(faults.markup_in_text(written), node)
+        elif node.name == UNKNOWN_ELEMENT:
+            self.report(faults.repeated_element(written, kind.name), node)
+        return node
+
+
+def _is_nil(value: Element) -> bool:
+    return value.get(XSI_NIL, "").strip(BLANKS) in ("true", "1")
+
+
+def _first_value(node: Node) -> Element | None:
+    return node.element.find("{*}value")
+
+
+def _names_by_tag(root_namespace: str) -> dict[object, str]:
+    """MaiML's elements are recognised in its namespace, in the root's, and in none."""
+    names: dict[object, str] = {
+        f"{{{namespace}}}{name}" if namespace else name: name
+        for namespace in (MAIML_NAMESPACE, root_namespace, "")
+        for name in (*ELEMENT_TYPES, *TEXT_ELEMENTS)
+        if name != "maiml"
+    }
+    names.update({f"{{{namespace}}}{name}": name for name, namespace in FOREIGN_ELEMENTS.items()})
+    return names

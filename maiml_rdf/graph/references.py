@@ -1,0 +1,49 @@
+"""Turning ``ref``, ``source``, ``target`` and ``idRef`` values into links between nodes."""
+
+from collections import defaultdict
+from itertools import islice
+
+from maiml_rdf.graph import faults
+from maiml_rdf.graph.nodes import Node
+from maiml_rdf.graph.nquads import M, string
+from maiml_rdf.graph.reader import Reader
+from maiml_rdf.xml.parsing import BLANKS
+from maiml_rdf.xml.schema import ELEMENT_TYPES
+
+_IDS_SEARCHED_FOR_A_HINT = 200
+
+
+def link_references(reader: Reader) -> None:
+    with_id = [
+        (node, node.tag.id.strip(BLANKS)) for node in reader.nodes if node.tag.id is not None
+    ]
+    bearers: defaultdict[str, list[Node]] = defaultdict(list)
+    for node, identifier in (*with_id, *reader.identifiers):
+        if identifier in bearers:
+            reader.report(faults.duplicate_id(identifier), node)
+        if identifier:
+            bearers[identifier].append(node)
+
+    for node in reader.nodes:
+        for field, text in node.tag.references:
+            wanted, identifier = ELEMENT_TYPES[node.name].refers_to, text.strip(BLANKS)
+            found = [other for other in bearers.get(identifier, ()) if other.tag.id is not None]
+            target = next(
+                (other for other in found if other.name in wanted), found[0] if found else None
+            )
+            if target is None:
+                fitting = (identifier for other, identifier in with_id if other.name in wanted)
+                known = islice(fitting, _IDS_SEARCHED_FOR_A_HINT)
+                reader.report(faults.dangling_reference(field.predicate, text, known), node)
+            else:
+                node.statements.append(f"{M[field.predicate]} {target.iri}")
+                node.target = target
+            if target is None or target.tag.id != text:
+                node.statements.append(f"{M[field.text_predicate]} {string(text)}")
+
+    for node, identifiers in reader.mentions:
+        if missing := next((name for name in identifiers if name not in bearers), None):
+            known = islice(bearers, _IDS_SEARCHED_FOR_A_HINT)
+            reader.report(faults.dangling_reference("value", missing, known), node)
+        elif node.items is None:
+            node.statements.append(f"{M['denotes']} {bearers[identifiers[0]][0].iri}")

@@ -1,0 +1,253 @@
+"""The walk over a file's nodes that writes its XML."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from pyoxigraph import Literal
+
+from maiml_rdf.base.limits import DEPTH
+from maiml_rdf.base.namespaces import MAIML, VENDOR
+from maiml_rdf.errors import InputError
+from maiml_rdf.graph.fields import container_type
+from maiml_rdf.graph.index import Description, GraphIndex, Term
+from maiml_rdf.graph.naming import Scope
+from maiml_rdf.graph.packing import (
+    END,
+    OWN_TEXT,
+    Layout,
+    Markup,
+    Tag,
+    label,
+    unpack_layout,
+    unpack_markup,
+)
+from maiml_rdf.graph.spelling import OpenTag, Speller
+from maiml_rdf.xml.canonical import escape_text
+from maiml_rdf.xml.schema import (
+    CONTAINERS,
+    ELEMENT_TYPES,
+    FOREIGN_ELEMENTS,
+    MAIML_NAMESPACE,
+    TEXT_ELEMENTS,
+    UNKNOWN_ELEMENT,
+    XSI_NAMESPACE,
+    XSI_TYPE,
+    ElementType,
+)
+
+_Packed = TypeVar("_Packed", Markup, Layout)
+_LINKS = {*ELEMENT_TYPES, *FOREIGN_ELEMENTS, UNKNOWN_ELEMENT} - {"maiml"}
+_NO_EXTRAS: Tag = {}
+_USUAL_ROOT: Tag = {"xmlns": {"": MAIML_NAMESPACE, "xsi": XSI_NAMESPACE}}
+_UNRANKED = 1_000
+# Each field under its own predicate and under that of its exact text.
+_TEXT_FIELDS = {
+    predicate: name
+    for name, field in TEXT_ELEMENTS.items()
+    for predicate in (field.predicate, field.text_predicate)
+    if name != "value"
+}
+
+
+class _Child(NamedTuple):
+    rank: int
+    position: float
+    tiebreak: str
+    label: str
+    name: str
+    content: Term | str
+    """A node, or the finished XML of a text-only element."""
+
+
+class Writer:
+    def __init__(self, index: GraphIndex, file: Term, *, keep_signature: bool = True) -> None:
+        self.is_signed = False
+        self._index = index
+        self._file = file
+        self._keep_signature = keep_signature
+        self._speller = Speller(index)
+        self._max_depth = DEPTH.value
+        self._written: set[Term] = set()
+        self._parts: list[str] = []
+        self._layout = self._packed(file, index.descriptions[file], "layout", unpack_layout) or {}
+        self._newline = self._layout.get("newline", "\n")
+        self._indent = self._layout.get("indent", "  ")
+
+    def write(self) -> bytes:
+        about = self._index.descriptions[self._file]
+        unprefixed = self._index.text(self._file, about, "termNamespace") or f"{VENDOR}unknown#"
+        self._parts += '<?xml version="1.0" encoding="UTF-8"?>\n', self._layout.get("prolog", "")
+        self._node(self._file, ELEMENT_TYPES["maiml"], "", Scope({}, unprefixed), 0)
+        self._parts += self._layout.get("epilog", ""), "\n"
+        return b"".join([part.encode(errors="surrogatepass") for part in self._parts])
+
+    def _node(self, node: Term, kind: ElementType, prefix: str, scope: Scope, depth: int) -> None:
+        if node in self._written:
+            raise self._index.error(
+                node, "is linked from two parents, or from itself; copy it instead"
+            )
+        if depth >= self._max_depth:
+            raise DEPTH.exceeded(self._index.source)
+        self._written.add(node)
+        about = self._index.descriptions[node]
+        markup = self._packed(node, about, "markup", unpack_markup) or {}
+        layout = self._packed(node, about, "layout", unpack_layout) or {}
+        tag = OpenTag(markup.get("tag", _NO_EXTRAS if depth else _USUAL_ROOT), prefix, scope)
+        for attribute, field in kind.attributes.items():
+            if field.predicate in about or field.text_predicate in about:
+                text = self._speller.field(node, about, field, tag)
+                if text is not None:
+                    tag.attributes[tag.xsi("type") if attribute == XSI_TYPE else attribute] = text
+        name = tag.qualified(kind.name)
+        if kind.holds_text:
+            text = self._index.text(node, about, "value") or ""
+            self._parts.append(_text_element(tag.opening(name), name, text, OWN_TEXT, layout))
+            return
+
+        children = self._children(node, about, kind, tag, markup, layout)
+        gaps = {**layout.get("gaps", {}), **markup.get("gaps", {})}
+        outer = self._newline + self._indent * depth
+        inner = outer + self._indent
+        last_gap = gaps.get(END, outer if children else "")
+        if not children and not last_gap:
+            self._parts.append(f"{tag.opening(name)}/>")
+            return
+        self._parts.append(f"{tag.opening(name)}>")
+        for child in children:
+            self._parts.append(gaps.get(child.label, inner))
+            if isinstance(child.content, str):
+                self._parts.append(child.content)
+            elif child_kind := ELEMENT_TYPES.get(child.name):
+                self._node(child.content, child_kind, tag.prefix, tag.scope, depth + 1)
+            else:
+                self._opaque(child.content)
+        self._parts.append(f"{last_gap}</{name}>")
+
+    def _children(
+        self,
+        node: Term,
+        about: Description,
+        kind: ElementType,
+        tag: OpenTag,
+        markup: Markup,
+        layout: Layout,
+    ) -> list[_Child]:
+        children = []
+        text_names: dict[str, None] = {}
+        for predicate, objects in about.items():
+            if predicate in _LINKS:
+                children += self._linked(node, predicate, objects, kind)
+            elif (name := _TEXT_FIELDS.get(predicate)) and name not in kind.attributes:
+                text_names[name] = None
+        if kind.name in CONTAINERS:
+            text_names["value"] = None
+        elif "value" in about:
+            raise self._index.error(node, f"has a maiml:value, but a {kind.name} takes none")
+        for name in text_names:
+            children += self._text_children(node, about, kind, name, tag, markup, layout)
+        children.sort(key=_natural_order)
+        return _in_recorded_order(children, markup["order"]) if "order" in markup else children
+
+    def _linked(
+        self, node: Term, name: str, objects: list[Term], kind: ElementType
+    ) -> list[_Child]:
+        self.is_signed = self.is_signed or name == "Signature"
+        if name == "Signature" and not self._keep_signature:
+            return []
+        children = []
+        rank = kind.rank.get(name, _UNRANKED)
+        for child in dict.fromkeys(objects):
+            if isinstance(child, Literal):
+                raise self._index.error(node, f"has a literal as its maiml:{name}, not a node")
+            about = self._index.descriptions.get(child)
+            if not about:  # its own triples were removed
+                continue
+            place = self._index.text(child, about, "position")
+            try:
+                position = math.inf if place is None else float(place)
+            except ValueError:
+                raise self._index.error(child, "has a maiml:position that is no number") from None
+            children.append(_Child(rank, position, child.value, place or "", name, child))
+        return children
+
+    def _text_children(
+        self,
+        node: Term,
+        about: Description,
+        kind: ElementType,
+        name: str,
+        parent: OpenTag,
+        markup: Markup,
+        layout: Layout,
+    ) -> list[_Child]:
+        texts: list[str | None] = [None]
+        if name == "value":
+            type_name = (self._index.text(node, about, "dataType") or "").removeprefix(MAIML)
+            container = container_type(kind.name, type_name)
+            chunks = markup.get("chunks") or layout.get("chunks")
+            texts = [*self._speller.values(node, about, container, chunks)]
+        elif name in kind.children and kind.children[name].repeats:
+            stated = {term.value for term in about.get(name, ())}
+            recorded = markup.get("repeats", {}).get(name, [])
+            texts = [*(text for text in recorded if text in stated), *sorted(stated - {*recorded})]
+
+        children = []
+        rank = kind.rank.get(name, _UNRANKED)
+        for number, text in enumerate(texts, 1):
+            child_label = label(name, number)
+            extras = markup.get("children", {}).get(child_label, _NO_EXTRAS)
+            tag = OpenTag(extras, parent.prefix, parent.scope)
+            if text is None:
+                text = self._speller.field(node, about, TEXT_ELEMENTS[name], tag)
+                if text is None:
+                    continue
+            elif name == "value" and "items" not in about and (extras or "nil" in about):
+                tag.set_nil(self._speller.is_nil(node, about))
+            qualified = tag.qualified(name)
+            xml = _text_element(tag.opening(qualified), qualified, text, child_label, layout)
+            children.append(_Child(rank, number, "", child_label, name, xml))
+        return children
+
+    def _opaque(self, node: Term) -> None:
+        xml = self._index.text(node, self._index.descriptions[node], "xml")
+        if xml is None:
+            raise self._index.error(node, "has no maiml:xml")
+        self._parts.append(xml)
+
+    def _packed(
+        self, node: Term, about: Description, predicate: str, unpack: Callable[[str], _Packed]
+    ) -> _Packed | None:
+        if predicate not in about:
+            return None
+        try:
+            return unpack(self._index.text(node, about, predicate) or "")
+        except (ValueError, RecursionError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise self._index.error(node, f"has a damaged maiml:{predicate}; remove it") from None
+
+
+def _natural_order(child: _Child) -> tuple[object, ...]:
+    return child[:3]
+
+
+def _in_recorded_order(children: list[_Child], order: list[str]) -> list[_Child]:
+    """The source's irregular order, with each new child after the last that it should follow."""
+    place = {name: number for number, name in enumerate(order)}
+    arranged = sorted((c for c in children if c.label in place), key=lambda c: place[c.label])
+    for child in children:
+        if child.label not in place:
+            earlier = (i for i, other in enumerate(arranged, 1) if other[:2] <= child[:2])
+            arranged.insert(max(earlier, default=0), child)
+    return arranged
+
+
+def _text_element(opening: str, name: str, text: str, text_label: str, layout: Layout) -> str:
+    content = ""
+    start = 0
+    for offset, remark in layout.get("remarks", {}).get(text_label, ()):
+        content += escape_text(text[start:offset]) + remark
+        start = max(start, offset)
+    content += escape_text(text[start:])
+    return f"{opening}>{content}</{name}>" if content else f"{opening}/>"

@@ -1,0 +1,105 @@
+"""The lexical forms of the XML Schema types that MaiML values take."""
+
+import base64
+import calendar
+import re
+from collections.abc import Callable
+from functools import partial
+
+from maiml_rdf.xml.parsing import BLANKS
+from maiml_rdf.xml.schema import INTEGER_RANGES
+
+_NAME_START = (
+    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
+    "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+NCNAME = f"[{_NAME_START}][{_NAME_START}.0-9\xb7\u0300-\u036f\u203f\u2040-]*"
+DECIMAL = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)"
+DOUBLE = rf"{DECIMAL}([Ee][+-]?[0-9]+)?|-?INF|NaN"
+UUID = "[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{12}"
+DATE_TIME = re.compile(
+    r"(?P<year>-?(?:[1-9][0-9]{4,17}|(?!0000)[0-9]{4}))-(?P<month>0[1-9]|1[0-2])-(?P<day>[0-3][0-9])"
+    r"T(?P<time>(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]|24:00:00(?!\.0*[1-9]))"
+    r"(?P<fraction>\.[0-9]+)?(?P<zone>Z|[+-](?:(?:0[0-9]|1[0-3]):[0-5][0-9]|14:00))?"
+)
+
+_BLANK_RUN = re.compile(f"[{BLANKS}]+")
+_INTEGER = re.compile("([+-]?)0*([0-9]{1,20})")
+_ASCII_NCNAME = re.compile("[A-Za-z_][A-Za-z0-9._-]*")
+_BOOLEANS = {"true": "true", "1": "true", "false": "false", "0": "false"}
+
+
+def normal_form(item_type: str, text: str) -> str | None:
+    """The spelling of ``text`` that goes into a typed literal, or None if it is not of the type.
+
+    Numbers with a fraction and times keep their digits; other types get their one usual spelling.
+    """
+    if item_type == "string":
+        return text
+    return _READERS[item_type](text.strip(BLANKS))
+
+
+def collapse(text: str) -> str:
+    return _BLANK_RUN.sub(" ", text).strip(" ")
+
+
+def is_ncname(text: str) -> bool:
+    # The full pattern takes milliseconds to compile, and most names are ASCII.
+    return bool(_ASCII_NCNAME.fullmatch(text) if text.isascii() else re.fullmatch(NCNAME, text))
+
+
+def is_qname(text: str) -> bool:
+    return all(map(is_ncname, text.split(":", 1)))
+
+
+def _matching(pattern: str) -> Callable[[str], str | None]:
+    matches = re.compile(pattern).fullmatch
+    return lambda text: text if matches(text) else None
+
+
+def _lower_case(pattern: str) -> Callable[[str], str | None]:
+    matches = re.compile(pattern).fullmatch
+    return lambda text: text.lower() if matches(text) else None
+
+
+def _integer(lowest: int, highest: int, text: str) -> str | None:
+    match = _INTEGER.fullmatch(text)
+    if match is None:
+        return None
+    number = int(match[1] + match[2])
+    return str(number) if lowest <= number <= highest else None
+
+
+def _date_time(text: str) -> str | None:
+    match = DATE_TIME.fullmatch(text)
+    if match is None:
+        return None
+    _, days = calendar.monthrange(2000 + int(match["year"]) % 400, int(match["month"]))
+    return text if 1 <= int(match["day"]) <= days else None
+
+
+def _base64(text: str) -> str | None:
+    packed = _BLANK_RUN.sub("", text)
+    try:
+        return packed if base64.b64encode(base64.b64decode(packed)).decode() == packed else None
+    except ValueError:
+        return None
+
+
+_READERS: dict[str, Callable[[str], str | None]] = {
+    **{name: partial(_integer, *limits) for name, limits in INTEGER_RANGES.items()},
+    "decimal": _matching(DECIMAL),
+    "double": _matching(DOUBLE),
+    "float": _matching(DOUBLE),
+    "boolean": _BOOLEANS.get,
+    "dateTime": _date_time,
+    "token": collapse,
+    "anyURI": collapse,
+    "ID": lambda text: text if is_ncname(text) else None,
+    "IDREF": lambda text: text if is_ncname(text) else None,
+    "QName": lambda text: text if is_qname(text) else None,
+    "language": _matching("[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
+    "uuid": _lower_case(UUID),
+    "hexBinary": _lower_case("(?:[0-9a-fA-F]{2})*+"),
+    "base64Binary": _base64,
+}
