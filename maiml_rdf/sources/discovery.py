@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from maiml_rdf.errors import InputError, warn
+from maiml_rdf.importers.registry import installed_importers
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 
 LAKE_MARKER = "lake.json"
@@ -39,11 +40,12 @@ def _walk(top: Path) -> Iterator[Path]:
     def report(error: OSError) -> None:
         warn(str(error.filename), f"folder left out: {error.strerror}")
 
+    suffixes = (*_SUFFIXES, *(end for each in installed_importers() for end in each.suffixes))
     for folder, subfolders, names in os.walk(top, onerror=report):
         if LAKE_MARKER in names:
             subfolders.clear()
             continue
         subfolders[:] = sorted(n for n in subfolders if n[0] != "." and n != "__MACOSX")
         for name in sorted(names):
-            if name.lower().endswith(_SUFFIXES) and not name.startswith((".", "~$")):
+            if name.lower().endswith(suffixes) and not name.startswith((".", "~$")):
                 yield Path(folder, name)

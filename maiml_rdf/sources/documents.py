@@ -1,13 +1,16 @@
 """Reading the MaiML documents that one file, bundle or stream holds."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from maiml_rdf.base.files import read_file, read_stream, unreadable
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.importers import SourceFile
+from maiml_rdf.importers.hmsa.binary import BINARY_SUFFIX, other_half
+from maiml_rdf.importers.registry import convert, installed_importers
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES, ZIP_MAGIC, Bundle
 from maiml_rdf.xml.parsing import Element, local_name, parse_xml
 
@@ -21,13 +24,15 @@ class Document:
     """What messages call it."""
     root: Element
     data: bytes
-    """The MaiML as it was saved, which is what a ``chain`` or ``parent`` hash covers."""
+    """The MaiML as it was saved or imported: what a ``chain`` or ``parent`` hash covers."""
     member: str | None = None
     """Its name inside its bundle."""
     attachments: tuple[str, ...] = ()
     """The bundle's other members."""
     companions: tuple[Path, ...] = ()
     """Other files that were read to make it."""
+    imported_from: str | None = None
+    """The name of its format, if that is not MaiML."""
 
 
 def source_name(source: Source) -> str:
@@ -39,8 +44,11 @@ def source_name(source: Source) -> str:
 def read_documents(source: Source, options: Options, name: str | None = None) -> list[Document]:
     """One document, or those of a bundle. The kind of file is told by content, not by name."""
     name = name or source_name(source)
+    path = None
     if isinstance(source, str | os.PathLike):
         path = Path(source)
+        if path.suffix.lower() == BINARY_SUFFIX and path.is_file():
+            return [_read_by_binary_half(path, name, options)]
         if is_bundle(path):
             return _read_bundle(path, name, options)
         data = read_file(path)
@@ -48,9 +56,7 @@ def read_documents(source: Source, options: Options, name: str | None = None) ->
         data = source if isinstance(source, bytes) else read_stream(source, name)
     if data.startswith(ZIP_MAGIC):
         return _read_bundle(data, name, options)
-    root = parse_xml(data, name, options.encoding)
-    _require_maiml(root, name)
-    return [Document(name, root, data)]
+    return [_read_file(data, name, path if path and path.is_file() else None, options)]
 
 
 def read_document(source: Source, options: Options) -> Document:
@@ -69,6 +75,45 @@ def is_bundle(path: Path) -> bool:
             return stream.read(4) in ZIP_MAGIC
     except OSError as error:
         raise unreadable(str(path), error) from None
+
+
+def _read_file(data: bytes, name: str, path: Path | None, options: Options) -> Document:
+    try:
+        root = parse_xml(data, name, options.encoding)
+    except InputError:
+        if document := _import(SourceFile(name, data, None, path), options):
+            return document
+        raise
+    if local_name(root) == "maiml":
+        return Document(name, root, data)
+    if document := _import(SourceFile(name, data, root, path), options):
+        return document
+    formats = ", ".join(importer.name for importer in installed_importers())
+    cause = f"not MaiML: its root element is <{local_name(root)}>, not <maiml>"
+    raise NotADocumentError(name, f"{cause}; nor is it one of {formats}", root.sourceline)
+
+
+def _import(file: SourceFile, options: Options) -> Document | None:
+    imported = convert(file, options)
+    if imported is None:
+        return None
+    root = parse_xml(imported.maiml, file.name)
+    return Document(
+        file.name,
+        root,
+        imported.maiml,
+        companions=imported.companions,
+        imported_from=imported.format_name,
+    )
+
+
+def _read_by_binary_half(binary: Path, name: str, options: Options) -> Document:
+    """An HMSA pair that was named by its ``.hmsa`` file, which cannot be told by content."""
+    description = other_half(binary, ".xml")
+    document = _read_file(read_file(description), str(description), description, options)
+    if document.imported_from != "HMSA":
+        raise InputError(name, f"its partner file {description.name} is not an HMSA description")
+    return replace(document, source=name, companions=(description,))
 
 
 def _require_maiml(root: Element, name: str) -> None:

@@ -1,0 +1,10 @@
+"""Other formats as MaiML. Each importer reads its format into a `Record`; one builder writes it.
+
+The names exported here are the interface for importers of other packages, which register an
+`Importer` in the entry point group ``maiml_rdf.importers``.
+"""
+
+from maiml_rdf.importers.model import Column, Device, Part, Property, Record, Step
+from maiml_rdf.importers.source import Importer, SourceFile
+
+__all__ = ["Column", "Device", "Importer", "Part", "Property", "Record", "SourceFile", "Step"]

@@ -1,0 +1,107 @@
+"""Categories, parameters and tags, wherever they stand."""
+
+from collections.abc import Collection
+
+from maiml_rdf.importers.animl.series import series_columns, series_set
+from maiml_rdf.importers.animl.terms import NamePath, qualified, term_of
+from maiml_rdf.importers.animl.values import VALUE_TYPES, value_elements, value_text
+from maiml_rdf.importers.elements import (
+    as_written,
+    attribute,
+    attribute_items,
+    children,
+    own_text,
+    remainder,
+    tag,
+    text,
+    unset,
+)
+from maiml_rdf.importers.model import Item, Property
+from maiml_rdf.importers.numbers import apparent_type, number
+from maiml_rdf.importers.source import XmlSource
+from maiml_rdf.xml.parsing import Element, local_name
+
+_NO_VALUE = ("null", "nan", "n_a", "n/a")
+
+
+def contents(
+    source: XmlSource, element: Element, path: NamePath, without: Collection[str] = ()
+) -> list[Item]:
+    """What ``element`` holds, less the children named in ``without`` in lower case."""
+    parent = local_name(element)
+    items = own_text(element, parent)
+    for child in children(element):
+        match tag(child):
+            case name if name in without or name == "series":
+                pass
+            case "parameter":
+                items.append(_parameter(child, path))
+            case "category":
+                items.append(_category(source, child, path))
+            case "seriesset":
+                # Technique definitions fix the name of a result, and writers vary its table's.
+                own = None if tag(element) == "result" else attribute(child, "name")
+                items.append(series_set(source, child, (*path, own) if own else path))
+            case "tagset" | "categoryset" | "parameterset":
+                items += attribute_items(child, local_name(child)) + contents(source, child, path)
+            case "tag":
+                key = f"Tag.{attribute(child, 'name') or ''}"
+                details = remainder(child, "Tag", attributes=["name", "value"])
+                items.append(Property(key, attribute(child, "value"), children=details))
+            case "author" if attribute(child, "userType") not in (None, "human"):
+                items.append(_automatic_author(child, parent))
+            case _:
+                items.append(as_written(child, parent))
+    return [*items, *series_columns(source, children(element, "Series"), path, None)]
+
+
+def _automatic_author(author: Element, parent: str) -> Property:
+    """Under other keys than a person, since a program is not an operator."""
+    return Property(f"{parent}.AutomaticAuthor", children=remainder(author, "AutomaticAuthor"))
+
+
+def _parameter(element: Element, path: NamePath) -> Property:
+    term = term_of(element, path, "Parameter")
+    values = value_elements(element)
+    value = value_text(values[0]) if values else text(element)
+    declared = (attribute(element, "parameterType") or "").lower()
+    kind = VALUE_TYPES.get(tag(values[0]) if values else declared, "string")
+    if kind == "string" and (term.units or VALUE_TYPES.get(declared) in ("long", "double")):
+        kind = apparent_type(value)
+    others = [
+        as_written(child, "Parameter")
+        for child in children(element)
+        if child not in values[:1] and tag(child) != "unit"
+    ]
+    details = attribute_items(element, "Parameter", ["name", "parameterType"])
+    parameter = Property(
+        term.key,
+        value,
+        type=kind,
+        units=term.units,
+        description=term.name,
+        children=[*term.details, *details, *others, *own_text(element, "Parameter")[: len(values)]],
+    )
+    return unset(parameter) if value and value.lower() in _NO_VALUE else parameter
+
+
+def _category(source: XmlSource, element: Element, path: NamePath) -> Property:
+    name = attribute(element, "name")
+    inner = (*path, name) if name else path
+    items = [*attribute_items(element, "Category", ["name"]), *contents(source, element, inner)]
+    # One writer spreads a setting over a category, with units such as k_V and -1 for no value.
+    spread = {
+        attribute(parameter, "name"): _parameter(parameter, inner).value
+        for parameter in children(element, "Parameter")
+        if attribute(parameter, "name") in ("value", "unit")
+    }
+    if name and (unit := spread.get("unit")) and number(spread.get("value")) not in (None, -1):
+        return Property(
+            qualified(name, path),
+            spread["value"],
+            type="double",
+            units=unit.replace("_", "") if unit.find("_") == 1 else unit,
+            description=name,
+            children=items,
+        )
+    return Property("Category", name, children=items)

@@ -1,0 +1,68 @@
+"""The importers that are installed, and the conversion of a file by the one that knows it."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from lxml import etree
+
+from maiml_rdf.base.limits import DEPTH, allow_for_depth
+from maiml_rdf.base.options import Options
+from maiml_rdf.errors import InputError, warn
+from maiml_rdf.importers.animl import ANIML
+from maiml_rdf.importers.builder import build_maiml
+from maiml_rdf.importers.chemstation import CHEMSTATION
+from maiml_rdf.importers.cmlspect import CMLSPECT
+from maiml_rdf.importers.hmsa import HMSA
+from maiml_rdf.importers.source import Importer, SourceFile
+from maiml_rdf.xml.parsing import Element
+
+ENTRY_POINT_GROUP = "maiml_rdf.importers"
+
+
+@dataclass(frozen=True)
+class Imported:
+    format_name: str
+    maiml: bytes
+    companions: tuple[Path, ...]
+
+
+@cache
+def installed_importers() -> tuple[Importer, ...]:
+    """Ours first, so that installing a package never changes how a known file is read."""
+    found = [ANIML, HMSA, CHEMSTATION, CMLSPECT]
+    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
+        try:
+            importer = entry.load()
+        except Exception as error:  # whatever another package does, our formats still work
+            warn(entry.value, f"this importer cannot be loaded: {error}")
+            continue
+        if isinstance(importer, Importer):
+            found.append(importer)
+        else:
+            warn(entry.value, "is registered as an importer, but is not an Importer")
+    return tuple(found)
+
+
+def convert(file: SourceFile, options: Options) -> Imported | None:
+    """``file`` as MaiML, or None if no importer knows it."""
+    importer = next((each for each in installed_importers() if each.recognises(file)), None)
+    if importer is None:
+        return None
+    if file.root is not None:
+        _check_depth(file.root, file.name)
+    allow_for_depth()
+    try:
+        maiml, companions = build_maiml(importer.read(file), file, importer, options)
+    except RecursionError:
+        raise InputError(file.name, "its elements are nested too deeply to import") from None
+    return Imported(importer.name, maiml, companions)
+
+
+def _check_depth(root: Element, source: str) -> None:
+    depth, limit = 0, DEPTH.value
+    for event, element in etree.iterwalk(root, events=("start", "end")):
+        depth += 1 if event == "start" else -1
+        if depth > limit:
+            raise DEPTH.exceeded(source, element.sourceline)
