@@ -4,20 +4,27 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from maiml_rdf.xml.schema import INTEGER_RANGES
+
+_NAME = "of letters, digits, `.`, `-` and `_` that begins with a letter or `_`"
 _EXAMPLES = {
+    **{
+        name: f"a whole number from {lowest:,} to {highest:,}"
+        for name, (lowest, highest) in INTEGER_RANGES.items()
+    },
     "dateTime": "a time such as 2024-08-01T09:30:00+09:00",
     "boolean": "true, false, 1 or 0",
     "uuid": "a UUID of 8-4-4-4-12 hexadecimal digits",
     "double": "a number such as 1.5 or 2E-3",
     "float": "a number such as 1.5 or 2E-3",
     "decimal": "a number such as 1.5, without an exponent",
-    "ID": "a name without blanks or colons that does not begin with a digit",
-    "IDREF": "a name without blanks or colons that does not begin with a digit",
-    "QName": "a name such as prefix:name, without blanks and not beginning with a digit",
+    "integer": "a whole number",
+    **dict.fromkeys(("ID", "IDREF", "NCName"), f"a name {_NAME}"),
+    "QName": f"prefix:name, each {_NAME}",
     "language": "a language tag such as ja or en-US",
     "hexBinary": "pairs of hexadecimal digits",
     "base64Binary": "base64",
-    "anyURI": "a URI",
+    "anyURI": "a URI, with %25 for `%`, %23 for `#`, and %5B and %5D for brackets",
 }
 
 
@@ -36,18 +43,14 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     return by_folded[matches[0]] if matches else None
 
 
-def _hint(word: str, known: Iterable[str], otherwise: str) -> str:
+def hint(word: str, known: Iterable[str], otherwise: str) -> str:
     match = closest(word, known)
     return f"did you mean `{match}`?" if match and match != word else otherwise
 
 
-def _expected(item_type: str) -> str:
-    return _EXAMPLES.get(item_type, f"a whole number in the range of {item_type}")
-
-
 def unknown_element(name: str, parent: str, known: Iterable[str]) -> Fault:
-    hint = _hint(name, known, "remove it, or put its content in a property")
-    return Fault("unknown-element", f"`{parent}` has no child `{name}`: {hint}")
+    remedy = hint(name, known, "remove it, or put its content in a property")
+    return Fault("unknown-element", f"`{parent}` has no child `{name}`: {remedy}")
 
 
 def repeated_element(name: str, parent: str) -> Fault:
@@ -62,9 +65,24 @@ def element_order(name: str, later: str) -> Fault:
     return Fault("element-order", f"`{name}` stands after `{later}`: move it before")
 
 
-def stray_text(text: str, parent: str) -> Fault:
-    cause = f"the text {quoted(text)} stands directly in `{parent}`"
-    return Fault("stray-text", f"{cause}: move it into a `value` or `description`")
+def wrong_children(name: str, found: list[str], model: str) -> Fault:
+    cause = f"`{name}` holds {quoted(' '.join(found))}"
+    remedy = f"its standard asks for `{model}`" if model else "it takes only text"
+    return Fault("wrong-children", f"{cause}: {remedy}")
+
+
+def stray_text(
+    text: str, parent: str, remedy: str = "move it into a `value` or `description`"
+) -> Fault:
+    return Fault("stray-text", f"the text {quoted(text)} stands directly in `{parent}`: {remedy}")
+
+
+def blanks_in_empty(name: str) -> Fault:
+    return Fault("stray-text", f"`{name}` must be empty, even of blanks: write `<{name} .../>`")
+
+
+def missing_attribute(name: str, element: str) -> Fault:
+    return Fault("missing-attribute", f"`{element}` lacks the attribute `{name}`: add it")
 
 
 def wrong_namespace(name: str, found: str, wanted: str) -> Fault:
@@ -73,25 +91,26 @@ def wrong_namespace(name: str, found: str, wanted: str) -> Fault:
 
 
 def unknown_attribute(name: str, element: str, known: Iterable[str]) -> Fault:
-    hint = _hint(name, known, "remove it")
-    return Fault("unknown-attribute", f"`{element}` has no attribute `{name}`: {hint}")
+    remedy = hint(name, known, "remove it")
+    return Fault("unknown-attribute", f"`{element}` has no attribute `{name}`: {remedy}")
 
 
 def unknown_type(text: str, known: Iterable[str]) -> Fault:
-    hint = _hint(text.rpartition(":")[2], known, "use one of MaiML's types, in its namespace")
-    return Fault("unknown-type", f"xsi:type is {quoted(text)}, which is not a MaiML type: {hint}")
+    remedy = hint(text.rpartition(":")[2], known, "use one of MaiML's types, in its namespace")
+    return Fault("unknown-type", f"xsi:type is {quoted(text)}, which is not a MaiML type: {remedy}")
 
 
 def bad_text(what: str, text: str, item_type: str) -> Fault:
-    rule = "bad-name" if item_type == "QName" and what != "value" else "bad-value"
-    return Fault(rule, f"`{what}` holds {quoted(text)}: write {_expected(item_type)}")
+    is_name = item_type in ("QName", "NCName", "ID") and what != "value"
+    rule = "bad-name" if is_name else "bad-value"
+    return Fault(rule, f"`{what}` holds {quoted(text)}: write {_EXAMPLES[item_type]}")
 
 
 def bad_items(items: tuple[tuple[int, str], ...], item_type: str) -> Fault:
     (number, item), *others = items
     more = f" (and {len(others):,} more are wrong)" if others else ""
     cause = f"item {number:,} of the list is {quoted(item)}{more}"
-    return Fault("bad-item", f"{cause}: write {_expected(item_type)}")
+    return Fault("bad-item", f"{cause}: write {_EXAMPLES[item_type]}")
 
 
 def nil_with_text(text: str) -> Fault:
@@ -110,5 +129,5 @@ def duplicate_id(identifier: str) -> Fault:
 
 
 def dangling_reference(what: str, text: str, known: Iterable[str]) -> Fault:
-    hint = _hint(text, known, "name an id of this file")
-    return Fault("dangling-reference", f"`{what}` is {quoted(text)}, which is no id: {hint}")
+    remedy = hint(text, known, "name an id of this file")
+    return Fault("dangling-reference", f"`{what}` is {quoted(text)}, which is no id: {remedy}")

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 
 from maiml_rdf.base.units import find_unit
 from maiml_rdf.graph import faults
+from maiml_rdf.graph.faults import Fault
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.nodes import Reading, StartTag
 from maiml_rdf.graph.nquads import A, M, string, typed
 from maiml_rdf.graph.quantities import SiScale
 from maiml_rdf.xml.canonical import written_attribute_name
 from maiml_rdf.xml.lexical import is_qname, normal_form
-from maiml_rdf.xml.parsing import BLANKS, Element
+from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of
 from maiml_rdf.xml.schema import (
     CONTAINER_TYPES,
     CONTAINERS,
     ROOT_TYPES,
+    SCHEMA_HINTS,
+    TEXT_TYPES,
     XSD_NAMESPACE,
-    XSI_NAMESPACE,
     XSI_TYPE,
     ContainerType,
     ElementType,
@@ -25,9 +27,6 @@ from maiml_rdf.xml.schema import (
     Shape,
 )
 
-_ALLOWED_ANYWHERE = {
-    f"{{{XSI_NAMESPACE}}}{hint}" for hint in ("schemaLocation", "noNamespaceSchemaLocation")
-}
 _UNTYPED_VALUE = ContainerType("", Shape.SINGLE, "string")
 _UNTYPED_LIST = ContainerType("", Shape.LIST, "string", is_content=True)
 
@@ -50,13 +49,23 @@ def _known_types(field: Field) -> Mapping[str, object] | tuple[str, ...]:
     return ROOT_TYPES if field.predicate == "rootType" else CONTAINER_TYPES
 
 
-def is_allowed_anywhere(element: Element, attribute: str) -> bool:
+def is_allowed_anywhere(element: Element, attribute: str, item_type: str | None = None) -> bool:
     """XML Schema lets any element name a schema, or restate the type that it has anyway."""
     if attribute != XSI_TYPE:
-        return attribute in _ALLOWED_ANYWHERE
-    name = str(element.tag).rpartition("}")[2]
-    own_type = {"global": "globalsType", "uuid": "uuid"}.get(name, f"{name}Type")
-    return element.get(attribute, "").rpartition(":")[2] == own_type
+        return attribute in SCHEMA_HINTS
+    name = local_name(element)
+    simple_type = TEXT_TYPES.get(name, item_type)
+    own_type = simple_type or ("globalsType" if name == "global" else f"{name}Type")
+    namespace = XSD_NAMESPACE if simple_type not in (None, "uuid") else namespace_of(element)
+    prefix, _, stated = element.get(attribute, "").strip(BLANKS).rpartition(":")
+    return stated == own_type and element.nsmap.get(prefix or None, "") == namespace
+
+
+def check_spelling(field: Field, name: str, text: str) -> list[Fault]:
+    """What is wrong with a field that the graph carries as a string."""
+    if field.checked_as and normal_form(field.checked_as, text) is None:
+        return [faults.bad_text(name, text, field.checked_as)]
+    return []
 
 
 class FieldReader:
@@ -74,8 +83,8 @@ class FieldReader:
 
     def term(self, qname: str) -> str:
         """The term in angle brackets; its local name is noted for the graph."""
-        iri, local_name = self.scope.term(qname)
-        self._terms.setdefault(iri, local_name)
+        iri, name = self.scope.term(qname)
+        self._terms.setdefault(iri, name)
         return f"<{iri}>"
 
     def start_tag(self, element: Element, kind: ElementType, prefix: str | None) -> StartTag:
@@ -143,6 +152,8 @@ class FieldReader:
                 tag.references.append((field, text))
             else:
                 meaning = self.read(field, text, tag)
+                if field.checked_as:
+                    tag.faults += check_spelling(field, name, text)
                 if field.kind is Kind.TERM:
                     tag.key = meaning
                 elif name == "id":
@@ -171,6 +182,8 @@ class FieldReader:
         tag.unit_statements.append(f"{M['units']} {string(attributes['units'])}")
         unit = find_unit(attributes["units"], self._taught_units)
         if unit is None:
+            if attributes["units"].strip():
+                tag.statements.append(f"{M['unknownUnit']} {string(attributes['units'])}")
             return
         if unit.iri:
             tag.unit_statements.append(f"{M['unit']} <{unit.iri}>")

@@ -10,19 +10,21 @@ from maiml_rdf.graph.faults import Fault
 from maiml_rdf.graph.nodes import Node
 from maiml_rdf.graph.packing import END, labels
 from maiml_rdf.xml.canonical import escape_text, remark
-from maiml_rdf.xml.parsing import BLANKS, Element, local_name
-from maiml_rdf.xml.schema import ElementType
+from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
+from maiml_rdf.xml.schema import ELEMENT_TYPES, ElementType
 
 
 def note_gaps(node: Node, sequence: list[int | str], inner: str, outer: str) -> Iterator[Fault]:
     """Note what stands between the children, wherever it is not the usual indentation."""
-    element = node.element
+    element, kind = node.element, ELEMENT_TYPES[node.name]
     gaps: list[list[Element | str]] = [[element.text or ""]]
     for child in element:
         if isinstance(child.tag, str):
             gaps.append([child.tail or ""])
         else:
             gaps[-1] += child, child.tail or ""
+    if not sequence and not kind.children and text_of(element).isspace():
+        yield faults.blanks_in_empty(node.name)
     for label, parts in zip([*labels(sequence), END], gaps, strict=True):
         xml = "".join(escape_text(p) if isinstance(p, str) else remark(p) for p in parts)
         if stray := "".join(part for part in parts if isinstance(part, str)).strip(BLANKS):

@@ -92,7 +92,7 @@ def divide_list(text: str, chunks: Chunks | None) -> list[str]:
 
 
 def _summarise(text: str, container: ContainerType) -> ItemList:
-    if container.item_type in ("string", "anyURI"):
+    if container.item_type == "string":
         return ItemList(text, text.count(" ") + 1 if text else 0)
     items = split_items(text, container.shape)
     distinct = set(items)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.graph import faults, irregular
 from maiml_rdf.graph.faults import Fault
-from maiml_rdf.graph.fields import FieldReader, is_allowed_anywhere
+from maiml_rdf.graph.fields import FieldReader, check_spelling, is_allowed_anywhere
+from maiml_rdf.graph.foreign import check_foreign, foreign_ids
 from maiml_rdf.graph.lists import read_list
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.nodes import Node, Reading, StartTag
@@ -50,7 +51,7 @@ class Reader:
         self.terms: dict[str, str] = {}
         """The local name of each term."""
         self.identifiers: list[tuple[Node, str]] = []
-        """Each ``idType`` value with its container."""
+        """Each ``idType`` value with its container, and each ``Id`` in a foreign element."""
         self.mentions: list[tuple[Node, list[str]]] = []
         """Each container of ``idRef`` values with those values."""
         self._root = root
@@ -215,6 +216,9 @@ class Reader:
             for fault in reading.faults:
                 self.report(fault, node, child)
             return
+        if field.checked_as:
+            for fault in check_spelling(field, name, text):
+                self.report(fault, node, child)
         statement = f"{M[name]} {string(text)}"
         if ELEMENT_TYPES[node.name].children[name].repeats:
             texts = node.noted_markup().setdefault("repeats", {}).setdefault(name, [])
@@ -308,14 +312,16 @@ class Reader:
         fields = self._enter(child, node.element.prefix, fields, extras)
         self._check_namespace(child, node)
         container = node.tag.container if label == "value" else None
+        is_single = container is not None and container.shape in (Shape.SINGLE, Shape.NONE)
+        item_type = container.item_type if container and is_single else None
         for name, text in sorted(child.items()):
             written = canonical.written_attribute_name(child, name)
-            if name == XSI_NIL and container and container.shape in (Shape.SINGLE, Shape.NONE):
+            if name == XSI_NIL and container and is_single:
                 if not container.is_nillable or normal_form("boolean", text) is None:
                     self.report(faults.unknown_attribute(written, container.name, ()), node, child)
                 if text == "true" and len(fields.scope.xsi_prefixes) == 1:
                     continue  # maiml:nil says it all
-            elif not is_allowed_anywhere(child, name):
+            elif not is_allowed_anywhere(child, name, item_type):
                 self.report(faults.unknown_attribute(written, local_name(child), ()), node, child)
             extras.setdefault("attributes", {})[written] = text
         if extras:
@@ -342,6 +348,10 @@ class Reader:
         # It may be the value, encrypted or misspelt, so no default may take its place.
         parent.states_value = True
         parent.is_encrypted = parent.is_encrypted or name == "EncryptedData"
+        if name in FOREIGN_ELEMENTS:
+            self.identifiers += ((node, identifier) for identifier in foreign_ids(element))
+            for fault, inner in check_foreign(element):
+                self.report(fault, node, inner)
         written = local_name(element)
         if name is None and written in kind.children:
             wanted = FOREIGN_ELEMENTS.get(written, MAIML_NAMESPACE)

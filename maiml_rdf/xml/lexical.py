@@ -4,16 +4,13 @@ import base64
 import calendar
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, lru_cache, partial
+
+from lxml import etree
 
 from maiml_rdf.xml.parsing import BLANKS
-from maiml_rdf.xml.schema import INTEGER_RANGES
+from maiml_rdf.xml.schema import INTEGER_RANGES, XSD_NAMESPACE
 
-_NAME_START = (
-    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-NCNAME = f"[{_NAME_START}][{_NAME_START}.0-9\xb7\u0300-\u036f\u203f\u2040-]*"
 DECIMAL = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)"
 DOUBLE = rf"{DECIMAL}([Ee][+-]?[0-9]+)?|-?INF|NaN"
 UUID = "[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{12}"
@@ -26,6 +23,7 @@ DATE_TIME = re.compile(
 _BLANK_RUN = re.compile(f"[{BLANKS}]+")
 _INTEGER = re.compile("([+-]?)0*([0-9]{1,20})")
 _ASCII_NCNAME = re.compile("[A-Za-z_][A-Za-z0-9._-]*")
+_PLAIN_URI = re.compile(r"(?:[A-Za-z]+://)?[\w./-]*(?:#[\w.-]*)?")
 _BOOLEANS = {"true": "true", "1": "true", "false": "false", "0": "false"}
 
 
@@ -44,12 +42,35 @@ def collapse(text: str) -> str:
 
 
 def is_ncname(text: str) -> bool:
-    # The full pattern takes milliseconds to compile, and most names are ASCII.
-    return bool(_ASCII_NCNAME.fullmatch(text) if text.isascii() else re.fullmatch(NCNAME, text))
+    if text.isascii():
+        return bool(_ASCII_NCNAME.fullmatch(text))
+    return text == text.strip(BLANKS) and _libxml2_accepts("NCName", text)
 
 
 def is_qname(text: str) -> bool:
     return all(map(is_ncname, text.split(":", 1)))
+
+
+@lru_cache(maxsize=4096)
+def _libxml2_accepts(item_type: str, text: str) -> bool:
+    """For URIs, and for the letters of names, of which XML Schema 1.0 knows fewer than XML."""
+    element = etree.Element(item_type)
+    try:
+        element.text = text
+    except ValueError:  # no XML can hold it
+        return False
+    return _schema_of(item_type).validate(element)
+
+
+@cache
+def _schema_of(item_type: str) -> etree.XMLSchema:
+    declaration = f'<element name="{item_type}" type="{item_type}"/>'
+    return etree.XMLSchema(etree.XML(f'<schema xmlns="{XSD_NAMESPACE}">{declaration}</schema>'))
+
+
+def _uri(text: str) -> str | None:
+    is_uri = _PLAIN_URI.fullmatch(text) or _libxml2_accepts("anyURI", text)
+    return collapse(text) if is_uri else None
 
 
 def _matching(pattern: str) -> Callable[[str], str | None]:
@@ -88,15 +109,15 @@ def _base64(text: str) -> str | None:
 
 _READERS: dict[str, Callable[[str], str | None]] = {
     **{name: partial(_integer, *limits) for name, limits in INTEGER_RANGES.items()},
+    "integer": _matching("[+-]?[0-9]+"),
     "decimal": _matching(DECIMAL),
     "double": _matching(DOUBLE),
     "float": _matching(DOUBLE),
     "boolean": _BOOLEANS.get,
     "dateTime": _date_time,
     "token": collapse,
-    "anyURI": collapse,
-    "ID": lambda text: text if is_ncname(text) else None,
-    "IDREF": lambda text: text if is_ncname(text) else None,
+    "anyURI": _uri,
+    **dict.fromkeys(("ID", "IDREF", "NCName"), lambda text: text if is_ncname(text) else None),
     "QName": lambda text: text if is_qname(text) else None,
     "language": _matching("[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
     "uuid": _lower_case(UUID),

@@ -35,6 +35,8 @@ class Field:
     predicate: str
     kind: Kind = Kind.STRING
     required: bool = False
+    checked_as: str | None = None
+    """The XML Schema type of a field that the graph carries as a string, however it is spelt."""
 
     @cached_property
     def text_predicate(self) -> str:
@@ -161,8 +163,9 @@ TEXT_ELEMENTS = {
     "uuid": Field("uuid", Kind.UUID),
     "name": Field("name", Kind.TERM),
     "date": Field("date", Kind.DATE_TIME),
-    **{name: Field(name) for name in ("description", "annotation", "uri", "format", "value")},
-    **{name: Field(name) for name in ("childUri", "childHash", "childUuid")},
+    **{name: Field(name, checked_as="anyURI") for name in ("uri", "childUri")},
+    **{name: Field(name) for name in ("description", "annotation", "format", "value")},
+    **{name: Field(name) for name in ("childHash", "childUuid")},
 }
 FOREIGN_ELEMENTS = {"Signature": SIGNATURE_NAMESPACE, "EncryptedData": ENCRYPTION_NAMESPACE}
 """Elements of other standards, which are carried as XML."""
@@ -171,6 +174,19 @@ UNKNOWN_ELEMENT = "unknownElement"
 
 XSI_TYPE = f"{{{XSI_NAMESPACE}}}type"
 XSI_NIL = f"{{{XSI_NAMESPACE}}}nil"
+SCHEMA_HINTS = {
+    f"{{{XSI_NAMESPACE}}}{hint}" for hint in ("schemaLocation", "noNamespaceSchemaLocation")
+}
+"""The attributes that XML Schema allows on any element."""
+TEXT_TYPES = {
+    **dict.fromkeys(("uuid", "childUuid"), "uuid"),
+    **dict.fromkeys(("uri", "childUri"), "anyURI"),
+    **dict.fromkeys(("description", "annotation", "format"), "string"),
+    "name": "QName",
+    "date": "dateTime",
+    "childHash": "base64Binary",
+}
+"""The XML Schema type of each text-only element but ``value``."""
 
 
 def _element(
@@ -200,9 +216,14 @@ def _element_types() -> dict[str, ElementType]:
     agents = "creatorRef* ownerRef*"
     container = f"description? value* uncertainty* property* content* {encrypted}"
 
-    identified = _strings("id", required=True)
+    identified = {"id": Field("id", required=True, checked_as="ID")}
     referring = identified | _references("ref")
-    named = {"name": Field("xesName", required=True)}
+    named = {"name": Field("xesName", required=True, checked_as="NCName")}
+    scoped = {"scope": Field("scope", required=True, checked_as="NCName")}
+    extension = {
+        "prefix": Field("prefix", required=True, checked_as="NCName"),
+        "uri": Field("uri", required=True, checked_as="anyURI"),
+    }
     link = {"key": Field("linkKey")}
     root = _strings("version", required=True) | _strings("features")
     root[XSI_TYPE] = Field("rootType", Kind.TYPE, required=True)
@@ -211,7 +232,8 @@ def _element_types() -> dict[str, ElementType]:
         "key": Field("key", Kind.TERM, required=True),
         "size": Field("size", Kind.INTEGER),
         "ref": Field("ref", Kind.REFERENCE),
-        **_strings("id", "axis", "formatString", "units", "scaleFactor"),
+        "id": Field("id", checked_as="ID"),
+        **_strings("axis", "formatString", "units", "scaleFactor"),
     }
     marking = {"initialMarking": Field("initialMarking", Kind.BOOLEAN)}
 
@@ -222,7 +244,9 @@ def _element_types() -> dict[str, ElementType]:
             f"Signature? {common} creator+ vendor+ owner+ instrument* date chain* parent*",
             identified,
         ),
-        _element("creator", f"{common} vendorRef+ instrumentRef*", identified),
+        # creatorRef here, and its relationType, are of the draft schema 1.1.0.
+        _element("creator", f"{common} vendorRef+ instrumentRef* creatorRef*", identified),
+        _element("creatorRef", simple, referring | _strings("relationType"), "creator"),
         *(_element(name, common, identified) for name in ("vendor", "owner", "instrument")),
         *(_element(name, f"uuid hash {name}*", link) for name in ("chain", "parent")),
         _element("insertion", "uri hash uuid? format?", {}),
@@ -249,12 +273,12 @@ def _element_types() -> dict[str, ElementType]:
         ),
         _element("trace", f"{common} event+ {agents}", referring, "program"),
         _element("event", f"{common} resultsRef* {agents}", referring, "instruction"),
-        _element("extension", "", named | _strings("prefix", "uri", required=True)),
-        _element("global", "property*", _strings("scope", required=True)),
-        _element("classifier", "", named | _strings("scope", "keys", required=True)),
+        _element("extension", "", named | extension),
+        _element("global", "property*", scoped),
+        _element("classifier", "", named | scoped | _strings("keys", required=True)),
         *(
             _element(f"{name}Ref", simple, referring, name)
-            for name in ("creator", "vendor", "owner", "instrument", "transition", "results")
+            for name in ("vendor", "owner", "instrument", "transition", "results")
         ),
         _element("placeRef", simple, referring | marking, "place"),
         _element("templateRef", simple, referring, *TEMPLATES),
