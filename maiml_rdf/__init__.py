@@ -1,1 +1,55 @@
-"""MaiML as RDF."""
+"""MaiML (JIS K 0200) as RDF: lossless conversion, a thesaurus, SHACL and SPARQL across vendors.
+
+Only the names in ``__all__`` are public. Each is imported when first used, so that a command
+pays only for what it runs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from maiml_rdf.errors import (
+    InputError,
+    LakeBusyError,
+    LakeError,
+    MaimlError,
+    MaimlWarning,
+    QueryError,
+)
+
+if TYPE_CHECKING:
+    from maiml_rdf.graph.conversion import to_maiml, to_rdf
+    from maiml_rdf.lake.lake import Lake
+    from maiml_rdf.sources.importing import import_file
+    from maiml_rdf.terms.thesaurus import Thesaurus
+
+__all__ = [
+    "InputError",
+    "Lake",
+    "LakeBusyError",
+    "LakeError",
+    "MaimlError",
+    "MaimlWarning",
+    "QueryError",
+    "Thesaurus",
+    "import_file",
+    "to_maiml",
+    "to_rdf",
+]
+
+_HOMES = {
+    "Lake": "lake.lake",
+    "Thesaurus": "terms.thesaurus",
+    "import_file": "sources.importing",
+    "to_maiml": "graph.conversion",
+    "to_rdf": "graph.conversion",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -35,3 +35,8 @@ class Options:
     """For imported formats: how to read a date such as 01/02/03."""
     unit_spellings: Mapping[str, str] = field(default_factory=dict)
     """Spellings that a lake has been taught, each with the known unit that it stands for."""
+
+    def chosen(self) -> dict[str, Any]:
+        """The keyword arguments that are not at their defaults."""
+        settings = ((name, getattr(self, name)) for name in OptionKeywords.__annotations__)
+        return {name: value for name, value in settings if value != getattr(Options, name)}

@@ -13,7 +13,10 @@ from maiml_rdf.errors import MaimlError, MaimlWarning
 
 FINDINGS = 1
 COULD_NOT_RUN = 2
-_COMMAND_MODULES = ("convert", "lake", "query")
+_COMMAND_MODULES = (
+    *("convert", "importing", "lake", "query", "table", "export", "provenance"),
+    *("validate", "verify", "terms", "serve"),
+)
 _CONTROLS = {
     code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code not in (9, 10)
 }

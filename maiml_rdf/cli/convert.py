@@ -1,0 +1,130 @@
+"""``maiml-rdf to-rdf`` and ``maiml-rdf to-maiml``."""
+
+import os
+import sys
+from collections.abc import Iterator
+from enum import StrEnum
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from maiml_rdf.base.options import Options
+from maiml_rdf.cli import options as shared
+from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app, tell
+from maiml_rdf.errors import InputError
+
+
+class Syntax(StrEnum):
+    nq = "nq"
+    trig = "trig"
+    ttl = "ttl"
+    nt = "nt"
+    jsonld = "jsonld"
+    rdf = "rdf"
+
+
+@app.command("to-rdf")
+def to_rdf(
+    context: typer.Context,
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Files, bundles, folders, or - for standard input."),
+    ],
+    output: shared.Output = None,
+    format: Annotated[
+        Syntax | None, typer.Option(help="Default: by OUT's extension, else N-Quads.")
+    ] = None,
+    namespace: shared.Namespace = None,
+    encoding: shared.Encoding = None,
+    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
+    max_cells: shared.MaxCells = Options.max_cells,
+    timezone: shared.Timezone = None,
+    operator: shared.Operator = None,
+    date_order: shared.DateOrderOption = None,
+) -> None:
+    """Convert MaiML, or any format that `import` reads, to RDF."""
+    from maiml_rdf.graph.batches import convert_all
+    from maiml_rdf.graph.syntaxes import syntax_by_name, write_nquads_as
+
+    syntax = format or (syntax_by_name(output.name) if output and output.suffix else "nq")
+    if syntax is None:
+        raise InputError(str(output), f"is of no known syntax; give --format {'|'.join(Syntax)}")
+    _refuse_overwriting(output, files)
+    paths = [file for file in files if file != shared.STANDARD_STREAM]
+    stream = sys.stdin.buffer if shared.STANDARD_STREAM in files else None
+    refused = []
+
+    def graphs() -> Iterator[bytes]:
+        for outcome in convert_all(paths, shared.reading_options(context), stream):
+            if isinstance(outcome, InputError):
+                refused.append(outcome)
+                tell(f"error: {outcome}")
+            else:
+                yield outcome
+
+    pieces = graphs()
+    first = next(pieces, None)
+    if first is None and refused:
+        raise typer.Exit(COULD_NOT_RUN)
+    if first is None:
+        raise InputError(", ".join(files), "holds no document")
+    with shared.output_stream(output) as target:
+        write_nquads_as(chain([first], pieces), target, syntax)
+    if refused:
+        raise typer.Exit(FINDINGS)
+
+
+@app.command("to-maiml")
+def to_maiml(
+    graph_file: Annotated[
+        str, typer.Argument(metavar="GRAPH_FILE", help="RDF, or - for standard input.")
+    ],
+    output: shared.Output = None,
+    format: Annotated[
+        Syntax | None, typer.Option(help="The input's syntax. Default: by extension or content.")
+    ] = None,
+) -> None:
+    """Rebuild MaiML from its graph, edits included.
+
+    If the RDF holds several files' graphs, OUT is a folder.
+    """
+    from maiml_rdf.base.files import read_file, read_stream, write_whole
+    from maiml_rdf.graph.backward import files_of, only_file, rebuild
+    from maiml_rdf.graph.index import GraphIndex
+    from maiml_rdf.graph.syntaxes import read_rdf
+
+    _refuse_overwriting(output, [graph_file])
+    if graph_file == shared.STANDARD_STREAM:
+        source, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
+    else:
+        source, data = graph_file, read_file(Path(graph_file))
+    index = GraphIndex(read_rdf(data, source, format), source)
+    if output and (output.is_dir() or (len(index.files) > 1 and not output.suffix)):
+        for file in files_of(index):
+            maiml = rebuild(index, file).data
+            with write_whole(output / _name_for(file.value)) as stream:
+                stream.write(maiml)
+        return
+    maiml = rebuild(index, only_file(index)).data
+    with shared.output_stream(output) as target:
+        target.write(maiml)
+
+
+def _name_for(graph: str) -> str:
+    """The start of the hash that names the graph, or of a hash of any other name."""
+    import hashlib
+
+    from maiml_rdf.base.namespaces import FILE
+
+    digest = graph.removeprefix(FILE)
+    if len(digest) != 64 or not digest.isalnum():
+        digest = hashlib.sha256(graph.encode()).hexdigest()
+    return f"{digest[:16]}.maiml"
+
+
+def _refuse_overwriting(output: Path | None, files: list[str]) -> None:
+    for file in files if output and output.is_file() else ():
+        if os.path.realpath(file) == os.path.realpath(output):
+            raise InputError(file, "is both the input and the output; name another output")

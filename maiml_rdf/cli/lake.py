@@ -1,0 +1,97 @@
+"""``maiml-rdf ingest`` and ``maiml-rdf lake``."""
+
+import json
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from maiml_rdf.base.options import Options
+from maiml_rdf.cli import options as shared
+from maiml_rdf.cli.app import FINDINGS, app, command_group, printable
+from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.lakes import ingest_aloud, opened
+
+lake_commands = command_group("See what a lake holds, take files out, or dump it.")
+app.add_typer(lake_commands, name="lake")
+
+
+class StatusFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
+@app.command()
+def ingest(
+    context: typer.Context,
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Files, bundles and folders.")
+    ],
+    lake: shared.LakeOption,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse files that `validate` would fail.")
+    ] = False,
+    thesaurus: shared.ThesaurusFolder = None,
+    namespace: shared.Namespace = None,
+    encoding: shared.Encoding = None,
+    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
+    max_cells: shared.MaxCells = Options.max_cells,
+    timezone: shared.Timezone = None,
+    operator: shared.Operator = None,
+    date_order: shared.DateOrderOption = None,
+) -> None:
+    """Put files into a lake, making it if need be.
+
+    Unchanged files are passed over, and a changed file replaces its old graph.
+    """
+    with opened(lake, thesaurus) as repository:
+        report = ingest_aloud(repository, paths, shared.reading_options(context), strict=strict)
+    print(report)
+    if report.refused:
+        raise typer.Exit(FINDINGS)
+
+
+@lake_commands.command()
+def status(
+    lake: shared.LakeOption,
+    files: Annotated[bool, typer.Option("--files", help="List every file.")] = False,
+    format: Annotated[
+        StatusFormat, typer.Option(help="JSON always lists every file.")
+    ] = StatusFormat.text,
+) -> None:
+    """Count a lake's files and documents, by vendor."""
+    from maiml_rdf.lake.status import documents_by_vendor, list_files
+    from maiml_rdf.store.labels import short_iri
+
+    with opened(lake) as repository:
+        held = list_files(repository.backend.snapshot())
+    vendors = documents_by_vendor(held)
+    documents = len({file.graph for file in held})
+    if format is StatusFormat.json:
+        listing = {"documents": documents, "vendors": vendors, "files": list(map(asdict, held))}
+        print(json.dumps(listing, ensure_ascii=False, indent=2))
+        return
+    paths = len({file.path for file in held})
+    print(f"{counted(documents, 'document')} from {counted(paths, 'file')}")
+    if files:
+        rows = [[short_iri(file.graph), ", ".join(file.vendors), file.path] for file in held]
+        print("\n" + aligned(("graph", "vendor", "path"), rows, widest=4096), end="")
+    elif held:
+        rows = [[name or "(none)", f"{count:,}"] for name, count in sorted(vendors.items())]
+        print("\n" + aligned(("vendor", "documents"), rows), end="")
+
+
+@lake_commands.command()
+def remove(
+    names: Annotated[
+        list[str],
+        typer.Argument(metavar="NAME...", help="A path, a folder, a file name or a graph name."),
+    ],
+    lake: shared.LakeOption,
+) -> None:
+    """Take files out of a lake. The files themselves are left alone."""
+    with opened(lake) as repository:
+        for path in repository.remove(names):
+            print(printable(f"removed {path}"))

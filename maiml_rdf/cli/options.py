@@ -10,6 +10,7 @@ from typing import IO, Annotated
 import typer
 
 from maiml_rdf.base.files import write_whole
+from maiml_rdf.base.options import OptionKeywords, Options
 
 STANDARD_STREAM = "-"
 
@@ -22,6 +23,25 @@ class DateOrder(StrEnum):
 
 LakeOption = Annotated[
     str, typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="The lake's folder.")
+]
+OptionalLake = Annotated[
+    str | None,
+    typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="The lake's folder."),
+]
+From = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--from", metavar="PATH", help="Read this file or folder, not a lake; may repeat."
+    ),
+]
+ThesaurusFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--thesaurus",
+        metavar="FOLDER",
+        envvar="MAIML_RDF_THESAURUS",
+        help="Mappings to use in place of the lake's own.",
+    ),
 ]
 Output = Annotated[
     Path | None,
@@ -59,3 +79,11 @@ def output_stream(output: Path | None) -> Iterator[IO[bytes]]:
     else:
         with write_whole(output) as stream:
             yield stream
+
+
+def reading_options(context: typer.Context) -> Options:
+    """Those of the command's options that shape how a file is read."""
+    given = context.params
+    return Options(
+        **{name: given[name] for name in OptionKeywords.__annotations__ if name in given}
+    )

@@ -1,0 +1,126 @@
+"""``maiml-rdf query``."""
+
+import os
+import re
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated
+
+import typer
+
+from maiml_rdf.base.options import Options
+from maiml_rdf.cli import options as shared
+from maiml_rdf.cli.app import app, tell
+from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.errors import InputError, QueryError
+
+if TYPE_CHECKING:
+    from maiml_rdf.store.backend import Answer
+
+
+class AnswerFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    tsv = "tsv"
+    json = "json"
+    xml = "xml"
+    ttl = "ttl"
+    nt = "nt"
+    jsonld = "jsonld"
+    rdf = "rdf"
+
+
+_RESULT_FORMATS = ("csv", "tsv", "json", "xml")
+
+
+@app.command()
+def query(
+    context: typer.Context,
+    sparql: Annotated[
+        str, typer.Argument(metavar="QUERY", help="SPARQL, a .rq file, or - for standard input.")
+    ],
+    lake: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    format: Annotated[
+        AnswerFormat | None,
+        typer.Option(help="Default: by OUT's extension, else a table, or Turtle for a graph."),
+    ] = None,
+    output: shared.Output = None,
+    allow_service: Annotated[
+        bool, typer.Option("--allow-service", help="Let SERVICE call the servers that it names.")
+    ] = False,
+    namespace: shared.Namespace = None,
+    encoding: shared.Encoding = None,
+    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
+    max_cells: shared.MaxCells = Options.max_cells,
+    timezone: shared.Timezone = None,
+    operator: shared.Operator = None,
+    date_order: shared.DateOrderOption = None,
+) -> None:
+    """Answer a SPARQL query over a lake, or over files.
+
+    The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt and unit need no declaration.
+    """
+    text, file = read_query(sparql, encoding)
+    chosen = format or AnswerFormat.__members__.get(output.suffix[1:].lower() if output else "")
+    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+        snapshot = repository.snapshot()
+        try:
+            answer = snapshot.query(text, allow_service=allow_service)
+            with shared.output_stream(output) as stream:
+                _write(answer, chosen, stream)
+        except QueryError as error:
+            raise QueryError(f"{file}: {error}" if file else str(error)) from None
+        except RuntimeError as error:  # answers are lazy, so a SERVICE fails only now
+            raise QueryError(f"the query cannot be run: {error}") from None
+
+
+def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text of a QUERY argument, and the name of its file if it has one."""
+    from maiml_rdf.base.decoding import decode_text
+    from maiml_rdf.base.files import read_file, read_stream
+
+    if argument == shared.STANDARD_STREAM:
+        file, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
+    elif os.path.lexists(argument) or re.fullmatch(r"(?i)[^{}\n]*\.(rq|sparql)", argument):
+        file, data = argument, read_file(Path(argument))
+    else:
+        return argument, None
+    try:
+        return decode_text(data, file), file
+    except InputError:
+        return decode_text(data, file, encoding), file
+
+
+def _write(answer: "Answer", format: str | None, stream: IO[bytes]) -> None:
+    from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions
+
+    from maiml_rdf.graph.syntaxes import write_rdf
+    from maiml_rdf.store.labels import label
+
+    if not isinstance(answer, QueryBoolean | QuerySolutions):
+        if format == "table":
+            rows = ([label(term) for term in triple] for triple in answer)
+            stream.write(aligned(("subject", "predicate", "object"), rows).encode())
+        elif format in ("csv", "tsv"):
+            raise QueryError("this query gives a graph; use --format ttl, nt, jsonld or rdf")
+        else:
+            syntax = {None: "ttl", "json": "jsonld", "xml": "rdf"}.get(format) or str(format)
+            write_rdf(answer, stream, syntax)
+    elif format in _RESULT_FORMATS:
+        answer.serialize(stream, QueryResultsFormat.from_extension(format))
+        if format in ("json", "xml") or isinstance(answer, QueryBoolean):
+            stream.write(b"\n")
+    elif format not in (None, "table"):
+        raise QueryError("this query gives no graph; use --format table, csv, tsv, json or xml")
+    elif isinstance(answer, QueryBoolean):
+        stream.write(b"true\n" if answer else b"false\n")
+    else:
+        table = [[label(term) for term in row] for row in answer]
+        stream.write(aligned([variable.value for variable in answer.variables], table).encode())
+        stream.flush()
+        if sys.stderr.isatty():
+            tell(counted(len(table), "row"))

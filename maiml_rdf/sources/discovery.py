@@ -20,6 +20,14 @@ class Candidate:
     expected: bool
     """Named by the user, or MaiML by its extension: if it is no document, that is a fault."""
 
+    def weight(self) -> int:
+        """Roughly how many bytes of XML it holds."""
+        try:
+            size = self.path.stat().st_size
+        except OSError:
+            return 0
+        return size * 5 if self.path.suffix.lower() == ".zip" else size
+
 
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
     """The files named, and those under the folders named, each once and in a stable order."""

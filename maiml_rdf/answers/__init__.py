@@ -1,0 +1,1 @@
+"""What is read out of a lake: tables, arrays, terms, provenance and MaiML."""

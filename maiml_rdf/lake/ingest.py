@@ -1,0 +1,142 @@
+"""Putting files into a lake and taking them out, a batch at a time."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from maiml_rdf.base.options import Options
+from maiml_rdf.base.parallel import in_order
+from maiml_rdf.errors import InputError, NotADocumentError, warn
+from maiml_rdf.lake.deliveries import Delivery, Order, deliver, stamps
+from maiml_rdf.sources.discovery import Candidate
+from maiml_rdf.store.backend import Draft
+from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
+from maiml_rdf.store.documents import receipts_named
+
+_BATCH_BYTES = 128 << 20
+
+Progress = Callable[[int, int], None]
+"""Is told how many files are done, and of how many."""
+
+
+@dataclass(frozen=True)
+class IngestReport:
+    """How many files met each fate."""
+
+    added: int
+    unchanged: int
+    replaced: int
+    skipped: int
+    """Files in a folder that hold no measurement."""
+    refused: tuple[InputError, ...]
+
+    def __str__(self) -> str:
+        counts = f"{self.added:,} added, {self.unchanged:,} unchanged, {self.replaced:,} replaced"
+        skipped = f", {self.skipped:,} skipped" if self.skipped else ""
+        return f"{counts}, {len(self.refused):,} refused{skipped}"
+
+
+class Ledger:
+    """Keeps a draft's graphs, receipts and attachments in step."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.catalogue = Catalogue(read_receipts(draft.snapshot()))
+        self._draft = draft
+        self._graphs: dict[str, bytes] = {}
+        self._bytes = 0
+
+    def enter(self, path: str, delivery: Delivery) -> None:
+        """Make ``delivery`` what the file at ``path`` gives."""
+        catalogue = self.catalogue
+        for graph, nquads in delivery.graphs.items():
+            if not any(r.options == delivery.receipts[0].options for r in catalogue.of(graph)):
+                self._graphs[graph] = nquads
+                self._bytes += len(nquads)
+        for receipt in catalogue.at(path):
+            catalogue.discard(receipt)
+        for receipt in delivery.receipts:
+            for copy in catalogue.of(receipt.graph):
+                if _has_moved(copy, receipt):
+                    catalogue.discard(copy)
+            if delivery.graphs and (rival := catalogue.rival(receipt)):
+                cause = f"has the document UUID of {rival.path} but other content; both are kept"
+                warn(receipt.path, cause)
+            catalogue.add(receipt)
+        if self._bytes >= _BATCH_BYTES:
+            self.publish()
+
+    def publish(self) -> None:
+        changes = self.catalogue.take_changes()
+        if not changes:
+            return
+        self._draft.put({graph: nquads for graph, nquads in self._graphs.items() if changes[graph]})
+        self._graphs, self._bytes = {}, 0
+        for graph, facts in changes.items():
+            if not facts:
+                self._draft.drop(graph)
+        self._draft.describe(changes)
+        self._draft.publish()
+
+    def close(self) -> None:
+        self.publish()
+        wanted = {sha256 for receipt in self.catalogue for sha256 in receipt.attachments.values()}
+        self._draft.keep_only_attachments(wanted)
+
+
+def _has_moved(old: Receipt, new: Receipt) -> bool:
+    return old.sha256 == new.sha256 and not os.path.lexists(old.path)
+
+
+def ingest(
+    draft: Draft,
+    candidates: Sequence[Candidate],
+    options: Options,
+    *,
+    strict: bool = False,
+    progress: Progress | None = None,
+) -> IngestReport:
+    ledger = Ledger(draft)
+    fates = dict.fromkeys(("added", "unchanged", "replaced", "skipped"), 0)
+    orders = []
+    for path, candidate in {os.path.realpath(each.path): each for each in candidates}.items():
+        known = ledger.catalogue.at(path)
+        if strict or any(options.chosen() not in ({}, receipt.options) for receipt in known):
+            known = []
+        if known and all(stamps(receipt.stamps) == receipt.stamps for receipt in known):
+            fates["unchanged"] += 1
+        else:
+            orders.append(Order(candidate, path, known, options, strict, draft.attachments))
+
+    refused = []
+    outcomes = zip(orders, in_order(deliver, orders, lambda o: o.candidate.weight()), strict=True)
+    for done, (order, outcome) in enumerate(outcomes, 1):
+        before = ledger.catalogue.at(order.path)
+        if isinstance(outcome, Delivery):
+            is_same = _contents(before) == _contents(outcome.receipts)
+            fates["unchanged" if is_same else "replaced" if before else "added"] += 1
+            ledger.enter(order.path, outcome)
+        elif isinstance(outcome, NotADocumentError) and not (order.candidate.expected or before):
+            fates["skipped"] += 1
+            warn(outcome.source, f"skipped: {outcome.cause}")
+        else:
+            kept = "; the lake keeps its earlier version" if before else ""
+            refused.append(InputError(outcome.source, outcome.cause + kept, outcome.line))
+        if progress:
+            progress(done, len(orders))
+    ledger.close()
+    return IngestReport(**fates, refused=tuple(refused))
+
+
+def remove(draft: Draft, names: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """Take out the files with these names, all or none. Returns their paths."""
+    ledger = Ledger(draft)
+    receipts = [receipt for name in names for receipt in receipts_named(ledger.catalogue, name)]
+    for receipt in receipts:
+        if receipt in ledger.catalogue.at(receipt.path):
+            ledger.catalogue.discard(receipt)
+    ledger.close()
+    return sorted({receipt.path for receipt in receipts})
+
+
+def _contents(receipts: list[Receipt]) -> list[object]:
+    return [(receipt.graph, receipt.attachments, receipt.options) for receipt in receipts]

@@ -1,0 +1,1 @@
+"""Where quads are kept: the stores, their catalogue, and SPARQL over them."""

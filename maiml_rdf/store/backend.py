@@ -1,0 +1,92 @@
+"""What a lake needs of the place that keeps its quads."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from pyoxigraph import Quad, QueryBoolean, QuerySolution, QuerySolutions, Triple
+
+Answer: TypeAlias = QuerySolutions | QueryBoolean | Iterator[Triple]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The graphs that a query sees, in place of its own ``FROM`` clauses."""
+
+    default_graphs: Sequence[str] = ()
+    named_graphs: Sequence[str] = ()
+
+
+class Snapshot(ABC):
+    """A store to read. Keep it while reading one of its answers, which are lazy."""
+
+    @abstractmethod
+    def query(
+        self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
+    ) -> Answer:
+        """Over the union of all graphs, with the usual prefixes. Raises `QueryError`."""
+
+    @abstractmethod
+    def quads(self, graph: str) -> Iterable[Quad]: ...
+
+    @abstractmethod
+    def attachment(self, sha256: str) -> Path:
+        """A local file with that content. Raises `LakeError` if the lake has lost it."""
+
+    def select(self, text: str) -> Iterator[QuerySolution]:
+        """The rows of one of our own SELECT queries."""
+        answer = self.query(text)
+        assert isinstance(answer, QuerySolutions)
+        yield from answer
+
+
+class Draft(ABC):
+    """Changes to a store. What is not yet published may be lost, but never half of a graph."""
+
+    attachments: Path
+    """Files put here, named by their SHA-256, are kept from the next `publish` on."""
+
+    @abstractmethod
+    def snapshot(self) -> Snapshot:
+        """The store with the changes so far."""
+
+    @abstractmethod
+    def put(self, graphs: Mapping[str, bytes]) -> None:
+        """Add or replace each named graph with its N-Quads."""
+
+    @abstractmethod
+    def drop(self, graph: str) -> None: ...
+
+    @abstractmethod
+    def describe(self, facts: Mapping[str, Iterable[Triple]]) -> None:
+        """Replace what the catalogue says about each subject."""
+
+    @abstractmethod
+    def publish(self) -> None: ...
+
+    @abstractmethod
+    def keep_only_attachments(self, wanted: Collection[str]) -> None: ...
+
+
+class Backend(ABC):
+    name: str
+    """What messages call the lake."""
+    thesaurus_folder: Path | None = None
+
+    @abstractmethod
+    def snapshot(self) -> Snapshot:
+        """What was last published."""
+
+    @abstractmethod
+    def writing(self) -> AbstractContextManager[Draft]:
+        """Makes the lake if need be. Raises `LakeBusyError` if another process is writing."""
+
+    def refreshing(self) -> AbstractContextManager[Draft]:
+        """For a reader that must update derived graphs: its next snapshot has the changes."""
+        return self.writing()
+
+    @abstractmethod
+    def close(self) -> None: ...

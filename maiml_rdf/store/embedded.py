@@ -1,0 +1,108 @@
+"""Reading and changing an Oxigraph store in this process, and the lake that lives in memory."""
+
+import tempfile
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pyoxigraph import NamedNode, Quad, RdfFormat, Store, Triple
+
+from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
+from maiml_rdf.errors import LakeError, QueryError
+from maiml_rdf.store import sparql
+from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
+
+_CATALOGUE = NamedNode(CATALOGUE_GRAPH)
+
+
+class EmbeddedSnapshot(Snapshot):
+    def __init__(self, store: Store, attachments: Path) -> None:
+        self.store = store
+        self._attachments = attachments
+
+    def query(
+        self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
+    ) -> Answer:
+        sparql.check(text, allow_service=allow_service)
+        graphs: dict[str, Any]
+        try:
+            if dataset is None:
+                graphs = {"use_default_graph_as_union": "FROM" not in sparql.keywords(text)}
+            else:
+                graphs = {
+                    "default_graph": list(map(NamedNode, dataset.default_graphs)),
+                    "named_graphs": list(map(NamedNode, dataset.named_graphs)),
+                }
+            return self.store.query(sparql.with_names_once(text), prefixes=PREFIXES, **graphs)
+        except SyntaxError:
+            raise sparql.syntax_error(text) from None
+        except (RuntimeError, ValueError) as error:
+            raise QueryError(f"the query cannot be run: {error}") from None
+
+    def quads(self, graph: str) -> Iterable[Quad]:
+        return self.store.quads_for_pattern(None, None, None, NamedNode(graph))
+
+    def attachment(self, sha256: str) -> Path:
+        path = self._attachments / sha256
+        if not (sha256.isalnum() and path.is_file()):
+            raise LakeError(f"{path}: this attachment is gone; remove its bundle and ingest it")
+        return path
+
+
+class EmbeddedDraft(Draft):
+    def __init__(self, store: Store, attachments: Path, publish: Callable[[], None]) -> None:
+        self.attachments = attachments
+        self._store = store
+        self._publish = publish
+
+    def snapshot(self) -> Snapshot:
+        return EmbeddedSnapshot(self._store, self.attachments)
+
+    def put(self, graphs: Mapping[str, bytes]) -> None:
+        for graph in graphs:
+            self.drop(graph)
+        if graphs:
+            # We wrote these quads, so checking each IRI again would only cost time.
+            self._store.bulk_load(b"".join(graphs.values()), RdfFormat.N_QUADS, lenient=True)
+
+    def drop(self, graph: str) -> None:
+        if self._store.contains_named_graph(NamedNode(graph)):
+            self._store.remove_graph(NamedNode(graph))
+
+    def describe(self, facts: Mapping[str, Iterable[Triple]]) -> None:
+        for subject in facts:
+            for quad in self._store.quads_for_pattern(NamedNode(subject), None, None, _CATALOGUE):
+                self._store.remove(quad)
+        self._store.extend(
+            Quad(triple.subject, triple.predicate, triple.object, _CATALOGUE)
+            for triples in facts.values()
+            for triple in triples
+        )
+
+    def publish(self) -> None:
+        self._publish()
+
+    def keep_only_attachments(self, wanted: Collection[str]) -> None:
+        for path in self.attachments.glob("*"):
+            if path.name not in wanted:
+                path.unlink()
+
+
+class MemoryBackend(Backend):
+    name = "the lake in memory"
+
+    def __init__(self) -> None:
+        self._store = Store()
+        self._scratch = tempfile.TemporaryDirectory(prefix="maiml-rdf-")
+
+    def snapshot(self) -> Snapshot:
+        return EmbeddedSnapshot(self._store, Path(self._scratch.name))
+
+    @contextmanager
+    def writing(self) -> Iterator[Draft]:
+        yield EmbeddedDraft(self._store, Path(self._scratch.name), publish=lambda: None)
+
+    def close(self) -> None:
+        self._store = Store()
+        self._scratch.cleanup()

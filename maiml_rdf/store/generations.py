@@ -1,0 +1,108 @@
+"""Versions of an on-disk store that never change, so that readers need not fear the writer.
+
+Oxigraph leaves reading beside a writer undefined. So the writer works on a copy and publishes a
+copy of that by replacing the file ``CURRENT``. Copies are hard links and take milliseconds.
+"""
+
+import shutil
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pyoxigraph import Store
+
+from maiml_rdf.base.files import write_whole
+
+
+class Generations:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._pins = folder / "readers"
+
+    def current(self) -> str | None:
+        try:
+            return (self.folder / "CURRENT").read_text(encoding="ascii", errors="replace").strip()
+        except FileNotFoundError:
+            return None
+
+    def open_current(self) -> tuple[str | None, Store, Callable[[], None]]:
+        """Its name, its store, and what to call when it may be deleted."""
+        while name := self.current():
+            release = self._pin(name)
+            if self.current() == name:  # else it may have been swept before the pin held
+                return name, Store.read_only(str(self.folder / name)), release
+            release()
+        return None, Store(), lambda: None
+
+    def copy_current(self, target: Path) -> Store:
+        """A store to write to, which starts as the current generation."""
+        name, store, release = self.open_current()
+        try:
+            if name:
+                store.backup(target)
+        finally:
+            release()
+        return Store(target)
+
+    def private_folder(self) -> tuple[Path, Callable[[], None]]:
+        """A place for one reader's own copy, and what to call when it may be deleted."""
+        name = _new_name()
+        return self.folder / name, self._pin(name)
+
+    def publish(self, store: Store) -> None:
+        name = _new_name()
+        store.flush()
+        store.backup(self.folder / name)
+        with write_whole(self.folder / "CURRENT") as stream:
+            stream.write(f"{name}\n".encode())
+
+    def sweep(self, *, keep: Path | None = None) -> None:
+        """Delete what is neither current nor being read. Only for the holder of the draft."""
+        current = self.current()
+        # Listed before the pins, because a private folder is pinned before it is made.
+        entries = [entry for entry in self.folder.iterdir() if entry not in (keep, self._pins)]
+        in_use = {current, "CURRENT"}
+        for pin in self._pins.glob("*.lock"):
+            name = pin.name.partition(".")[0]
+            if name != current and _is_held(pin):
+                in_use.add(name)
+        for entry in entries:
+            if entry.name.partition(".")[0] in in_use:
+                continue
+            if entry.is_dir():
+                shutil.rmtree(entry, ignore_errors=True)
+            else:
+                entry.unlink(missing_ok=True)
+
+    def _pin(self, name: str) -> Callable[[], None]:
+        path = self._pins / f"{name}.{_new_name()}.lock"
+        lock = FileLock(path, thread_local=False)
+        try:
+            lock.acquire()
+        except OSError:  # a lake that we may not write to is read without a pin
+            return lambda: None
+
+        def release() -> None:
+            lock.release()
+            with suppress(OSError):
+                path.unlink()
+
+        return release
+
+
+def _new_name() -> str:
+    return uuid.uuid4().hex[:16]
+
+
+def _is_held(pin: Path) -> bool:
+    """The system lets go of a dead reader's lock, and then its pin is cleared away."""
+    try:
+        with FileLock(pin, blocking=False):
+            pass
+    except (Timeout, OSError):
+        return True
+    with suppress(OSError):
+        pin.unlink()
+    return False

@@ -1,0 +1,158 @@
+"""The text of queries: what it asks for, where it is wrong, and how to put values into it."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+
+from pyoxigraph import Literal, NamedNode, Store
+
+from maiml_rdf.base.namespaces import MAIML, PREFIXES
+from maiml_rdf.errors import QueryError
+
+_TOKEN = re.compile(
+    r"""
+    (?P<string>\"\"\"(?:[^\\]|\\.)*?\"\"\"|'''(?:[^\\]|\\.)*?'''
+        |"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')
+    |(?P<iri><[^<>"{}|^`\x00-\x20]*>)
+    |(?P<comment>\#[^\r\n]*)
+    |(?P<variable>[?$]\w+)
+    |(?P<name>(?:[^\W\d][\w-]*(?:\.[\w-]+)*)?:(?:\.*(?:[\w:%-]|\\.))*)
+    |(?P<word>[A-Za-z_]\w*)
+    |(?P<brace>[{}])
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
+_PROLOGUE = {"PREFIX", "BASE", "VERSION"}
+_ESCAPED_LETTER = re.compile(r"\\(?:u|U0000)00([4-7][0-9A-Fa-f])")
+_SERVICE = re.compile("(servic)e", re.IGNORECASE)
+_PARSER_PLACE = re.compile(r"error at (\d+):(\d+): expected (.*)", re.DOTALL)
+_SENTENCE = re.compile(r"(?:^|, |one of )([A-Z][a-z]+ [a-z][^,]*|SELECT \* [^,]*)")
+_LONGEST_KEYWORD = " " * 24
+
+
+def iri(value: str) -> str:
+    """``value`` as an IRI in a query, which it cannot break out of."""
+    try:
+        return str(NamedNode(value))
+    except ValueError as error:
+        raise QueryError(f"{value!r} is not an IRI: {error}") from None
+
+
+def literal(text: str) -> str:
+    """``text`` as a string in a query, which it cannot break out of."""
+    # Some servers expand \u before parsing, even after an escaped backslash.
+    return re.sub(r"(?<=\\\\)[uU]", lambda u: f"\\u{ord(u[0]):04X}", str(Literal(text)))
+
+
+def keywords(query: str) -> Iterator[str]:
+    return (token[0].upper() for token in _TOKEN.finditer(query) if token.lastgroup == "word")
+
+
+def check(query: str, *, allow_service: bool) -> None:
+    """Refuse an update, and a ``SERVICE`` call unless it is allowed."""
+    form = next((word for word in keywords(query) if word not in _PROLOGUE), None)
+    if form is None:
+        raise QueryError("the query is empty: begin it with SELECT, ASK, CONSTRUCT or DESCRIBE")
+    if form in _UPDATES:
+        raise QueryError(f"{form} is an update; a lake changes only by `ingest` and `lake remove`")
+    plain = _ESCAPED_LETTER.sub(lambda code: chr(int(code[1], 16)), query)
+    # The parser itself is the judge: only a query that needs the keyword breaks without it.
+    if not allow_service and _SERVICE.search(plain) and _complaint(plain):
+        if any(word.startswith("SERVICE") for word in keywords(plain)):
+            raise QueryError("SERVICE calls another server; `query --allow-service` permits it")
+        raise syntax_error(query)
+
+
+def with_names_once(query: str) -> str:
+    """``query``, made to find a term's ``maiml:localName`` once, not once for every file.
+
+    Oxigraph's union graph repeats a triple that several graphs hold, but a path has no repeats.
+    """
+    if "localName" not in query:
+        return query
+    for end in reversed(list(_local_names_outside_graphs(query))):
+        as_path = f"{query[:end]}+{query[end:]}"
+        if not _complaint(as_path):  # else it is not in a predicate's place
+            query = as_path
+    return query
+
+
+def _local_names_outside_graphs(query: str) -> Iterator[int]:
+    in_graph = [False]
+    opens_graph = False
+    for token in _TOKEN.finditer(query):
+        text = token[0]
+        if text == "{":
+            in_graph.append(in_graph[-1] or opens_graph)
+            opens_graph = False
+        elif text == "}":
+            in_graph = in_graph[:-1] or [False]
+        elif text.upper() in ("GRAPH", "SERVICE"):
+            opens_graph = True
+        elif text in ("maiml:localName", f"<{MAIML}localName>") and not in_graph[-1]:
+            yield token.end()
+
+
+def _complaint(query: str) -> str | None:
+    """What the parser says against ``query``, which is first made unable to call a server."""
+    try:
+        Store().query(_SERVICE.sub(r"\1x", query), prefixes=PREFIXES)
+    except SyntaxError as error:
+        return str(error)
+    except RuntimeError:  # well-formed, but it cannot be evaluated
+        pass
+    return None
+
+
+def syntax_error(query: str) -> QueryError:
+    """The error for a query that the parser refused, with a mark under the place."""
+    offset, cause = _undeclared_prefix(query) or _parser_place(query)
+    start = query.rfind("\n", 0, offset) + 1
+    line = query[start:].partition("\n")[0].rstrip().replace("\t", " ")
+    number, column = query.count("\n", 0, offset) + 1, offset - start
+    shown_from = max(0, column - 70)
+    return QueryError(
+        f"syntax error at line {number}, column {column + 1}: {cause}\n"
+        f"  {line[shown_from : column + 30]}\n  {' ' * (column - shown_from)}^"
+    )
+
+
+def _undeclared_prefix(query: str) -> tuple[int, str] | None:
+    declared = {*PREFIXES, "_"}
+    previous = ""
+    for token in _TOKEN.finditer(query):
+        if token.lastgroup == "name":
+            prefix = token[0].partition(":")[0]
+            if previous.upper() == "PREFIX":
+                declared.add(prefix)
+            elif prefix not in declared:
+                return token.start(), f"`{prefix}:` is not declared; add PREFIX {prefix}: <...>"
+        previous = previous if token.lastgroup == "comment" else token[0]
+    return None
+
+
+def _parser_place(query: str) -> tuple[int, str]:
+    # The parser reports a place up to one keyword's length past the fault; padding absorbs that.
+    words = list(re.finditer(r"(\S+)(\s*)", query))
+    pieces = [f"{word[1]}{_LONGEST_KEYWORD}{word[2]}" for word in words]
+    padded = "".join(pieces)
+    # A blank-for-blank stand-in that parses as SERVICE does, without calling anything.
+    place = _PARSER_PLACE.search(_complaint(_as_graph_patterns(padded)) or "")
+    if place is None:
+        return 0, "this is not a SPARQL 1.1 query"
+    lines_before = padded.split("\n")[: int(place[1]) - 1]
+    offset = sum(len(line) + 1 for line in lines_before) + int(place[2]) - 1
+    index = bisect_right(list(accumulate(map(len, pieces))), offset)
+    if rule := _SENTENCE.search(place[3]):
+        return words[min(index, len(words) - 1)].start(), rule[1]
+    if index == len(words):
+        return words[-1].end(1), "the query ends too early"
+    return words[index].start(), f"`{words[index][1][:40]}` is not expected here"
+
+
+def _as_graph_patterns(query: str) -> str:
+    return re.sub(
+        r"(?i)(?<![\w?$:])SERVICE(\s+SILENT)?(?![\w:])", lambda m: "GRAPH".ljust(len(m[0])), query
+    )
