@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.sources.importing import import_file
     from maiml_rdf.terms.thesaurus import Thesaurus
+    from maiml_rdf.validation.inputs import validate
 
 __all__ = [
     "InputError",
@@ -34,6 +35,7 @@ __all__ = [
     "import_file",
     "to_maiml",
     "to_rdf",
+    "validate",
 ]
 
 _HOMES = {
@@ -42,6 +44,7 @@ _HOMES = {
     "import_file": "sources.importing",
     "to_maiml": "graph.conversion",
     "to_rdf": "graph.conversion",
+    "validate": "validation.inputs",
 }
 
 

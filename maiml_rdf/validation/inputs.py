@@ -1,0 +1,152 @@
+"""Validating whatever the user names: files, bundles, folders, RDF."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from maiml_rdf.base.files import read_file, read_stream
+from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.graph.backward import files_of, rebuild
+from maiml_rdf.graph.forward import FileGraph, to_graph
+from maiml_rdf.graph.index import GraphIndex, Term
+from maiml_rdf.graph.naming import chosen_namespace
+from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
+from maiml_rdf.sources.discovery import find_files
+from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
+from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.validation.engines import EngineName
+from maiml_rdf.validation.profiles import profile_paths
+from maiml_rdf.validation.report import FileReport, Report
+from maiml_rdf.validation.shapes import Profiles
+from maiml_rdf.validation.validator import Validator, file_fault, shipped_validator, unreadable
+
+if TYPE_CHECKING:
+    import rdflib
+
+_RDF_START = re.compile(rb"\s*(?:<urn:|@prefix|PREFIX|[{[])")
+_LATE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s+<\?xml\s")
+_WIDE_DECLARED_IN_ASCII = re.compile(rb"""<\?xml\s[^>]*?["']UTF-?(?:16|32)""", re.IGNORECASE)
+
+
+def validate(
+    source: "Source | rdflib.Graph | Iterable[str | os.PathLike[str]]",
+    *,
+    shapes: Profiles = (),
+    engine: EngineName = "shacl",
+    thesaurus: Thesaurus | None = None,
+    **options: Unpack[OptionKeywords],
+) -> Report:
+    """Check MaiML against the shipped shapes, and against the profiles in the files ``shapes``.
+
+    ``source`` is a path or a list of paths (files, bundles, folders, RDF files), bytes, a binary
+    stream or an rdflib graph. A graph is judged by the MaiML that it stands for. ``thesaurus``
+    replaces the shipped one. The other options are those of ``to-rdf``.
+
+    A file that cannot be read is a finding. Raises `InputError` if a path does not exist, if no
+    document is found, or if a profile is faulty.
+    """
+    validator = validator_for(shapes, engine, thesaurus)
+    settings = Options(**options, unit_spellings=thesaurus.unit_spellings() if thesaurus else {})
+    if settings.namespace:
+        chosen_namespace(settings.namespace)  # a wrong option is no fault of a file
+    if not validator.has_profile:  # the shipped shapes never look at cells
+        settings = replace(settings, max_cells=0)
+    return validator.report(_Inputs(validator, settings).check(source))
+
+
+def validator_for(shapes: Profiles, engine: EngineName, thesaurus: Thesaurus | None) -> Validator:
+    paths = profile_paths(shapes)
+    is_usual = not paths and engine == "shacl"
+    return shipped_validator() if is_usual else Validator(paths, engine, thesaurus)
+
+
+def read_again(index: GraphIndex, file: Term, name: str, options: Options) -> FileGraph:
+    """The graph of the MaiML that ``file`` stands for: unless edited, it has the same nodes."""
+    rebuilt = rebuild(index, file)
+    namespace = index.text(file, index.descriptions[file], "termNamespace")
+    document = Document(name, rebuilt.root, rebuilt.data)
+    return to_graph(document, replace(options, namespace=namespace))
+
+
+class _Inputs:
+    def __init__(self, validator: Validator, options: Options) -> None:
+        self._validator = validator
+        self._options = options
+
+    def check(
+        self, source: "Source | rdflib.Graph | Iterable[str | os.PathLike[str]]"
+    ) -> Iterable[FileReport]:
+        if isinstance(source, str | os.PathLike):
+            return self._paths([source])
+        if isinstance(source, bytes):
+            return self._content(source, source_name(source))
+        if hasattr(source, "read"):
+            name = source_name(source)  # type: ignore[arg-type]
+            return self._content(read_stream(source, name), name)  # type: ignore[arg-type]
+        if hasattr(source, "triples"):
+            from maiml_rdf.graph.conversion import index_of
+
+            return self._graphs(index_of(source))  # type: ignore[arg-type]
+        return self._paths(list(source))
+
+    def _paths(self, paths: list[str | os.PathLike[str]]) -> list[FileReport]:
+        reports: list[FileReport] = []
+        for candidate in find_files(paths):
+            reports += self._content(candidate.path, str(candidate.path), candidate.expected)
+        if not reports:
+            named = ", ".join(map(str, paths)) or "source"
+            raise InputError(named, "no MaiML file was found; name one, or give a lake with --lake")
+        return reports
+
+    def _content(
+        self, content: Path | bytes, name: str, is_expected: bool = True
+    ) -> Iterator[FileReport]:
+        is_rdf = _RDF_START.match(content) if isinstance(content, bytes) else syntax_by_name(name)
+        try:
+            if is_rdf:
+                data = content if isinstance(content, bytes) else read_file(content)
+                index = GraphIndex(read_rdf(data, name), name)
+                files_of(index)
+            else:
+                documents = read_documents(content, self._options, name)
+        except InputError as error:
+            if is_expected or not isinstance(error, NotADocumentError):
+                yield unreadable(error)
+            return
+        yield from self._graphs(index) if is_rdf else map(self._document, documents)
+
+    def _document(self, document: Document) -> FileReport:
+        try:
+            graph = to_graph(document, self._options)
+        except InputError as error:
+            return unreadable(error)
+        report = self._validator.check(graph)
+        if cause := _declaration_fault(document.data):
+            fault = file_fault(report.file, "bad-declaration", cause, 1)
+            report = replace(report, findings=(fault, *report.findings))
+        return replace(report, is_rebuilt=document.imported_from is not None)
+
+    def _graphs(self, index: GraphIndex) -> Iterator[FileReport]:
+        files = files_of(index)
+        for file in files:
+            label = min((n.value for n in index.descriptions[file].get("fileName", ())), default="")
+            name = f"{index.source}/{label or file.value}" if len(files) > 1 else index.source
+            try:
+                graph = read_again(index, file, name, self._options)
+            except InputError as error:
+                yield unreadable(InputError(name, error.cause))
+            else:
+                yield replace(self._validator.check(graph), is_rebuilt=True)
+
+
+def _declaration_fault(data: bytes) -> str | None:
+    """What our parser forgives and others do not."""
+    if _LATE_DECLARATION.match(data):
+        return "blanks stand before the XML declaration: remove them"
+    if _WIDE_DECLARED_IN_ASCII.match(data.removeprefix(b"\xef\xbb\xbf")[:200]):
+        return 'the file is not in the encoding that it declares: write encoding="UTF-8"'
+    return None

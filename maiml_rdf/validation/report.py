@@ -1,0 +1,158 @@
+"""What validation returns, and its text and JSON forms."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+from maiml_rdf.graph.faults import quoted
+from maiml_rdf.validation.engines import Result
+from maiml_rdf.validation.shapes import Shapes
+
+if TYPE_CHECKING:
+    import rdflib
+
+JSON_VERSION = 1
+_REPEATS_SHOWN = 4
+
+Severity = Literal["violation", "warning", "info"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    file: str
+    line: int | None
+    element: str | None
+    """The start tag, cut down to its key or id."""
+    rule: str
+    severity: Severity
+    message: str
+    value: str | None = None
+    """The text or name at fault, where the rule is about one."""
+    repeats: tuple["Finding", ...] = ()
+    """For a warning, the file's other warnings under the same rule."""
+    _results: tuple[Result, ...] = field(default=(), repr=False, compare=False)
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        about = f" {self.element}" if self.element else ""
+        text = f"{place}: {self.severity} [{self.rule}]{about}: {self.message}{self._others()}"
+        return text.replace("\n", "\\n")
+
+    def _others(self) -> str:
+        if not self.repeats:
+            return ""
+        # Names and units are worth listing; hashes and UUIDs are not.
+        values = dict.fromkeys(each.value for each in self.repeats if each.value != self.value)
+        shown = [quoted(value) for value in values if value and not _is_digest(value)]
+        shown = shown or [f"line {each.line}" for each in self.repeats if each.line]
+        listed = ", ".join(shown[:_REPEATS_SHOWN] + ["..."] * (len(shown) > _REPEATS_SHOWN))
+        return f" (and {len(self.repeats):,} more{listed and ': '}{listed})"
+
+
+@dataclass(frozen=True)
+class FileReport:
+    file: str
+    findings: tuple[Finding, ...]
+    """Violations first, then in the order of the file."""
+    is_rebuilt: bool = False
+    """The lines are those of MaiML that was written from a graph or from another format."""
+
+    @property
+    def conforms(self) -> bool:
+        """There is no violation. There may be warnings."""
+        return not self.count("violation")
+
+    def count(self, severity: Severity) -> int:
+        """A group of repeats counts once."""
+        return sum(finding.severity == severity for finding in self.findings)
+
+    def lines(self, *, each: bool = False) -> Iterator[str]:
+        """The findings, then the verdict. ``each`` gives every repeat its own line."""
+        yield from map(str, ungrouped(self.findings) if each else self.findings)
+        counts = [
+            counted(count, severity)
+            for severity in ("violation", "warning")
+            if (count := self.count(severity))
+        ]
+        if self.is_rebuilt and any(finding.line for finding in self.findings):
+            counts.append("lines refer to it written as MaiML")
+        verdict = "conforms" if self.conforms else "does not conform"
+        yield f"{self.file}: {verdict}" + (f" ({', '.join(counts)})" if counts else "")
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome for one or more files. It is true if they all conform."""
+
+    files: tuple[FileReport, ...]
+    _shapes: Shapes = field(repr=False, compare=False)
+
+    @property
+    def conforms(self) -> bool:
+        return all(file.conforms for file in self.files)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for file in self.files for finding in file.findings]
+
+    @property
+    def violations(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "violation"]
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "warning"]
+
+    def __bool__(self) -> bool:
+        return self.conforms
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def to_text(self, *, each: bool = False) -> str:
+        """One line a finding. ``each`` gives every repeat of a warning its own line."""
+        lines = [line for file in self.files for line in file.lines(each=each)]
+        if len(self.files) != 1:
+            conforming = sum(file.conforms for file in self.files)
+            lines.append(f"conforming: {conforming:,} of {counted(len(self.files), 'file')}")
+        return "\n".join(lines)
+
+    def to_json(self) -> str:
+        files = [
+            {
+                "file": file.file,
+                "conforms": file.conforms,
+                "is_rebuilt": file.is_rebuilt,
+                "findings": list(map(_as_json, file.findings)),
+            }
+            for file in self.files
+        ]
+        whole = {"version": JSON_VERSION, "conforms": self.conforms, "files": files}
+        return json.dumps(whole, ensure_ascii=False, indent=2)
+
+    def to_graph(self) -> "rdflib.Graph":
+        """The standard ``sh:ValidationReport``, with one result for each repeat."""
+        from maiml_rdf.validation.shacl_report import shacl_report
+
+        return shacl_report(list(ungrouped(tuple(self.findings))), self._shapes)
+
+
+def ungrouped(findings: tuple[Finding, ...]) -> Iterator[Finding]:
+    for finding in findings:
+        yield replace(finding, repeats=())
+        yield from finding.repeats
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _is_digest(text: str) -> bool:
+    return len(text) >= 32 and not text.lower().strip("0123456789abcdef- \n\t")
+
+
+def _as_json(finding: Finding) -> dict[str, Any]:
+    names = ("file", "line", "element", "rule", "severity", "message", "value")
+    stated = {name: getattr(finding, name) for name in names}
+    return stated | {"repeats": list(map(_as_json, finding.repeats))}

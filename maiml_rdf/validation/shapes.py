@@ -1,0 +1,122 @@
+"""The shapes graph: the shipped shapes and any profiles, and what each shape says of itself."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse, serialize
+
+from maiml_rdf.base.namespaces import MAIML, RDF
+from maiml_rdf.base.resources import SHAPES
+from maiml_rdf.graph.index import Term
+from maiml_rdf.graph.naming import split_term
+
+SH = "http://www.w3.org/ns/shacl#"
+SHIPPED = "https://w3id.org/maiml-rdf/shapes#"
+UNNAMED = "urn:maiml-rdf:shape:"
+TARGETS = {
+    f"{SH}target{kind}" for kind in ("", "Class", "Node", "SubjectsOf", "ObjectsOf", "Where")
+}
+
+Profiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+_PROPERTY = NamedNode(f"{SH}property")
+
+
+class Shapes:
+    """Engines label blank nodes as they please, so every shape that can report is given an IRI."""
+
+    def __init__(self, files: Iterable[tuple[str, list[Triple]]]) -> None:
+        self.triples: list[Triple] = []
+        self._about: defaultdict[object, defaultdict[str, list[Term]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        self._outer: dict[object, Term] = {}
+        self._files: dict[object, str] = {}
+        for number, (name, triples) in enumerate(files):
+            for subject, predicate, value in _named(triples, number):
+                self.triples.append(Triple(subject, predicate, value))
+                self._about[subject][predicate.value].append(value)
+                self._files.setdefault(subject, name)
+                if predicate == _PROPERTY:
+                    self._outer[value] = subject
+
+    def ntriples(self) -> str:
+        return (serialize(self.triples, format=RdfFormat.N_TRIPLES) or b"").decode()
+
+    def about(self, node: Term) -> dict[str, list[Term]]:
+        return self._about.get(node, {})
+
+    def parameter(self, shape: Term, name: str) -> Term | None:
+        """The value of ``sh:name``."""
+        return next(iter(self.about(shape).get(SH + name, ())), None)
+
+    def is_shipped(self, shape: Term) -> bool:
+        return self._files.get(shape) == SHIPPED
+
+    def rule(self, shape: Term) -> str:
+        """The ``maiml:rule``, else the name, of the shape or the nearest one around it."""
+        around = list(self._outwards(shape))
+        codes = (code.value for each in around for code in self.about(each).get(f"{MAIML}rule", ()))
+        names = (split_term(each.value)[1] for each in around if UNNAMED not in each.value)
+        return next(codes, None) or next(names, None) or Path(self._files.get(shape, "")).stem
+
+    def message(self, shape: Term) -> str | None:
+        """The shape's own message, in English if there is a choice."""
+        stated = self.about(shape).get(f"{SH}message", ())
+        ranked = [
+            ((text.language or "en")[:2] != "en", text.value)
+            for text in stated
+            if isinstance(text, Literal)
+        ]
+        return min(ranked)[1] if ranked else None
+
+    def members(self, head: Term | None) -> list[Term]:
+        """Those of an RDF list."""
+        items: dict[Term, Term] = {}
+        while head and head not in items and (first := self.about(head).get(f"{RDF}first")):
+            items[head] = first[0]
+            head = next(iter(self.about(head).get(f"{RDF}rest", ())), None)
+        return list(items.values())
+
+    def _outwards(self, shape: Term | None) -> Iterator[Term]:
+        seen = set()
+        while shape is not None and shape not in seen:
+            seen.add(shape)
+            yield shape
+            shape = self._outer.get(shape)
+
+
+@cache
+def shipped_files() -> list[tuple[str, list[Triple]]]:
+    return [
+        (SHIPPED, [quad.triple for quad in parse(path=path)])
+        for path in sorted(SHAPES.glob("*.ttl"))
+    ]
+
+
+def _named(
+    triples: list[Triple], file_number: int
+) -> Iterator[tuple[NamedNode | BlankNode, NamedNode, Term]]:
+    reporting = {t.object for t in triples if t.predicate == _PROPERTY}
+    reporting |= {t.subject for t in triples if t.predicate.value in TARGETS}
+    labels: dict[BlankNode, NamedNode | BlankNode] = {}
+
+    def renamed(node: NamedNode | BlankNode) -> NamedNode | BlankNode:
+        if isinstance(node, NamedNode):
+            return node
+        if node not in labels:
+            label = f"f{file_number}n{len(labels)}"
+            labels[node] = NamedNode(UNNAMED + label) if node in reporting else BlankNode(label)
+        return labels[node]
+
+    for triple in triples:
+        subject, value = triple.subject, triple.object
+        if not isinstance(subject, Triple) and not isinstance(value, Triple):
+            yield (
+                renamed(subject),
+                triple.predicate,
+                value if isinstance(value, Literal) else renamed(value),
+            )

@@ -1,0 +1,148 @@
+"""Running the shapes on one document's quads, and turning the results into findings."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+from pyoxigraph import Literal, NamedNode, RdfFormat, serialize
+
+from maiml_rdf.base.namespaces import MAIML
+from maiml_rdf.errors import InputError
+from maiml_rdf.graph.forward import FileGraph, Place
+from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.validation.engines import EngineName, Result, prepare
+from maiml_rdf.validation.places import Places, start_tag, within
+from maiml_rdf.validation.profiles import ontology, profile_paths, read_profiles
+from maiml_rdf.validation.report import FileReport, Finding, Report, Severity
+from maiml_rdf.validation.shapes import SH, SHIPPED, Profiles, Shapes, shipped_files
+from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
+from maiml_rdf.xml.schema import TEXT_ELEMENTS
+
+_MILDER: dict[str, Severity] = {f"{SH}Warning": "warning", f"{SH}Info": "info"}
+_LONGEST_VALUE = 200
+
+
+class Validator:
+    """The shipped shapes and any profiles, compiled once for many documents."""
+
+    def __init__(
+        self,
+        profiles: Profiles = (),
+        engine: EngineName = "shacl",
+        thesaurus: Thesaurus | None = None,
+    ) -> None:
+        paths = profile_paths(profiles)
+        self.has_profile = bool(paths)
+        self._background = b""
+        files = shipped_files()
+        if paths:  # only a profile speaks of concepts and superclasses
+            concepts = list((thesaurus or Thesaurus()).triples())
+            files = files + read_profiles(paths, concepts)
+            self._background = serialize(concepts + ontology(), format=RdfFormat.N_TRIPLES) or b""
+        self._shapes = Shapes(files)
+        self._run = prepare(engine, self._shapes, ", ".join(map(str, paths)) or "shapes")
+
+    def check(self, graph: FileGraph) -> FileReport:
+        return self.check_quads(graph.nquads, graph.source, lambda: graph)
+
+    def check_quads(
+        self, nquads: bytes, file: str, as_read: Callable[[], FileGraph] | None = None
+    ) -> FileReport:
+        """``as_read`` gives the same graph with its XML, and is called only if there are findings.
+
+        Without it, findings have no line or element.
+        """
+        results = self._run(nquads + self._background if self._background else nquads)
+        places = Places(as_read()) if as_read and results else None
+        # Several constraints of one shape may fail for one cause, and a cycle has many values.
+        causes: dict[tuple[object, ...], Finding] = {}
+        for result in sorted(results, key=_in_a_fixed_order):
+            finding = self._finding(result, file, places)
+            cause = (result.focus, finding.rule, finding.message, finding.value)
+            earlier = causes.get(cause)
+            causes[cause] = (
+                replace(earlier, _results=(*earlier._results, result)) if earlier else finding
+            )
+        return FileReport(file, _grouped(causes.values()))
+
+    def report(self, files: Iterable[FileReport]) -> Report:
+        return Report(tuple(files), self._shapes)
+
+    def _finding(self, result: Result, file: str, places: Places | None) -> Finding:
+        place = self._place(result, places) if places else None
+        value = "" if is_recorded_fault(result) else plain(result.value)
+        return Finding(
+            file=file,
+            line=place.line if place else None,
+            element=start_tag(place.element) if place else None,
+            rule=self._shapes.rule(result.shape),
+            severity=_MILDER.get(result.severity, "violation"),
+            message=sentence(result, self._shapes, places),
+            value=value[:_LONGEST_VALUE] or None,
+            _results=(result,),
+        )
+
+    def _place(self, result: Result, places: Places) -> Place | None:
+        """That of the focus node, or nearer the fault where the result tells."""
+        place = places.of(result.focus)
+        if place is None:
+            return None
+        if place.element.getparent() is None and isinstance(result.value, NamedNode):
+            return places.of(result.value) or place
+        path = self._shapes.parameter(result.shape, "path")
+        if not isinstance(path, NamedNode) or not path.value.startswith(MAIML):
+            return place
+        child = path.value.removeprefix(MAIML).removesuffix("Text")
+        if result.component == f"{SH}MaxCountConstraintComponent":
+            allowed = self._shapes.parameter(result.shape, "maxCount")
+            return within(place, child, int(allowed.value) if allowed else 0)
+        return within(place, child) if child in TEXT_ELEMENTS else place
+
+
+@cache
+def shipped_validator() -> Validator:
+    return Validator()
+
+
+def file_fault(file: str, rule: str, message: str, line: int | None = None) -> Finding:
+    """A violation that precedes any graph, so that no shape could report it."""
+    result = Result(
+        focus=Literal(file),
+        shape=NamedNode(f"{SHIPPED}ReadableFile"),
+        component=f"{SH}NodeConstraintComponent",
+        severity=f"{SH}Violation",
+        value=None,
+        messages=(),
+    )
+    return Finding(
+        file=file,
+        line=line,
+        element=None,
+        rule=rule,
+        severity="violation",
+        message=message,
+        _results=(result,),
+    )
+
+
+def unreadable(error: InputError) -> FileReport:
+    return FileReport(
+        error.source, (file_fault(error.source, "unreadable", error.cause, error.line),)
+    )
+
+
+def _in_a_fixed_order(result: Result) -> tuple[int, str, str, str, str]:
+    focus = result.focus.value
+    return len(focus), focus, result.shape.value, plain(result.value), result.component
+
+
+def _grouped(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    ordered = sorted(findings, key=lambda finding: (finding.line or 0, finding.rule))
+    milder: dict[tuple[str, str], list[Finding]] = {}
+    for finding in ordered:
+        if finding.severity != "violation":
+            milder.setdefault((finding.rule, finding.severity), []).append(finding)
+    return (
+        *(finding for finding in ordered if finding.severity == "violation"),
+        *(replace(first, repeats=tuple(others)) for first, *others in milder.values()),
+    )
