@@ -14,6 +14,9 @@ from maiml_rdf.xml.parsing import Element
 IMPORTED_VALUES = Limit(
     "MAIML_RDF_MAX_IMPORTED_VALUES", 50_000_000, "the number of values in lists"
 )
+GENERATED_VALUES = Limit(
+    "MAIML_RDF_MAX_GENERATED_VALUES", 1_000_000, "the number of values declared but not stored"
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class XmlSource:
             raise InputError(file.name, "not well-formed XML")
         self.file = file
         self.root = file.root
+        self.stored_bytes = len(file.data)
+        """With those of a partner file. No format stores a value in less than a byte."""
         self._reserved = 0
         self._told: set[str] = set()
 
@@ -63,6 +68,8 @@ class XmlSource:
     def reserve(self, count: int, element: Element) -> None:
         """Call before making ``count`` values: a few bytes of input can ask for any number."""
         self._reserved += count
+        if self._reserved - self.stored_bytes > GENERATED_VALUES.value:
+            raise GENERATED_VALUES.exceeded(self.file.name, element.sourceline)
         if self._reserved > IMPORTED_VALUES.value:
             raise IMPORTED_VALUES.exceeded(self.file.name, element.sourceline)
 

@@ -1,10 +1,12 @@
 """Categories, parameters and tags, wherever they stand."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
+from maiml_rdf.importers.animl.data_points import data_point_reference
 from maiml_rdf.importers.animl.series import series_columns, series_set
 from maiml_rdf.importers.animl.terms import NamePath, qualified, term_of
-from maiml_rdf.importers.animl.values import VALUE_TYPES, value_elements, value_text
+from maiml_rdf.importers.animl.values import VALUE_TYPES, value_details, value_elements, value_text
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,
@@ -48,16 +50,27 @@ def contents(
                 key = f"Tag.{attribute(child, 'name') or ''}"
                 details = remainder(child, "Tag", attributes=["name", "value"])
                 items.append(Property(key, attribute(child, "value"), children=details))
-            case "author" if attribute(child, "userType") not in (None, "human"):
-                items.append(_automatic_author(child, parent))
+            case "author":
+                items.append(_author(child, parent))
+            case "timestamp":
+                items.append(replace(as_written(child, parent), type="dateTime"))
+            case "parentdatapointreference":
+                items.append(data_point_reference(child))
+            case _ if children(child):  # perhaps a writer's own wrapper around what we know
+                key = f"{parent}.{local_name(child)}"
+                inner = [*attribute_items(child, key), *contents(source, child, path)]
+                items.append(Property(key, children=inner))
             case _:
                 items.append(as_written(child, parent))
     return [*items, *series_columns(source, children(element, "Series"), path, None)]
 
 
-def _automatic_author(author: Element, parent: str) -> Property:
-    """Under other keys than a person, since a program is not an operator."""
-    return Property(f"{parent}.AutomaticAuthor", children=remainder(author, "AutomaticAuthor"))
+def _author(author: Element, parent: str) -> Property:
+    """Neither a program nor whoever edited the file later is an operator, so their keys differ."""
+    role = "Author" if parent == "Method" else "Editor"
+    if attribute(author, "userType") not in (None, "human"):
+        role = "AutomaticAuthor"
+    return Property(f"{parent}.{role}", children=remainder(author, role))
 
 
 def _parameter(element: Element, path: NamePath) -> Property:
@@ -71,9 +84,10 @@ def _parameter(element: Element, path: NamePath) -> Property:
     others = [
         as_written(child, "Parameter")
         for child in children(element)
-        if child not in values[:1] and tag(child) != "unit"
+        if child not in (*values[:1], *children(element, "Unit")[:1])
     ]
     details = attribute_items(element, "Parameter", ["name", "parameterType"])
+    details += value_details(values[:1])
     parameter = Property(
         term.key,
         value,

@@ -45,7 +45,7 @@ class Samples:
         return roles
 
     def materials(self, roles: Roles) -> list[Part]:
-        analysed = _analysed(roles)
+        analysed = set(self._all if len(self._all) == 1 else _analysed(roles))
         return [self._part(sample, analysed=sample in analysed) for _, sample in roles]
 
     def unused(self) -> list[Part]:

@@ -1,6 +1,7 @@
 """A series set as a table, from individual, encoded and auto-incremented value sets."""
 
 import base64
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -8,12 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maiml_rdf.importers.animl.terms import NamePath, term_of
-from maiml_rdf.importers.animl.values import VALUE_TYPES, value_elements, value_text
+from maiml_rdf.importers.animl.values import (
+    VALUE_TYPES,
+    value_details,
+    value_elements,
+    value_text,
+    wrapped_value,
+)
 from maiml_rdf.importers.elements import (
+    as_written,
     attribute,
     attribute_items,
     children,
-    find,
+    own_text,
     remainder,
     tag,
     text,
@@ -21,7 +29,7 @@ from maiml_rdf.importers.elements import (
 from maiml_rdf.importers.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type, as_decimal, evenly_spaced, number
 from maiml_rdf.importers.source import XmlSource
-from maiml_rdf.xml.parsing import Element
+from maiml_rdf.xml.parsing import Element, local_name
 
 _Values: TypeAlias = list[str | None] | NDArray[Any]
 _VALUE_SETS = ("IndividualValueSet", "EncodedValueSet", "AutoIncrementedValueSet")
@@ -52,18 +60,29 @@ def series_columns(
     values |= {each: _values(source, each, rows) for each in all_series if each in generated}
     rows = max(map(len, values.values()), default=0)
     return [
-        _column(each, _padded(source, each, values[each], rows, length), path)
+        _column(source, each, _padded(source, each, values[each], rows, length), path)
         for each in all_series
     ]
 
 
-def _column(series: Element, values: _Values, path: NamePath) -> Column:
+def _value_sets(series: Element) -> list[Element]:
+    """One writer puts its individual values inside an otherwise empty encoded set."""
+    outer = children(series, *_VALUE_SETS)
+    return [inner for each in outer for inner in children(each, *_VALUE_SETS) or [each]]
+
+
+def _column(source: XmlSource, series: Element, values: _Values, path: NamePath) -> Column:
     term = term_of(series, path, "Series")
-    sets = children(series, *_VALUE_SETS)
+    sets = _value_sets(series)
     read = ["Unit", *_VALUE_SETS, *VALUE_TYPES]
     details = remainder(series, "Series", attributes=["name"], elements=read)
-    for value_set in sets:
+    details += [as_written(unit, "Series") for unit in children(series, "Unit")[1:]]
+    details += value_details(value_elements(series))
+    if sets:
+        details += _contradicting_values(source, series, values)
+    for value_set in dict.fromkeys([*children(series, *_VALUE_SETS), *sets]):
         details += _value_set_details(value_set)
+    for value_set in sets:
         if tag(value_set) == "encodedvalueset" and not len(values) and (packed := text(value_set)):
             details.append(Property("EncodedValueSet", packed, type="base64Binary"))
     kind = _declared_type(series)
@@ -81,13 +100,35 @@ def _column(series: Element, values: _Values, path: NamePath) -> Column:
 
 
 def _value_set_details(value_set: Element) -> list[Item]:
-    if tag(value_set) == "encodedvalueset":
-        return attribute_items(value_set, "ValueSet")
-    details = remainder(value_set, "ValueSet", elements=["StartValue", "Increment", *VALUE_TYPES])
-    for name in ("StartValue", "Increment"):
-        if written := _wrapped(value_set, name):
-            details.append(Property(f"ValueSet.{name}", written, type="double"))
+    details = attribute_items(value_set, "ValueSet")
+    is_listed = tag(value_set) == "individualvalueset"
+    if tag(value_set) != "encodedvalueset" or children(value_set, *_VALUE_SETS):
+        details += own_text(value_set, "ValueSet")
+    for child in children(value_set):
+        if is_listed and tag(child) in VALUE_TYPES:
+            details += value_details([child])
+        elif tag(child) in ("startvalue", "increment"):
+            details.append(
+                replace(wrapped_value(child, f"ValueSet.{local_name(child)}"), type="double")
+            )
+        elif local_name(child) not in _VALUE_SETS:
+            details.append(as_written(child, "ValueSet"))
     return details
+
+
+def _contradicting_values(source: XmlSource, series: Element, values: _Values) -> list[Item]:
+    """One writer repeats the values beside their value set. They count once, if they agree."""
+    loose = [value_text(value) for value in value_elements(series)]
+    if not loose or list(map(_comparable, loose)) == list(map(_comparable, _as_text(values))):
+        return []
+    message = "a series has other values beside its value sets than in them; both were kept"
+    source.warn(series, message)
+    return [Column("Series.otherValues", loose, type=_declared_type(series))]
+
+
+def _comparable(value: str | None) -> object:
+    amount = number(value)
+    return (value or "nan").lower() if amount is None else amount
 
 
 def _declared_type(series: Element) -> ValueType:
@@ -98,10 +139,9 @@ def _declared_type(series: Element) -> ValueType:
 
 
 def _values(source: XmlSource, series: Element, length: int | None) -> _Values:
-    sets = children(series, *_VALUE_SETS)
-    loose = [value_text(value) for value in value_elements(series)]
+    sets = _value_sets(series)
     if not sets:
-        return loose
+        return [value_text(value) for value in value_elements(series)]
     blocks: list[tuple[int, _Values]] = []
     end = 0
     for value_set in sets:
@@ -110,11 +150,7 @@ def _values(source: XmlSource, series: Element, length: int | None) -> _Values:
         block = _block(source, series, value_set, start, length)
         end = start + len(block)
         blocks.append((start, block))
-    values = _joined(source, series, blocks)
-    if loose and len(loose) != len(values):
-        cause = f"a series has {len(values)} values in value sets and {len(loose)} beside them"
-        raise source.error(series, f"{cause}; remove the ones that are wrong")
-    return values
+    return _joined(source, series, blocks)
 
 
 def _index(source: XmlSource, value_set: Element, name: str) -> int | None:
@@ -145,8 +181,7 @@ def _block(
 
 
 def _wrapped(value_set: Element, name: str) -> str | None:
-    wrapper = find(value_set, name)
-    return next(map(value_text, value_elements(wrapper)), None) or text(wrapper)
+    return next((wrapped_value(each, name).value for each in children(value_set, name)), None)
 
 
 def _incremented(source: XmlSource, series: Element, value_set: Element, count: int) -> _Values:
@@ -212,7 +247,7 @@ def _padded(
     source: XmlSource, series: Element, values: _Values, rows: int, length: int | None
 ) -> _Values:
     """Rows after an endIndex are missing values. Without one, nothing says which rows are."""
-    sets = children(series, *_VALUE_SETS)
+    sets = _value_sets(series)
     if len(values) in (0, rows):
         return values
     if rows != length or not any(attribute(each, "startIndex", "endIndex") for each in sets):

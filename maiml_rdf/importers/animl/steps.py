@@ -24,6 +24,7 @@ _SETS = {
     "ExperimentStepSet": ["ExperimentStep", "Template"],
     "AuditTrailEntrySet": ["AuditTrailEntry"],
 }
+_RESULTS = ("result", "resultset")  # the second is one writer's name for it
 
 
 def read_animl(file: SourceFile) -> Record:
@@ -84,9 +85,9 @@ class _Reader:
             if not children(element, tag(each))
         ]
         about = contents(
-            self._source, element, ("Step",), ("method", "result", "experimentstepset")
+            self._source, element, ("Step",), ("method", *_RESULTS, "experimentstepset")
         )
-        results = children(element, "Result")
+        results = children(element, *_RESULTS)
         step = self._steps[element] = Step(
             technique=technique or name or "Experiment step",
             description=name,

@@ -4,7 +4,15 @@ import re
 from dataclasses import dataclass
 
 from maiml_rdf.base.units import find_unit
-from maiml_rdf.importers.elements import attribute, attribute_items, children, find, remainder, text
+from maiml_rdf.importers.elements import (
+    as_written,
+    attribute,
+    attribute_items,
+    children,
+    find,
+    remainder,
+    text,
+)
 from maiml_rdf.importers.model import Item, Property
 from maiml_rdf.xml.parsing import Element
 
@@ -20,7 +28,7 @@ _GENERIC_WORDS = frozenset(
     version voltage volume width""".split()  # noqa: SIM905
 )
 _UNIT_IN_NAME = re.compile(r"(.*\S)\s*\[([^\[\]]+)\]")
-# Labels with two readings, which the SI unit or the quantity beside them settles.
+# Labels with two readings, which the SI unit, the quantity or the name beside them settles.
 _SETTLED_LABELS = {
     ("C", "K"): "°C",
     ("C", "temperature"): "°C",
@@ -29,8 +37,13 @@ _SETTLED_LABELS = {
     ("F", "temperature"): "°F",
     ("A", "m"): "Å",
     ("A", "length"): "Å",
+    ("A", "1"): "AU",
     ("A", "absorbance"): "AU",
+    ("T", "1"): "transmittance",
+    ("T", "transmittance"): "transmittance",
     ("u", "kg"): "Da",
+    ("N", "N"): "newton",
+    ("N", "force"): "newton",
 }
 
 
@@ -62,7 +75,7 @@ def term_of(element: Element, path: NamePath, fallback: str) -> Term:
     written = attribute(element, "name")
     name = written or fallback
     unit = find(element, "Unit")
-    units, details = _unit(unit) if unit is not None else (None, [])
+    units, details = _unit(unit, name) if unit is not None else (None, [])
     bracketed = _UNIT_IN_NAME.fullmatch(name)
     if bracketed and units in (None, bracketed[2]) and find_unit(bracketed[2]):
         name, units = bracketed[1], bracketed[2]
@@ -72,14 +85,16 @@ def term_of(element: Element, path: NamePath, fallback: str) -> Term:
     return Term(key, written if written != key else None, units, details)
 
 
-def _unit(unit: Element) -> tuple[str | None, list[Item]]:
+def _unit(unit: Element, name: str) -> tuple[str | None, list[Item]]:
     """By its label: writers disagree on what the factors of the SI parts mean."""
     label = attribute(unit, "label") or text(unit)
     details = remainder(unit, "Unit", attributes=["label"], elements=["SIUnit"])
     parts = children(unit, "SIUnit")
     if parts:
         details.append(Property("Unit.SIUnit", "; ".join(map(_si_part, parts))))
+    details += [as_written(child, "SIUnit") for part in parts for child in children(part)]
     hints = [text(parts[0]) if len(parts) == 1 else "", (attribute(unit, "quantity") or "").lower()]
+    hints += [word for word in ("absorbance", "transmittance") if word in name.lower()]
     for hint in hints:
         if label and hint and (settled := _SETTLED_LABELS.get((label, hint))):
             return settled, [Property("Unit.label", label), *details]

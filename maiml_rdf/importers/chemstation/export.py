@@ -6,6 +6,7 @@ from dataclasses import replace
 from maiml_rdf.importers.chemstation.fields import VENDOR, field, section
 from maiml_rdf.importers.chemstation.peaks import signal_results
 from maiml_rdf.importers.elements import (
+    as_written,
     attribute,
     attribute_items,
     children,
@@ -76,8 +77,10 @@ def _quantitation(results: Element) -> list[Item]:
     items = remainder(results, "Results", elements=["ResultsGroup"])
     for group in children(results, "ResultsGroup"):
         details = remainder(group, "ResultsGroup", elements=["Peak", "ResultsGroupDescription"])
-        name = text(group, "ResultsGroupDescription")
-        items.append(Property("Results.ResultsGroup", name, children=details))
+        for name in children(group, "ResultsGroupDescription"):
+            details += as_written(name, "ResultsGroup").children
+        description = text(group, "ResultsGroupDescription")
+        items.append(Property("Results.ResultsGroup", description, children=details))
     return items
 
 

@@ -85,13 +85,17 @@ def _named_pair(source: XmlSource, element: Element) -> Property:
     value = next(map(text, values), None) or text(element)
     types: dict[str | None, ValueType] = {"NUMERIC": "double", "DATETIME": "dateTime"}
     others = [child for child in children(element) if child not in (*names, *values)]
+    details = attribute_items(element, kind, ["name"])
+    details += [field(source, child, kind) for child in others]
+    details += own_text(element, kind) if value != text(element) else []
+    for half in (*names, *values):
+        details += attribute_items(half, kind, ["Unit"] if half in values else [])
+        details += fields(source, half, kind)
     return Property(
         f"{kind}.{name}" if name else kind,
         value,
         type=types.get(attribute(element, "type"), "string"),
         units=next((attribute(each, "Unit") for each in values), None),
-        children=[
-            *attribute_items(element, kind, ["name"]),
-            *(field(source, child, kind) for child in others),
-        ],
+        description=name,
+        children=details,
     )

@@ -20,12 +20,9 @@ from maiml_rdf.xml.parsing import Element
 
 _RETENTION_TIME = "Peak.RetTime"
 _IN_X_UNITS = (
-    "Signal.Start",
-    "Signal.End",
-    _RETENTION_TIME,
-    "Peak.Width",
-    "Peak.TimeStart",
-    "Peak.TimeEnd",
+    *("Signal.Start", "Signal.End", _RETENTION_TIME, "Peak.TimeStart", "Peak.TimeEnd"),
+    *("Peak.Width", "Peak.WidthHalfHeight", "Peak.Width5Sigma", "Peak.WidthTangent"),
+    "Peak.WidthTailing",
 )
 _IN_Y_UNITS = (
     *("Peak.Height", "Peak.HeightSum", "Peak.Baseline", "Peak.BaselineStart", "Peak.BaselineEnd"),

@@ -1,6 +1,6 @@
 """CML's loose content as properties: terms with their values, substances and molecules."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from maiml_rdf.importers.cmlspect.arrays import array_column, declares_numbers
 from maiml_rdf.importers.cmlspect.dictionary import (
@@ -14,7 +14,6 @@ from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
     children,
-    find,
     own_text,
     tag,
     text,
@@ -43,7 +42,13 @@ _NUMERIC_ATTRIBUTES = ("x2", "y2", "x3", "y3", "z3", "formalCharge", "hydrogenCo
 class Content:
     """Converts elements, leaving out those in ``elsewhere``, which have a place of their own."""
 
-    def __init__(self, source: XmlSource, elsewhere: Container[Element]) -> None:
+    def __init__(
+        self,
+        source: XmlSource,
+        elsewhere: Container[Element],
+        resolve: Callable[[Element], Element],
+    ) -> None:
+        self._resolve = resolve
         self._source = source
         self._elsewhere = elsewhere
 
@@ -67,7 +72,7 @@ class Content:
             case "atomarray" | "bondarray":
                 return [self._structure(element, key)]
             case "substance" if local_part(attribute(element, "role") or "") == "solvent":
-                title = attribute(element, "title") or text(element, "molecule", "name")
+                title = attribute(element, "title") or self._name_of_molecule(element)
                 solvent = Property("solvent", title, children=self.inside(element, name))
                 return [unset(solvent) if is_placeholder(title) else solvent]
             case "molecule":  # keyed apart from the sample's own molecule
@@ -77,6 +82,9 @@ class Content:
                 key = f"{parent}.casNumber" if is_cas else f"{parent}.identifier"
         details = attribute_items(element, key) + self._below(element, name)
         return [Property(key, text(element), children=details)]
+
+    def _name_of_molecule(self, holder: Element) -> str | None:
+        return next((molecule_name(self._resolve(m)) for m in children(holder, "molecule")), None)
 
     def _below(self, element: Element, key: str) -> list[Item]:
         return [item for child in children(element) for item in self.items(child, key)]
@@ -88,7 +96,7 @@ class Content:
         scalars = children(element, "scalar")
         holder = scalars[0] if len(scalars) == 1 and not attribute(element, "value") else element
         written = [attribute(holder, "value"), attribute(holder, "content"), text(holder)]
-        value = next(filter(None, written), None) or text(find(element, "molecule", "name"))
+        value = next(filter(None, written), None) or self._name_of_molecule(element)
         units = attribute(holder, "units")
         details = unit_as_written(name, units)
         for each in dict.fromkeys((element, holder)):
@@ -114,6 +122,11 @@ class Content:
                 cell.type = "double"
         details = attribute_items(array, key) + own_text(array, key)
         return Property(key, children=[*details, *table(self._source, array, rows)])
+
+
+def molecule_name(molecule: Element) -> str | None:
+    names = (text(e) for e in children(molecule, "name") if not attribute(e, "convention"))
+    return attribute(molecule, "title") or next(filter(None, names), None)
 
 
 def _settle_units(term: Property) -> None:

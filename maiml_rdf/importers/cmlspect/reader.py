@@ -4,7 +4,7 @@ import re
 
 from maiml_rdf.errors import NotADocumentError
 from maiml_rdf.importers.cmlspect.arrays import spectrum_data
-from maiml_rdf.importers.cmlspect.content import Content
+from maiml_rdf.importers.cmlspect.content import Content, molecule_name
 from maiml_rdf.importers.cmlspect.dictionary import local_part
 from maiml_rdf.importers.cmlspect.peaks import PeakList
 from maiml_rdf.importers.elements import (
@@ -14,7 +14,6 @@ from maiml_rdf.importers.elements import (
     find_all,
     own_text,
     tag,
-    text,
 )
 from maiml_rdf.importers.model import Device, Item, Part, Property, Record, Step
 from maiml_rdf.importers.source import SourceFile, XmlSource
@@ -22,6 +21,7 @@ from maiml_rdf.xml.parsing import Element, local_name
 
 _CML_NAMESPACE = re.compile(r"\{https?://(www\.)?xml-?cml\.org/schema")
 _INSTRUMENT_TERMS = ("term.spectrometerdatasystem", "term.instrument", "term.instrum")
+_AUXILIARY_ROLES = ("solvent", "marker", "reference", "standard")
 
 
 def _in_cml(element: Element) -> bool:
@@ -52,6 +52,13 @@ class _Reader:
         self._molecules = _all(source.root, "molecule")
         self._by_id = {attribute(each, "id"): each for each in reversed(self._molecules)}
         self._by_id.pop(None, None)
+        substances = _all(source.root, "substance")
+        self._auxiliaries = {
+            self._resolved(molecule)
+            for substance in substances
+            if local_part(attribute(substance, "role") or "").lower() in _AUXILIARY_ROLES
+            for molecule in children(substance, "molecule")
+        }
         # A spectrum that is only a reference stands for one that is read where it is.
         self._spectra = [
             each
@@ -59,7 +66,7 @@ class _Reader:
             if len(each) or not attribute(each, "ref")
         ]
         self._placed = set(self._spectra)
-        self._content = Content(source, self._placed)
+        self._content = Content(source, self._placed, self._resolved)
         self._materials: dict[Element, Part] = {}
         self._neighbours: dict[Element | None, list[Element]] = {}
 
@@ -81,20 +88,34 @@ class _Reader:
                 return [] if molecule is None else [molecule]
             if tag(holder) == "molecule":
                 return [holder]
+        if dissolved := self._studied_substances(spectrum):
+            return dissolved
         for holder in spectrum.iterancestors():
             if holder not in self._neighbours:
-                self._neighbours[holder] = children(holder, "molecule")
+                molecules = children(holder, "molecule")
+                self._neighbours[holder] = [m for m in molecules if m not in self._auxiliaries]
             if beside := self._neighbours[holder]:
                 return beside if len(beside) == 1 else []
         return []
+
+    def _studied_substances(self, spectrum: Element) -> list[Element]:
+        """The molecules of the substances that have no other role, such as solvent or marker."""
+        paths = (("substanceList", "substance"), ("substance",))
+        return [
+            self._resolved(molecule)
+            for holder in (spectrum, *children(spectrum, "sample"))
+            for path in paths
+            for substance in find_all(holder, *path)
+            if not attribute(substance, "role", "dictRef")
+            for molecule in children(substance, "molecule")
+        ]
 
     def _resolved(self, molecule: Element) -> Element:
         return self._by_id.get((attribute(molecule, "ref") or "").removeprefix("#"), molecule)
 
     def _material(self, molecule: Element) -> Part:
         if molecule not in self._materials:
-            names = (text(e) for e in children(molecule, "name") if not attribute(e, "convention"))
-            name = attribute(molecule, "title") or next(filter(None, names), None)
+            name = molecule_name(molecule)
             items = self._content.inside(molecule, "molecule")
             named: list[Item] = [Property("sample.name", name)] if name else []
             self._materials[molecule] = Part(named + items, description=name)

@@ -113,13 +113,14 @@ def _calibrated(source: XmlSource, dimension: Dimension, calibration: Element) -
         written = [text(calibration, "Value"), "0"]
     else:
         written = [c for e in children(calibration, "Coefficients") for c in list_items(source, e)]
-        if written and tag(calibration.getparent()) == "detector":
-            message = "polynomial coefficients were read with the constant first, as in ISO 5820"
-            source.warn(calibration, f"{message}; pyHMSA writes it last, so check the axis")
     coefficients = [value for each in written if (value := number(each)) is not None]
     if not written or len(coefficients) < len(written):
         message = f"the calibration of {dimension.name} cannot be read, so its axis is in indices"
         source.warn(calibration, message)
+        return None
+    if family.startswith("polynomial") and not _constant_is_first(
+        source, calibration, coefficients
+    ):
         return None
     if len(coefficients) == 2:
         first, step = map(as_decimal, coefficients)
@@ -128,6 +129,19 @@ def _calibrated(source: XmlSource, dimension: Dimension, calibration: Element) -
     with np.errstate(all="ignore"):
         curve = np.polyval(coefficients[::-1], np.arange(dimension.size, dtype=np.float64))
     return Column(key, curve, units=units)
+
+
+def _constant_is_first(source: XmlSource, calibration: Element, coefficients: list[float]) -> bool:
+    """So the ISO layout has it. In version 1.0 pyHMSA writes it last, and nothing tells."""
+    if tag(calibration.getparent()) != "detector":
+        return True
+    if 0 < abs(coefficients[0]) < abs(coefficients[-1]):
+        message = "the constant of the polynomial seems to come last, so its axis is in indices"
+        source.warn(calibration, message)
+        return False
+    message = "polynomial coefficients were read with the constant first, as in ISO 5820"
+    source.warn(calibration, f"{message}; pyHMSA writes it last, so check the axis")
+    return True
 
 
 def _rastered(dimension: Dimension, included: Sequence[Element]) -> Column | None:

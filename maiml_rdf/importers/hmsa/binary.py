@@ -42,6 +42,7 @@ class Binary:
         self.path = other_half(source.file.path, BINARY_SUFFIX)
         self._check_uid()
         self.size = self.path.stat().st_size
+        source.stored_bytes += self.size
 
     def read(self, offset: int, count: int, item: np.dtype[Any]) -> NDArray[Any]:
         try:

@@ -7,10 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from maiml_rdf.importers.elements import attribute, attribute_items, children, find, tag, text
+from maiml_rdf.importers.elements import (
+    attribute,
+    attribute_items,
+    children,
+    find,
+    own_text,
+    tag,
+    text,
+)
 from maiml_rdf.importers.hmsa.axes import DIMENSION_LISTS, Dimension, axis, dimensions
 from maiml_rdf.importers.hmsa.binary import UID_BYTES, Binary
-from maiml_rdf.importers.hmsa.parameters import parameter
+from maiml_rdf.importers.hmsa.parameters import parameter, parameters
 from maiml_rdf.importers.model import Column, Item, Part, Property, ValueType
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
@@ -83,6 +91,7 @@ def dataset_result(
     values = _values(source, binary, layout, _value_units(included))
     for dimension in layout.shape:
         details = attribute_items(dimension.element, "Dimension", ["Name", "DataType"])
+        details += parameters(source, dimension.element, "Dimension")
         details.append(Property("Dimension.size", str(dimension.size), type="long"))
         items.append(Property("Dimension", dimension.name, children=details))
         if dimension.size <= MOST_VALUES_INLINE:
@@ -102,6 +111,8 @@ def _description(source: XmlSource, layout: Layout) -> list[Item]:
         items.append(Property("Dataset.template", local_name(dataset)))
     if text(dataset, "DataOffset") is None:
         items.append(Property("Dataset.DataOffset", str(layout.offset), type="long"))
+    for holder in children(dataset, *DIMENSION_LISTS):
+        items += attribute_items(holder, "Dimensions") + own_text(holder, "Dimensions")
     read = {*children(dataset, *DIMENSION_LISTS), *(each.element for each in layout.shape)}
     others = [child for child in children(dataset) if child not in read]
     return items + [parameter(source, child, "Dataset") for child in others]

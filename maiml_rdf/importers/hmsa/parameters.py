@@ -1,6 +1,16 @@
 """The parameters of the header and of conditions, which all follow one pattern."""
 
-from maiml_rdf.importers.elements import attribute, attribute_items, children, find, tag, text
+import re
+
+from maiml_rdf.importers.elements import (
+    attribute,
+    attribute_items,
+    children,
+    find,
+    own_text,
+    tag,
+    text,
+)
 from maiml_rdf.importers.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type
 from maiml_rdf.importers.source import XmlSource
@@ -9,6 +19,7 @@ from maiml_rdf.xml.parsing import Element, local_name
 # The ISO layout states no types; these are the numbers that it writes without a unit.
 _COUNTED = ("count", "magnification", "gain", "gradient", "intercept", "offset", "length")
 _ELECTRON_PROBES = ("EM", "SEM", "TEM")
+_COMPOSITIONS = ("Composition", "Components")
 
 
 def list_items(source: XmlSource, element: Element) -> list[str]:
@@ -18,6 +29,9 @@ def list_items(source: XmlSource, element: Element) -> list[str]:
     if stated and source.count(stated, element, "Count") != len(items):
         cause = f"<{local_name(element)}> declares {stated} values and holds {len(items)}"
         raise source.error(element, f"{cause}; it is cut short, or has decimal commas")
+    if not stated and written and re.search(r",\s+\S", written) and re.search(r"\d,\d", written):
+        cause = f"<{local_name(element)}> seems to have decimal commas; write points, or give Count"
+        raise source.error(element, cause)
     return items
 
 
@@ -27,9 +41,10 @@ def parameters(source: XmlSource, element: Element, parent: str) -> list[Item]:
 
 def parameter(source: XmlSource, element: Element, parent: str) -> Item:
     name = local_name(element)
-    key = f"{parent}.{name}"
+    in_composition = parent in _COMPOSITIONS
+    key = f"{'Composition' if in_composition else parent}.{name}"
     # The amounts of a composition take their unit from it.
-    holder = element.getparent() if parent == "Composition" else None
+    holder = element.getparent() if in_composition else None
     units = attribute(element, "Unit") or attribute(holder, "Unit")
     declared = attribute(element, "ArrayType", "DataType") or ""
     details = attribute_items(element, key, ["Unit", "DataType", "ArrayType", "Count"])
@@ -39,8 +54,11 @@ def parameter(source: XmlSource, element: Element, parent: str) -> Item:
         column = Column(key, values, type=_type(declared) or "string", units=units)
         # In a group of its own: two lists of one length are not therefore a table.
         return Property(f"{key}.list", children=[*details, column])
-    if parent == "Composition" and units:
+    if in_composition and units:
         key += f".{units}"  # mass and atom fractions are different quantities
+    if key == "Acquisition.DateTime":
+        details += own_text(element, key) if children(element) else []
+        return Property(key, date_and_time(element.getparent()), type="dateTime", children=details)
     value = text(element)
     numeric = units or tag(element).endswith(_COUNTED)
     kind = _type(declared) or (apparent_type(value) if numeric else "string")
