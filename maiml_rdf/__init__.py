@@ -18,6 +18,7 @@ from maiml_rdf.errors import (
 
 if TYPE_CHECKING:
     from maiml_rdf.graph.conversion import to_maiml, to_rdf
+    from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.sources.importing import import_file
     from maiml_rdf.terms.thesaurus import Thesaurus
@@ -35,6 +36,7 @@ __all__ = [
     "import_file",
     "to_maiml",
     "to_rdf",
+    "verify",
     "validate",
 ]
 
@@ -44,6 +46,7 @@ _HOMES = {
     "import_file": "sources.importing",
     "to_maiml": "graph.conversion",
     "to_rdf": "graph.conversion",
+    "verify": "integrity.verifying",
     "validate": "validation.inputs",
 }
 

@@ -85,6 +85,12 @@ def to_maiml(
     format: Annotated[
         Syntax | None, typer.Option(help="The input's syntax. Default: by extension or content.")
     ] = None,
+    revise: Annotated[
+        bool, typer.Option("--revise", help="If edited, give it a new UUID and cite its source.")
+    ] = False,
+    parent: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The source to cite; implies --revise.")
+    ] = None,
 ) -> None:
     """Rebuild MaiML from its graph, edits included.
 
@@ -92,22 +98,27 @@ def to_maiml(
     """
     from maiml_rdf.base.files import read_file, read_stream, write_whole
     from maiml_rdf.graph.backward import files_of, only_file, rebuild
-    from maiml_rdf.graph.index import GraphIndex
+    from maiml_rdf.graph.index import GraphIndex, Term
+    from maiml_rdf.graph.revising import revision
     from maiml_rdf.graph.syntaxes import read_rdf
 
-    _refuse_overwriting(output, [graph_file])
+    _refuse_overwriting(output, [graph_file, *([str(parent)] if parent else [])])
     if graph_file == shared.STANDARD_STREAM:
         source, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
     else:
         source, data = graph_file, read_file(Path(graph_file))
     index = GraphIndex(read_rdf(data, source, format), source)
+
+    def maiml_of(file: Term) -> bytes:
+        return revision(index, file, parent) if revise or parent else rebuild(index, file).data
+
     if output and (output.is_dir() or (len(index.files) > 1 and not output.suffix)):
         for file in files_of(index):
-            maiml = rebuild(index, file).data
+            maiml = maiml_of(file)
             with write_whole(output / _name_for(file.value)) as stream:
                 stream.write(maiml)
         return
-    maiml = rebuild(index, only_file(index)).data
+    maiml = maiml_of(only_file(index))
     with shared.output_stream(output) as target:
         target.write(maiml)
 

@@ -13,6 +13,7 @@ from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.graph.index import GraphIndex
 from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
+from maiml_rdf.graph.revising import revision
 from maiml_rdf.graph.syntaxes import read_rdf
 from maiml_rdf.sources.documents import Source, read_document
 
@@ -29,12 +30,21 @@ def to_rdf(source: Source, **options: Unpack[OptionKeywords]) -> rdflib.Graph:
     return to_rdflib_graph(parse(graph.nquads, RdfFormat.N_QUADS), graph.name)
 
 
-def to_maiml(graph: rdflib.Graph | str | os.PathLike[str]) -> bytes:
+def to_maiml(
+    graph: rdflib.Graph | str | os.PathLike[str],
+    *,
+    revise: bool = False,
+    parent: Source | None = None,
+) -> bytes:
     """The MaiML, in UTF-8, of an rdflib graph or dataset, or of the RDF file at a path.
 
+    With ``revise``, an edited graph gets a new UUID and cites its source. ``parent`` is that source
+    file, whose exact bytes an unsigned graph cannot tell; it implies ``revise``.
     Raises `InputError` unless it holds exactly one ``maiml:File`` that XML can express.
     """
     index = index_of(graph)
+    if revise or parent is not None:
+        return revision(index, only_file(index), parent)
     return rebuild(index, only_file(index)).data
 
 

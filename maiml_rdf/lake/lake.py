@@ -1,9 +1,9 @@
 """The public face of a lake."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Self, Unpack
+from typing import IO, TYPE_CHECKING, Self, Unpack
 
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.errors import MaimlWarning
@@ -14,6 +14,9 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 
 if TYPE_CHECKING:
     from rdflib.query import Result
+
+    from maiml_rdf.answers.export.request import Exported
+    from maiml_rdf.integrity.checks import Check
 
 
 class Lake:
@@ -62,6 +65,47 @@ class Lake:
 
         snapshot = self._repository.snapshot()
         return to_rdflib_result(snapshot.query(sparql, allow_service=allow_service))
+
+    def export(
+        self,
+        output: Location | IO[bytes],
+        *,
+        where: str | None = None,
+        files: Location | Iterable[Location] | None = None,
+        harmonize: bool = False,
+        to: str | None = None,
+        convert_units: bool = False,
+        units: Mapping[str, str] | None = None,
+        drop_namespaces: str | Iterable[str] = (),
+        merge: bool = False,
+    ) -> "list[Exported]":
+        """Regenerate MaiML in a folder, a ``.zip`` or a ``.maiml``. A stream gets a zip or a merger.
+
+        ``where`` keeps the documents in which that query binds a node, and ``files`` those named
+        as for `remove`. ``harmonize`` rewrites keys to the common concepts, or ``to`` a vendor's
+        terms; ``convert_units`` goes to SI or that vendor's units, and ``units`` gives a unit by
+        concept. A changed document is a revision. No file in a folder is replaced.
+        """
+        from maiml_rdf.answers.export.exporting import export
+        from maiml_rdf.answers.export.request import Request
+
+        request = Request(
+            where=where,
+            files=None if files is None else _flat([files]),
+            harmonize=harmonize,
+            to=to,
+            convert_units=convert_units,
+            units=units or {},
+            drop_namespaces=list(map(str, _flat([drop_namespaces]))),
+            merge=merge,
+        )
+        return export(self._repository.snapshot(), self.thesaurus, request, output)
+
+    def verify(self, *, trust: Location | Iterable[Location] = ()) -> "list[Check]":
+        """What `maiml_rdf.verify` checks, on the lake's own copies; and that no graph changed."""
+        from maiml_rdf.lake.verifying import verify_lake
+
+        return verify_lake(self._repository.backend.snapshot(), trust)
 
     def files(self) -> list[LakeFile]:
         return list_files(self._repository.backend.snapshot())

@@ -1,0 +1,48 @@
+"""What to export, and what came of it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The arguments of `Lake.export`, which explains them."""
+
+    where: str | None = None
+    files: Sequence[str | os.PathLike[str]] | None = None
+    harmonize: bool = False
+    to: str | None = None
+    convert_units: bool = False
+    units: Mapping[str, str] = field(default_factory=dict)
+    drop_namespaces: Sequence[str] = ()
+    merge: bool = False
+
+    @property
+    def harmonizes(self) -> bool:
+        return bool(self.harmonize or self.to or self.convert_units or self.units)
+
+
+@dataclass(frozen=True)
+class Untranslated:
+    """A key that harmonizing left as it was, or whose unit it left."""
+
+    term: str
+    name: str
+    """As the file spells it."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Exported:
+    """One document of an export."""
+
+    path: str
+    """Where it was written; inside a zip or a stream, its name there."""
+    sources: tuple[str, ...]
+    """The paths that its sources were ingested from."""
+    uuid: str | None
+    is_changed: bool
+    """A revision or a merger, under a new UUID."""
+    attachments: tuple[str, ...] = ()
+    untranslated: tuple[Untranslated, ...] = ()

@@ -1,0 +1,131 @@
+"""``maiml-rdf export``."""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from maiml_rdf.cli import options as shared
+from maiml_rdf.cli.app import app, tell
+from maiml_rdf.cli.columns import counted, one_line
+from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.cli.query import read_query
+from maiml_rdf.cli.verify import Format
+from maiml_rdf.errors import InputError
+
+if TYPE_CHECKING:
+    from maiml_rdf.answers.export.request import Exported
+
+_NAMES_SHOWN = 6
+_WIDEST = 1_000
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A folder, a .zip, or a .maiml for one document."
+        ),
+    ],
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FILE]...", help="Only these files of the lake, by name or path."),
+    ] = None,
+    lake: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    where: Annotated[
+        str | None,
+        typer.Option(metavar="QUERY", help="Only documents in which this SPARQL binds a node."),
+    ] = None,
+    harmonize: Annotated[
+        bool, typer.Option("--harmonize", help="Rewrite mapped keys to the common concepts.")
+    ] = False,
+    to: Annotated[
+        str | None, typer.Option(metavar="VENDOR", help="Harmonize to this vendor's terms instead.")
+    ] = None,
+    convert_units: Annotated[
+        bool, typer.Option("--convert-units", help="Harmonize units too: to SI, or the vendor's.")
+    ] = False,
+    units: Annotated[
+        list[str] | None,
+        typer.Option("--unit", metavar="CONCEPT:UNIT", help="Harmonize to this unit; may repeat."),
+    ] = None,
+    drop_namespaces: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--drop-namespace",
+            metavar="IRI",
+            help="Remove the terms of this namespace or prefix; may repeat.",
+        ),
+    ] = None,
+    merge: Annotated[bool, typer.Option("--merge", help="Write one document from all.")] = False,
+    format: Annotated[Format, typer.Option(help="How to print the report.")] = Format.text,
+    namespace: shared.Namespace = None,
+    encoding: shared.Encoding = None,
+    timezone: shared.Timezone = None,
+    operator: shared.Operator = None,
+    date_order: shared.DateOrderOption = None,
+) -> None:
+    """Regenerate MaiML from a lake.
+
+    An unchanged document keeps its canonical XML and its signature. A changed one is a revision,
+    with a new UUID and its source as its parent.
+    """
+    from maiml_rdf.answers.export import exporting
+    from maiml_rdf.answers.export.request import Request
+
+    request = Request(
+        where=None if where is None else read_query(where, encoding)[0],
+        files=files or None,
+        harmonize=harmonize,
+        to=to,
+        convert_units=convert_units,
+        units=dict(map(_concept_and_unit, units or ())),
+        drop_namespaces=drop_namespaces or (),
+        merge=merge,
+    )
+    is_piped = str(output) == shared.STANDARD_STREAM
+    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+        target = sys.stdout.buffer if is_piped else output
+        exported = exporting.export(repository.snapshot(), repository.thesaurus, request, target)
+        say = tell if is_piped else print
+        if format is Format.json:
+            say(json.dumps([asdict(each) for each in exported], indent=2, ensure_ascii=False))
+        else:
+            for line in _report(exported, merged=merge):
+                say(one_line(line, _WIDEST))
+        if not exported:
+            tell("warning: no document matches, so nothing was written")
+
+
+def _concept_and_unit(argument: str) -> tuple[str, str]:
+    concept, _, unit = argument.rpartition(":")
+    if not concept or not unit:
+        raise InputError(argument, "is not CONCEPT:UNIT, such as AcceleratingVoltage:kV")
+    return concept, unit
+
+
+def _report(exported: "list[Exported]", *, merged: bool) -> Iterator[str]:
+    left: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for each in exported:
+        state = "revision" if each.is_changed else "unchanged"
+        facts = [f"merged from {counted(len(each.sources), 'document')}" if merged else state]
+        if each.attachments:
+            facts.append(counted(len(each.attachments), "attachment"))
+        yield f"{each.path}: {', '.join(facts)}"
+        for key in each.untranslated:
+            left[key.reason][key.term] = key.name
+    if left:
+        yield "Not translated (--format json lists all):"
+    for reason, terms in left.items():
+        names = list(terms.values())
+        more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+        yield f"  {reason}: {', '.join(names[:_NAMES_SHOWN])}{more}"

@@ -1,0 +1,79 @@
+"""What a signature says of the content, and of the signer."""
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias
+
+from maiml_rdf.base.extras import require
+from maiml_rdf.errors import MaimlError
+from maiml_rdf.integrity.checks import Verdict
+from maiml_rdf.xml.citations import WHOLE_DOCUMENT
+from maiml_rdf.xml.parsing import Element
+
+if TYPE_CHECKING:
+    from maiml_rdf.integrity.trust import Trust
+    from maiml_rdf.integrity.xmldsig import XmlSignature
+
+Certificates: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+_EXTRA = "signatures"
+
+
+def load_trust(certificates: Certificates) -> "Trust | None":
+    paths = [certificates] if isinstance(certificates, str | os.PathLike) else list(certificates)
+    if not paths:
+        return None
+    require("cryptography", extra=_EXTRA, purpose="Checking a signer")
+    from maiml_rdf.integrity.trust import Trust
+
+    return Trust(paths)
+
+
+def check_signature(element: Element, trust: "Trust | None") -> Verdict:
+    _load_xmlsec()
+    from maiml_rdf.integrity.xmldsig import UnusableError, XmlSignature
+
+    try:
+        signature = XmlSignature(element)
+        verdict = _judge(signature, trust)
+    except UnusableError as error:
+        return Verdict("unchecked", str(error))
+    if verdict.status == "intact" and not set(signature.covered) & set(WHOLE_DOCUMENT):
+        parts = ", ".join(signature.covered)
+        return Verdict("unchecked", f"it covers only {parts} (intact), and not the whole file")
+    return verdict
+
+
+def _load_xmlsec() -> None:
+    try:
+        require("xmlsec", extra=_EXTRA, purpose="Checking a signature")
+    except MaimlError:
+        raise
+    except Exception as error:  # its own error class, which a failed import does not hand out
+        remedy = "upgrade both, since they must share a version of libxml2"
+        raise MaimlError(f"xmlsec cannot be loaded beside this lxml ({error}); {remedy}") from None
+
+
+def _judge(signature: "XmlSignature", trust: "Trust | None") -> Verdict:
+    if not (signature.content_matches() or signature.content_matches(counting_comments=True)):
+        return Verdict("changed", "the content has changed since it was signed")
+    for name, certificate in trust.signers() if trust else ():
+        if signature.is_made_with(certificate):
+            return Verdict("intact", f"the content is intact, and the signer is trusted: {name}")
+
+    certificates = signature.certificates()
+    signer = next(filter(signature.is_made_with, certificates), None)
+    holds = True if signer else signature.is_made_with_own_key()
+    if holds is None and not certificates:
+        remedy = "no trusted certificate fits" if trust else "give the signer's with --trust"
+        return Verdict("unchecked", f"the digest matches, but it carries no key; {remedy}")
+    if not holds:
+        return Verdict("changed", "the signature, or the digest that it states, has been altered")
+    if trust is None:
+        return Verdict("intact", "the content is intact; the signer is unchecked")
+    try:
+        if signer is None:
+            raise ValueError("its key is in no trusted certificate")
+        name = trust.vouch_for(signer, certificates)
+    except ValueError as error:
+        return Verdict("unchecked", f"the content matches, but the signer is not trusted: {error}")
+    return Verdict("intact", f"the content is intact, and the signer is trusted: {name}")

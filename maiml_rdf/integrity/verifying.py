@@ -1,0 +1,88 @@
+"""Verifying files, folders and bundles."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+
+from maiml_rdf.base.files import read_stream
+from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.base.options import Options
+from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.graph.naming import graph_name
+from maiml_rdf.integrity.attachments import beside, in_bundle, nowhere
+from maiml_rdf.integrity.audit import Audit, Fingerprints
+from maiml_rdf.integrity.checks import Check
+from maiml_rdf.integrity.signatures import Certificates
+from maiml_rdf.sources.discovery import find_files
+from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
+from maiml_rdf.xml.bundle import Bundle
+from maiml_rdf.xml.citations import new_hasher
+
+
+def verify(*sources: Source, trust: Certificates = (), encoding: str | None = None) -> list[Check]:
+    """Check signatures, attachments, and the ``chain`` and ``parent`` links among ``sources``.
+
+    Each source is the path of a file, bundle or folder, bytes, or a binary stream. ``trust`` names
+    the certificates of signers or of their authorities. A file that cannot be read gives a check
+    of the kind ``file``. Nothing is fetched, and no path outside a file's folder is read.
+    """
+    audit = Audit(trust)
+    options = Options(encoding=encoding)
+    for content, name, expected in _contents(sources):
+        try:
+            _add(audit, content, name, options)
+        except InputError as error:
+            if expected or not isinstance(error, NotADocumentError):
+                audit.record(Check(error.source, "file", "", "unchecked", error.cause, error.line))
+    return audit.finish()
+
+
+def _contents(sources: Iterable[Source]) -> Iterator[tuple[Path | bytes, str, bool]]:
+    paths = []
+    for source in sources:
+        name = source_name(source)
+        if isinstance(source, str | os.PathLike):
+            paths.append(source)
+        else:
+            yield source if isinstance(source, bytes) else read_stream(source, name), name, True
+    for candidate in find_files(paths):
+        yield candidate.path, str(candidate.path), candidate.expected
+
+
+def _add(audit: Audit, content: Path | bytes, name: str, options: Options) -> None:
+    documents = read_documents(content, options, name)
+    with ExitStack() as stack:
+        bundle = None
+        for number, document in enumerate(documents):
+            fingerprints = _fingerprints(content, name, number, options)
+            if document.imported_from:  # its hashes were made just now, so they prove nothing
+                reason = f"it is {document.imported_from}, not MaiML"
+                audit.record(Check(name, "signature", "", "unchecked", reason))
+                audit.add_citable(name, document.root, fingerprints)
+                continue
+            if document.member is None:
+                opener = beside(content) if isinstance(content, Path) else nowhere
+            else:
+                bundle = bundle or stack.enter_context(Bundle(content, name, options.encoding))
+                opener = in_bundle(bundle, document.member)
+            audit.add(document.source, document.root, opener, fingerprints)
+
+
+def _fingerprints(content: Path | bytes, name: str, number: int, options: Options) -> Fingerprints:
+    def read_again() -> Document:
+        return read_documents(content, options, name)[number]
+
+    @cache
+    def of_bytes(method: str) -> list[bytes]:
+        hasher = new_hasher(method)
+        hasher.update(read_again().data)
+        return [hasher.digest()]
+
+    @cache
+    def of_canonical_xml() -> bytes:
+        document = read_again()
+        return bytes.fromhex(graph_name(document.root, len(document.data)).removeprefix(FILE))
+
+    return Fingerprints(of_bytes, of_canonical_xml)
