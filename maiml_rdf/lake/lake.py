@@ -15,8 +15,14 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 if TYPE_CHECKING:
     from rdflib.query import Result
 
+    from maiml_rdf.answers.table import Table
+
     from maiml_rdf.answers.export.request import Exported
     from maiml_rdf.integrity.checks import Check
+
+    from maiml_rdf.validation.engines import EngineName
+    from maiml_rdf.validation.report import Report
+    from maiml_rdf.validation.shapes import Profiles
 
 
 class Lake:
@@ -106,6 +112,48 @@ class Lake:
         from maiml_rdf.lake.verifying import verify_lake
 
         return verify_lake(self._repository.backend.snapshot(), trust)
+
+    def validate(
+        self,
+        *names: Location | Iterable[Location],
+        shapes: "Profiles" = (),
+        engine: "EngineName" = "shacl",
+    ) -> "Report":
+        """Check every file, or those named, as `validate` does, under the lake's thesaurus."""
+        from maiml_rdf.lake.validating import validate_lake
+
+        return validate_lake(self._repository, _flat(names), shapes, engine)
+
+    def table(
+        self,
+        *columns: str | Iterable[str],
+        where: str | Iterable[str] = (),
+        long: bool = False,
+        by_sample: bool = False,
+        defaults: bool = True,
+        narrower: bool = True,
+    ) -> "Table":
+        """A row for each run, and a column for each concept or term, as ``NAME`` or ``NAME:UNIT``.
+
+        ``where`` holds filters such as ``"TubeVoltage > 10 kV"``. ``long`` gives a row for each
+        value, and ``by_sample`` one for each sample. ``defaults`` and ``narrower`` say whether
+        the values of templates and of narrower concepts count. Each note is also warned of.
+        """
+        from maiml_rdf.answers.table import make_table
+
+        table = make_table(
+            self._repository.snapshot(),
+            self.thesaurus,
+            map(str, _flat(columns)),
+            map(str, _flat([where])),
+            long=long,
+            by_sample=by_sample,
+            defaults=defaults,
+            narrower=narrower,
+        )
+        for note in table.notes:
+            warnings.warn(note, MaimlWarning, stacklevel=2)
+        return table
 
     def files(self) -> list[LakeFile]:
         return list_files(self._repository.backend.snapshot())

@@ -6,4 +6,12 @@ from maiml_rdf.graph.forward import FileGraph
 
 def refusal(graph: FileGraph) -> InputError | None:
     """Why the document does not conform; None if it does."""
-    raise NotImplementedError
+    from maiml_rdf.validation.validator import shipped_validator
+
+    report = shipped_validator().check(graph)
+    if report.conforms:
+        return None
+    first, others = report.findings[0], report.count("violation") - 1
+    more = f" (and {others:,} more, which `validate` lists)" if others else ""
+    cause = f"does not conform: [{first.rule}] {first.element}: {first.message}{more}"
+    return InputError(graph.source, cause, first.line)

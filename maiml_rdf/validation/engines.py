@@ -88,7 +88,7 @@ def _reference(shapes: Shapes, source: str) -> Engine:
         data = to_rdflib_graph(parse(nquads, RdfFormat.N_QUADS))
         normalises = rdflib.NORMALIZE_LITERALS  # pySHACL sets it for the whole process
         try:
-            _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=False)
+            _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=True)
             if isinstance(report, Exception):
                 raise report
         except Exception as error:  # its errors on a faulty shape share no base class

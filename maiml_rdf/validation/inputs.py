@@ -19,10 +19,9 @@ from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.validation.engines import EngineName
-from maiml_rdf.validation.profiles import profile_paths
 from maiml_rdf.validation.report import FileReport, Report
 from maiml_rdf.validation.shapes import Profiles
-from maiml_rdf.validation.validator import Validator, file_fault, shipped_validator, unreadable
+from maiml_rdf.validation.validator import Validator, file_fault, unreadable, validator_for
 
 if TYPE_CHECKING:
     import rdflib
@@ -58,13 +57,7 @@ def validate(
     return validator.report(_Inputs(validator, settings).check(source))
 
 
-def validator_for(shapes: Profiles, engine: EngineName, thesaurus: Thesaurus | None) -> Validator:
-    paths = profile_paths(shapes)
-    is_usual = not paths and engine == "shacl"
-    return shipped_validator() if is_usual else Validator(paths, engine, thesaurus)
-
-
-def read_again(index: GraphIndex, file: Term, name: str, options: Options) -> FileGraph:
+def _read_again(index: GraphIndex, file: Term, name: str, options: Options) -> FileGraph:
     """The graph of the MaiML that ``file`` stands for: unless edited, it has the same nodes."""
     rebuilt = rebuild(index, file)
     namespace = index.text(file, index.descriptions[file], "termNamespace")
@@ -136,7 +129,7 @@ class _Inputs:
             label = min((n.value for n in index.descriptions[file].get("fileName", ())), default="")
             name = f"{index.source}/{label or file.value}" if len(files) > 1 else index.source
             try:
-                graph = read_again(index, file, name, self._options)
+                graph = _read_again(index, file, name, self._options)
             except InputError as error:
                 yield unreadable(InputError(name, error.cause))
             else:

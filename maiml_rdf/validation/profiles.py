@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 
-from pyoxigraph import NamedNode, Triple, parse
+from pyoxigraph import NamedNode, Store, Triple, parse
 
 from maiml_rdf.base.decoding import decode_text
 from maiml_rdf.base.files import read_file
@@ -18,12 +18,11 @@ from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
 from maiml_rdf.validation.shapes import SH, TARGETS, Profiles
 
 _CLASSES = {NamedNode(f"{PREFIXES[prefix]}Class") for prefix in ("rdfs", "owl")}
+_PYTHON_KEYWORDS = ("and", "class", "in", "not", "or")
+_NOT_RUN = {f"{SH}{name}": name for name in ("rule", "js")}
 _QUERIES = {f"{SH}{name}" for name in ("select", "ask", "construct")}
-_NOT_KEYWORDS = re.compile(
-    r"""\"\"\".*?\"\"\"|'''.*?'''|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
-    r"""|<[^<>"{}\s]*>|\#[^\n]*|[?$]\w+|(?<=:)[\w-]+""",
-    re.DOTALL,
-)
+_ESCAPE = re.compile(r"\\(?:u|U0000)([0-9A-Fa-f]{4})")
+_SERVICE = re.compile("(servic)e", re.IGNORECASE)
 
 
 def profile_paths(profiles: Profiles) -> list[Path]:
@@ -77,7 +76,7 @@ def _slips(
     from rdflib.namespace import SH as SHACL_TERMS
 
     vocabularies = {
-        "sh": (SH, {str(term)[len(SH) :] for term in dir(SHACL_TERMS)}),
+        "sh": (SH, {*SHACL_TERMS.__annotations__, *_PYTHON_KEYWORDS}),
         "maiml": (MAIML, _defined(MAIML, ontology())),
         "mc": (CONCEPT, _defined(CONCEPT, thesaurus)),
     }
@@ -90,6 +89,8 @@ def _slips(
     for _, predicate, value in triples:
         if predicate.value == f"{SH}property" and value not in with_path:
             yield "a shape under sh:property has no sh:path: add one"
+        if name := _NOT_RUN.get(predicate.value, ""):
+            yield f"sh:{name} is not run: state the condition in SHACL Core or with sh:sparql"
         if predicate.value in _QUERIES and _calls_a_service(value.value):
             yield "a query uses SERVICE, which SHACL forbids: remove it"
 
@@ -100,4 +101,14 @@ def _defined(namespace: str, triples: list[Triple]) -> set[str]:
 
 
 def _calls_a_service(query: str) -> bool:
-    return "service" in _NOT_KEYWORDS.sub(" ", query).lower()
+    """The parser is the judge: only a query that needs the keyword breaks without it."""
+    query = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), query)
+    if not _SERVICE.search(query):
+        return False
+    query = _SERVICE.sub(r"\1x", query)
+    prefixes = dict.fromkeys(re.findall(r"([\w.-]*):", query), "urn:")
+    try:
+        Store().query(query, prefixes=prefixes)
+    except (SyntaxError, RuntimeError):
+        return True
+    return False

@@ -52,7 +52,7 @@ def _statements(finding: "Finding", result: Result) -> dict[URIRef, Identifier |
         SH.resultMessage: Literal(finding.message),
         SH.value: None if result.value is None else to_rdflib(result.value),
         MAIML.rule: Literal(finding.rule),
-        MAIML.fileName: Literal(finding.file),
+        MAIML.inFile: Literal(finding.file),
         MAIML.line: Literal(finding.line) if finding.line else None,
     }
 

@@ -17,9 +17,7 @@ from maiml_rdf.graph.naming import split_term
 SH = "http://www.w3.org/ns/shacl#"
 SHIPPED = "https://w3id.org/maiml-rdf/shapes#"
 UNNAMED = "urn:maiml-rdf:shape:"
-TARGETS = {
-    f"{SH}target{kind}" for kind in ("", "Class", "Node", "SubjectsOf", "ObjectsOf", "Where")
-}
+TARGETS = {f"{SH}target{kind}" for kind in ("", "Class", "Node", "SubjectsOf", "ObjectsOf")}
 
 Profiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _PROPERTY = NamedNode(f"{SH}property")

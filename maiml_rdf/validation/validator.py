@@ -46,14 +46,15 @@ class Validator:
         return self.check_quads(graph.nquads, graph.source, lambda: graph)
 
     def check_quads(
-        self, nquads: bytes, file: str, as_read: Callable[[], FileGraph] | None = None
+        self, nquads: bytes, file: str, as_read: Callable[[], FileGraph | None] = lambda: None
     ) -> FileReport:
         """``as_read`` gives the same graph with its XML, and is called only if there are findings.
 
         Without it, findings have no line or element.
         """
         results = self._run(nquads + self._background if self._background else nquads)
-        places = Places(as_read()) if as_read and results else None
+        graph = as_read() if results else None
+        places = Places(graph) if graph else None
         # Several constraints of one shape may fail for one cause, and a cycle has many values.
         causes: dict[tuple[object, ...], Finding] = {}
         for result in sorted(results, key=_in_a_fixed_order):
@@ -102,6 +103,12 @@ class Validator:
 @cache
 def shipped_validator() -> Validator:
     return Validator()
+
+
+def validator_for(profiles: Profiles, engine: EngineName, thesaurus: Thesaurus | None) -> Validator:
+    paths = profile_paths(profiles)
+    is_usual = not paths and engine == "shacl"
+    return shipped_validator() if is_usual else Validator(paths, engine, thesaurus)
 
 
 def file_fault(file: str, rule: str, message: str, line: int | None = None) -> Finding:

@@ -76,7 +76,7 @@ def plain(term: Term | None) -> str:
 def _of_profile(result: Result, shapes: Shapes, places: Places | None) -> str:
     def shown(term: Term | None) -> str:
         place = places.of(term) if places and not plain(term) else None
-        return start_tag(place.element) if place else plain(term)
+        return _with_value(place.element) if place else plain(term)
 
     is_query = result.component == f"{SH}SPARQLConstraintComponent"
     message = shapes.message(result.shape)
@@ -87,7 +87,18 @@ def _of_profile(result: Result, shapes: Shapes, places: Places | None) -> str:
         lambda match: shown(result.focus if match[1] == "this" else result.value), message
     )
     found = shown(result.value) if filled == message and result.value != result.focus else ""
-    return f"{filled} (found {quoted(found)})" if found else filled
+    if found and plain(result.value):
+        found = quoted(found)
+    return f"{filled} (found {found})" if found else filled
+
+
+def _with_value(element: Element) -> str:
+    value = element.find("{*}value")
+    if value is None:
+        return start_tag(element)
+    stated = quoted(f"{text_of(value).strip(BLANKS)} {element.get('units', '')}".strip())
+    scale = f" times {quoted(factor)}" if (factor := element.get("scaleFactor")) else ""
+    return f"{stated}{scale} in {start_tag(element)} at line {value.sourceline}"
 
 
 def _demand(result: Result, shapes: Shapes) -> str:
