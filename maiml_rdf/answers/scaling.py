@@ -1,0 +1,83 @@
+"""From numbers as a file writes them to numbers in the unit that was asked for."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from maiml_rdf.base.units import Unit
+from maiml_rdf.graph.faults import closest
+from maiml_rdf.graph.quantities import SiScale
+from maiml_rdf.terms.concepts import Concept
+from maiml_rdf.terms.quantities import known_units
+from maiml_rdf.xml.lexical import normal_form
+
+UNSCALED = SiScale(1, 0, 1)
+_SAME_UNIT = Unit("", "1", Fraction(1))
+_IN_DOUBT = "?"
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """How a container's numbers are to be read."""
+
+    units: str = ""
+    scale_factor: str = "1"
+
+    @classmethod
+    def of(cls, units: str | None, scale_factor: str | None, markup: str | None) -> "Measure":
+        """From the container's ``maiml:units``, ``maiml:scaleFactor`` and ``maiml:markup``."""
+        if markup and _has_misspelt_scale(markup):
+            scale_factor = _IN_DOUBT
+        return cls((units or "").strip(), "1" if scale_factor is None else scale_factor.strip())
+
+    def as_written(self, text: str) -> str:
+        is_scaled = SiScale.of(_SAME_UNIT, self.scale_factor) != UNSCALED
+        return " ".join(filter(None, (text, is_scaled and f"× {self.scale_factor}", self.units)))
+
+
+def scale_into(
+    measure: Measure,
+    unit: str,
+    taught: Mapping[str, str],
+    concept: Concept | None = None,
+    *,
+    is_spread: bool = False,
+) -> SiScale | None:
+    """What takes numbers of ``measure`` to ``unit``, or None if nothing can be trusted to.
+
+    A spelling converts to itself even if it is unknown, and so does the lack of a unit.
+    """
+    if measure.units == unit:
+        return SiScale.of(_SAME_UNIT, measure.scale_factor)
+    known = known_units((measure.units, unit), dict(taught))
+    if len(known) < 2 or (concept and known[0].contradicts(concept)):
+        return None
+    # Mole and mass per cent are both plain numbers, but one is not the other.
+    if len({used.basis for used in known} - {None}) > 1:
+        return None
+    source, target = (used.unit.as_difference() if is_spread else used.unit for used in known)
+    if source.si != target.si:
+        return None
+    factor = source.factor / target.factor
+    step = Unit(unit, target.si, factor, source.offset - target.offset / factor)
+    return SiScale.of(step, measure.scale_factor)
+
+
+def scaled(lexical: str, scale: SiScale) -> float:
+    """The nearest float to the exact result."""
+    if scale == UNSCALED:
+        return float(lexical)
+    number = scale.apply(lexical)
+    if number is None:  # infinite or NaN, before or after
+        return float(lexical) * math.copysign(math.inf, 1 if scale.slope > 0 else -1)
+    return number
+
+
+def _has_misspelt_scale(markup: str) -> bool:
+    unknown = json.loads(markup).get("tag", {}).get("attributes", {})
+    return any(
+        closest(name, ("scaleFactor", "scale")) and float(normal_form("double", text) or 0) != 1
+        for name, text in unknown.items()
+    )

@@ -1,0 +1,130 @@
+"""From the names and filters that a user gives to a `Table`."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from maiml_rdf.answers.containers import graph_of
+from maiml_rdf.answers.file_names import file_names
+from maiml_rdf.answers.names import Lookup, Topic
+from maiml_rdf.answers.table.columns import Column, make_column
+from maiml_rdf.answers.table.filters import Condition, Filter
+from maiml_rdf.answers.table.long import long_form
+from maiml_rdf.answers.table.model import Table
+from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
+from maiml_rdf.answers.table.runs import FACTS, read_runs
+from maiml_rdf.answers.table.values import Item, Value, read_values
+from maiml_rdf.answers.table.wide import wide_form
+from maiml_rdf.errors import InputError
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.xml.schema import NUMERIC_TYPES
+
+_NAMED_IN_A_NOTE = 3
+
+
+def make_table(
+    snapshot: Snapshot,
+    thesaurus: Thesaurus,
+    columns: Iterable[str],
+    where: Iterable[str] = (),
+    *,
+    long: bool = False,
+    defaults: bool = True,
+    by_sample: bool = False,
+    narrower: bool = True,
+) -> Table:
+    """See `Lake.table`. Nothing is warned of: the table's ``notes`` say what there is to say."""
+    lookup = Lookup(snapshot, thesaurus, narrower=narrower)
+    asked = [lookup.topic_and_unit(text) for text in dict.fromkeys(columns) if text not in FACTS]
+    if long and not asked:
+        raise InputError("the long form", "has a row for each value, so it needs a column")
+    conditions = list(map(Condition.parse, where))
+    on_facts = [each for each in conditions if each.name in FACTS]
+    on_values = [(each, lookup.topic(each.name)) for each in conditions if each.name not in FACTS]
+    topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
+
+    files = file_names(read_receipts(snapshot))
+    runs = read_runs(snapshot, files)
+    keys = {key for topic in topics for key in topic.keys}
+    rows = gather(read_values(snapshot, runs, keys, defaults=defaults), by_sample=by_sample)
+
+    items = {
+        topic.name: [v.item for r in rows for v in r.with_keys(topic.keys)] for topic in topics
+    }
+    shown = [make_column(topic, unit, items[topic.name], lookup.taught) for topic, unit in asked]
+    filters = [_filter(*pair, asked, items[pair[1].name], lookup) for pair in on_values]
+
+    empty = {topic.name: topic for topic in topics if not items[topic.name]}
+    notes = [_nothing_found(topic, lookup) for topic in empty.values()]
+    if without_runs := files.keys() - {graph_of(run.node) for run in runs}:
+        notes.append(f"no results, and so no row, in {_some(files[g][0] for g in without_runs)}")
+    rows = passing_facts(rows, on_facts)
+    for each in filters:
+        missed = (f for f in _found(rows, each.column) if each.holds_for(f[1].item) is None)
+        notes += _note(each.condition.text, "not compared", each.column, missed)
+    rows = passing(snapshot, rows, filters)
+    for column in shown:
+        missed = (f for f in _found(rows, column) if column.convert(f[1].item) is None)
+        notes += _note(column.heading, "not converted", column, missed)
+
+    layout = long_form(snapshot, rows, shown) if long else wide_form(rows, shown, notes)
+    return Table(*layout, notes, "")
+
+
+def _filter(
+    condition: Condition,
+    topic: Topic,
+    asked: Sequence[tuple[Topic, str | None]],
+    items: list[Item],
+    lookup: Lookup,
+) -> Filter:
+    """A bare number is in the unit that its column was asked in, if any."""
+    units = {item.measure.units for item in items if item.type in NUMERIC_TYPES}
+    if not units:
+        return Filter(condition, Column(topic, "", lookup.taught))
+    has_text = any(item.type not in NUMERIC_TYPES for item in items)
+    in_column = {unit for other, unit in asked if other.keys == topic.keys and unit}
+    unit = condition.unit or (in_column.pop() if len(in_column) == 1 else "")
+    if condition.number and not unit and "" not in units:
+        raise InputError(condition.text, f"needs a unit, as in {condition.text} {min(units)}")
+    if has_text and not condition.is_ordering:  # "7 days" may be a name
+        return Filter(condition, Column(topic, unit, lookup.taught))
+    return Filter(condition, make_column(topic, unit, items, lookup.taught))
+
+
+def _found(rows: list[Row], column: Column) -> Iterator[tuple[str, Value]]:
+    """Each value of a column once, after the name of its file."""
+    seen = set()
+    for row in rows:
+        for run, values in row.values.items():
+            for value in values:
+                if value.key in column.topic.keys and (value.node, value.item.row) not in seen:
+                    seen.add((value.node, value.item.row))
+                    yield next(iter(run.facts["file"]), ""), value
+
+
+def _note(
+    subject: str, verdict: str, column: Column, missed: Iterable[tuple[str, Value]]
+) -> Iterator[str]:
+    reasons = [(column.obstacle(value.item), file) for file, value in missed]
+    for reason, count in Counter(reason for reason, _ in reasons).items():
+        files = _some(file for each, file in reasons if each == reason)
+        values = "1 value" if count == 1 else f"{count:,} values"
+        yield f"{subject}: {values} {verdict} ({reason}), in {files}"
+
+
+def _nothing_found(topic: Topic, lookup: Lookup) -> str:
+    if topic.keys:
+        return f"{topic.name}: the files have this key, but no run has a value for it"
+    if topic.concept and (narrower := lookup.narrower_than(topic.concept)):
+        names = _some(local_name(concept.iri) for concept in narrower)
+        return f"{topic.name}: no term of these files means it; narrower concepts are {names}"
+    return f"{topic.name}: no term of these files means it; `terms suggest` may find one"
+
+
+def _some(names: Iterable[str]) -> str:
+    distinct = sorted(set(names))
+    rest = len(distinct) - _NAMED_IN_A_NOTE
+    return ", ".join(distinct[:_NAMED_IN_A_NOTE]) + (f" and {rest:,} more" if rest > 0 else "")

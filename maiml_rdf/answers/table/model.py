@@ -1,0 +1,120 @@
+"""A finished table, and the forms that it can be handed on in."""
+
+import codecs
+import io
+import json
+import math
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, NamedTuple, TypeAlias
+
+from maiml_rdf.answers.spreadsheets import cell_text, write_csv
+from maiml_rdf.base.extras import require
+from maiml_rdf.base.files import write_whole
+from maiml_rdf.errors import InputError
+
+Scalar: TypeAlias = str | float | int | bool
+Cell: TypeAlias = Scalar | tuple[Scalar | None, ...] | None
+FORMATS = ("csv", "json", "parquet")
+
+
+class Layout(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[Cell, ...]]
+    graphs: list[tuple[str, ...]]
+
+
+def cell_of(values: Sequence[Scalar | None]) -> Cell:
+    return tuple(values) if len(values) > 1 else next(iter(values), None)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Iterating gives each row as a dict by heading."""
+
+    columns: list[str]
+    rows: list[tuple[Cell, ...]]
+    """A cell is None, one value, or a tuple of several."""
+    graphs: list[tuple[str, ...]] = field(repr=False)
+    """For each row, the graphs of the documents that it comes from."""
+    notes: list[str]
+    """What was not converted, not compared or not found."""
+    sparql: str = field(repr=False)
+    """One query that gives the same values."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[dict[str, Cell]]:
+        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame, in which a cell with several values is a tuple."""
+        pandas = require("pandas", extra="tables", purpose="A DataFrame")
+        return pandas.DataFrame(self.rows, columns=self.columns)
+
+    def write(self, target: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
+        """Write ``csv``, ``json`` or ``parquet``: by default, what the file's extension says."""
+        path = Path(target) if isinstance(target, str | os.PathLike) else None
+        format = format or (path.suffix[1:].lower() if path else "csv")
+        if format not in FORMATS:
+            cause = f"a table is written as {', '.join(FORMATS)}; name one of these formats"
+            raise InputError(str(path or format), cause)
+        buffer = io.BytesIO()
+        if format == "csv":
+            write_csv(self.columns, self.rows, buffer)
+        elif format == "json":
+            rows = [{name: _for_json(cell) for name, cell in row.items()} for row in self]
+            buffer.write(json.dumps(rows, ensure_ascii=False, indent=1).encode() + b"\n")
+        else:
+            self._write_parquet(buffer)
+        data = buffer.getvalue()
+        if not isinstance(target, str | os.PathLike):
+            target.write(data)
+            return
+        with write_whole(Path(target)) as stream:
+            if format == "csv" and not data.isascii():  # or Excel guesses another encoding
+                stream.write(codecs.BOM_UTF8)
+            stream.write(data)
+
+    def _write_parquet(self, stream: IO[bytes]) -> None:
+        arrow = require("pyarrow", extra="tables", purpose="Parquet")
+        parquet = require("pyarrow.parquet", extra="tables", purpose="Parquet")
+        columns = {
+            name: cells
+            for index, heading in enumerate(self.columns)
+            for name, cells in _of_one_type(heading, [row[index] for row in self.rows])
+        }
+        parquet.write_table(arrow.table(columns), stream)
+
+
+def _for_json(cell: Cell) -> object:
+    if isinstance(cell, tuple):
+        return list(map(_for_json, cell))
+    return cell_text(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def _of_one_type(heading: str, cells: list[Cell]) -> Iterator[tuple[str, list[Any]]]:
+    """Parquet gives a column one type, so text among numbers moves to a column of its own."""
+    lists = [cell if isinstance(cell, tuple) else (cell,) for cell in cells]
+    types = {type(value) for values in lists for value in values if value is not None}
+    is_nested = any(isinstance(cell, tuple) for cell in cells)
+
+    def column(convert: Any, wanted: set[type]) -> list[Any]:
+        found = [[convert(v) if type(v) in wanted else None for v in values] for values in lists]
+        found = [values if any(v is not None for v in values) else [] for values in found]
+        return [(values if is_nested else values[0]) if values else None for values in found]
+
+    numbers = types & {int, float}
+    if numbers:
+        is_long = numbers == {int} and all(
+            abs(v) < 2**63 for values in lists for v in values if type(v) is int
+        )
+        yield heading, column(int if is_long else float, numbers)
+    if others := types - numbers:
+        convert = bool if others == {bool} else cell_text
+        yield f"{heading} (text)" if numbers else heading, column(convert, others)
+    if not types:
+        yield heading, cells

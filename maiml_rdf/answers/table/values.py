@@ -1,0 +1,179 @@
+"""The values that hold for each run, exactly as the files write them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from pyoxigraph import Literal, QuerySolution
+
+from maiml_rdf.answers.containers import (
+    children_of,
+    document_order,
+    objects_of,
+    optional,
+    places_of,
+    select_for,
+)
+from maiml_rdf.answers.scaling import Measure
+from maiml_rdf.answers.table.runs import Run
+from maiml_rdf.base.namespaces import XSD
+from maiml_rdf.base.options import Options
+from maiml_rdf.graph.lists import split_items
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.sparql import iri
+from maiml_rdf.terms.curies import local_name
+from maiml_rdf.xml.lexical import normal_form
+from maiml_rdf.xml.schema import CONTAINER_TYPES, TEMPLATES
+
+LONG_LIST = "long list"
+MALFORMED = "malformed"
+
+_STATED = ("value", "text", "units", "scaleFactor", "markup")
+_VARIABLES = " ".join(f"?{name}" for name in ("node", *_STATED))
+_measure = lru_cache(maxsize=1024)(Measure.of)
+
+
+class Item(NamedTuple):
+    """A single value, or one of a list."""
+
+    text: str
+    type: str
+    """Its XML Schema type, `LONG_LIST` or `MALFORMED`."""
+    measure: Measure
+    row: int | None = None
+    rows: int | None = None
+    """The length of a ``content``: siblings of one length are a table."""
+
+    def as_written(self) -> str:
+        if self.type != LONG_LIST:
+            return self.measure.as_written(self.text)
+        return f"{self.text} in {self.measure.units}" if self.measure.units else self.text
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Value:
+    node: str
+    key: str
+    owner: str
+    """The instance that it is in force for, or one of a run's surroundings."""
+    item: Item
+
+
+def read_values(
+    snapshot: Snapshot, runs: list[Run], keys: Collection[str], *, defaults: bool
+) -> dict[Run, list[Value]]:
+    """In document order."""
+    stated: dict[str, QuerySolution] = {}
+    owned: list[tuple[str, str, str]] = []
+    for key in keys:
+        # A cell has no position. Its list is read instead, which has the exact digits.
+        for row in snapshot.select(
+            f"SELECT {_VARIABLES} ?owner {{ GRAPH ?g {{ ?node maiml:key {iri(key)} ."
+            f" ?owner maiml:effective ?node . ?node maiml:position ?position"
+            f" {optional('?node', *_STATED)} }} }}"
+        ):
+            node = row["node"].value
+            stated[node] = row
+            owned.append((row["owner"].value, node, key))
+    if not defaults:
+        unwanted = _template_defaults(snapshot, stated)
+        owned = [each for each in owned if each[1] not in unwanted]
+    around = list(_held_by(snapshot, [each for run in runs for each in run.surroundings], keys))
+    items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
+
+    by_owner = defaultdict(list)
+    for owner, node, key in sorted(owned + around, key=lambda each: document_order(each[1])):
+        by_owner[owner] += (Value(node, key, owner, item) for item in items.get(node, ()))
+    return {
+        run: [
+            value
+            for owner in sorted((*run.instances, *run.surroundings), key=document_order)
+            for value in by_owner.get(owner, ())
+        ]
+        for run in runs
+    }
+
+
+def read_items(snapshot: Snapshot, nodes: Iterable[str]) -> dict[str, list[Item]]:
+    pattern = f"?node maiml:position ?position {optional('?node', *_STATED)}"
+    rows = select_for(snapshot, nodes, _VARIABLES, pattern)
+    return _items(snapshot, {row["node"].value: row for row in rows})
+
+
+def _items(snapshot: Snapshot, stated: dict[str, QuerySolution]) -> dict[str, list[Item]]:
+    items, others = {}, {}
+    for node, row in stated.items():
+        value, *facts = (row[name] for name in _STATED)
+        text, *attributes = (None if fact is None else fact.value for fact in facts)
+        measure = _measure(*attributes)
+        if value is not None:
+            items[node] = [_single(value, text, measure)]
+        elif text is None:
+            others[node] = measure
+        elif text.strip():
+            items[node] = [Item(text.strip(), MALFORMED, measure)]
+    return items | _lists(snapshot, others)
+
+
+def _single(value: Literal, text: str | None, measure: Measure) -> Item:
+    kind = value.datatype.value.removeprefix(XSD)
+    if kind in ("double", "float", "decimal", "dateTime"):  # a store may have altered these
+        return Item((text or value.value).strip(), kind, measure)
+    if kind == "boolean":
+        return Item(normal_form(kind, value.value) or "", kind, measure)
+    return Item(value.value, "long" if kind == "integer" else kind, measure)
+
+
+def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[Item]]:
+    pattern = (
+        "?node maiml:count ?count ; maiml:dataType ?type ; a ?class "
+        f"{optional('?node', 'leftWhole')}"
+    )
+    found, short = {}, {}
+    for row in select_for(snapshot, measures, "?node ?count ?type ?class ?leftWhole", pattern):
+        node, count = row["node"].value, int(row["count"].value)
+        is_column = local_name(row["class"].value) == "Content"
+        if row["leftWhole"] is not None or (count > Options.max_table_rows and not is_column):
+            found[node] = [Item(f"{count:,} items", LONG_LIST, measures[node])]
+        else:
+            short[node] = (
+                CONTAINER_TYPES[local_name(row["type"].value)],
+                count if is_column else None,
+            )
+    for node, text in objects_of(snapshot, short, "items").items():
+        container, rows = short[node]
+        found[node] = [
+            Item(item, MALFORMED, measures[node], row, rows)
+            if (lexical := normal_form(container.item_type, item)) is None
+            else Item(lexical, container.item_type, measures[node], row, rows)
+            for row, item in enumerate(split_items(text, container.shape), 1)
+        ]
+    return found
+
+
+def _held_by(
+    snapshot: Snapshot, holders: Iterable[str], keys: Collection[str]
+) -> Iterator[tuple[str, str, str]]:
+    """Each holder with a container at any depth in it that has one of ``keys``, and that key."""
+    level = {holder: holder for holder in holders}
+    while level:
+        children = [(level[parent], *rest) for parent, *rest in children_of(snapshot, level)]
+        yield from ((holder, child, key) for holder, child, key in children if key in keys)
+        level = {child: holder for holder, child, _ in children}
+
+
+def inheritances(snapshot: Snapshot, nodes: Iterable[str]) -> set[tuple[str, str]]:
+    """Each instance that inherits one of ``nodes``, with that node."""
+    rows = select_for(snapshot, nodes, "?owner ?node", "?owner maiml:inherited ?node")
+    return {(owner.value, node.value) for owner, node in rows}
+
+
+def _template_defaults(snapshot: Snapshot, nodes: Iterable[str]) -> set[str]:
+    places = places_of(snapshot, (node for _, node in inheritances(snapshot, nodes)))
+    links = ", ".join(f"maiml:{name}" for name in TEMPLATES)
+    holders = (place.holder for place in places.values())
+    rows = select_for(snapshot, holders, "?node", f"?parent ?link ?node FILTER(?link IN ({links}))")
+    templates = {row["node"].value for row in rows}
+    return {node for node, place in places.items() if place.holder in templates}
