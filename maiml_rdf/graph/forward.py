@@ -11,6 +11,7 @@ from maiml_rdf.graph.inheritance import add_values_in_force
 from maiml_rdf.graph.naming import chosen_namespace, graph_name, vendor_namespace
 from maiml_rdf.graph.nquads import A, M, integer, quads, string
 from maiml_rdf.graph.packing import pack
+from maiml_rdf.graph.provenance import add_provenance
 from maiml_rdf.graph.reader import Reader
 from maiml_rdf.graph.references import link_references
 from maiml_rdf.graph.values import items_quad
@@ -67,6 +68,7 @@ def to_graph(document: Document, options: Options) -> FileGraph:
     file.statements.append(f"{M['termNamespace']} {string(unprefixed)}")
 
     derived = cells.statements
+    derived.update(add_provenance(file))
     for number, (fault, node, _) in enumerate(reader.faults, 1):
         iri = f"<{_fault_iri(name, number)}>"
         node.statements.append(f"{M['fault']} {iri}")
