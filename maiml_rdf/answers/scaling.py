@@ -2,15 +2,16 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 
 from maiml_rdf.base.units import Unit
+from maiml_rdf.errors import InputError
 from maiml_rdf.graph.faults import closest
 from maiml_rdf.graph.quantities import SiScale
 from maiml_rdf.terms.concepts import Concept
-from maiml_rdf.terms.quantities import known_units
+from maiml_rdf.terms.quantities import expectation, known_units
 from maiml_rdf.xml.lexical import normal_form
 
 UNSCALED = SiScale(1, 0, 1)
@@ -34,13 +35,28 @@ class Measure:
 
     def as_written(self, text: str) -> str:
         is_scaled = SiScale.of(_SAME_UNIT, self.scale_factor) != UNSCALED
-        return " ".join(filter(None, (text, is_scaled and f"× {self.scale_factor}", self.units)))
+        return " ".join(filter(None, (text, f"× {self.scale_factor}" * is_scaled, self.units)))
+
+
+def check_unit(
+    name: str, unit: str, used: Collection[str], taught: dict[str, str], concept: Concept | None
+) -> None:
+    """Refuse a unit that nothing called ``name`` could be given in."""
+    if unit in used:
+        return
+    known = known_units((unit,), taught)
+    if not known:
+        seen = ", ".join(sorted(filter(None, used)))
+        remedy = f"its values are in {seen}" if seen else "none of its values has a unit"
+        raise InputError(name, f"{unit} is not a known unit; {remedy}")
+    if concept and known[0].contradicts(concept):
+        raise InputError(name, f"is {expectation(concept)}, so it cannot be given in {unit}")
 
 
 def scale_into(
     measure: Measure,
     unit: str,
-    taught: Mapping[str, str],
+    taught: dict[str, str],
     concept: Concept | None = None,
     *,
     is_spread: bool = False,
@@ -51,7 +67,7 @@ def scale_into(
     """
     if measure.units == unit:
         return SiScale.of(_SAME_UNIT, measure.scale_factor)
-    known = known_units((measure.units, unit), dict(taught))
+    known = known_units((measure.units, unit), taught)
     if len(known) < 2 or (concept and known[0].contradicts(concept)):
         return None
     # Mole and mass per cent are both plain numbers, but one is not the other.

@@ -1,10 +1,9 @@
 """``maiml-rdf table`` and ``maiml-rdf arrays``."""
 
 import sys
-from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,6 +12,10 @@ from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app, tell
 from maiml_rdf.cli.columns import aligned, counted
 from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.errors import InputError
+
+if TYPE_CHECKING:
+    from maiml_rdf.answers.table import Table
 
 _WIDEST_CELL = 100
 
@@ -24,15 +27,19 @@ class TableFormat(StrEnum):
     parquet = "parquet"
 
 
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", "-c", metavar="NAME[:UNIT]", help="A concept or a term; may repeat."),
+]
+Format = Annotated[
+    TableFormat | None, typer.Option(help="Default: by OUT's extension, else a table.")
+]
+
+
 @app.command()
 def table(
     context: typer.Context,
-    columns: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--column", "-c", metavar="NAME[:UNIT]", help="A concept or a term; may repeat."
-        ),
-    ] = None,
+    columns: Columns = None,
     where: Annotated[
         list[str] | None,
         typer.Option(
@@ -57,9 +64,7 @@ def table(
     show_query: Annotated[
         bool, typer.Option("--show-query", help="Print SPARQL for the table, not the table.")
     ] = False,
-    format: Annotated[
-        TableFormat | None, typer.Option(help="Default: by OUT's extension, else a table.")
-    ] = None,
+    format: Format = None,
     output: shared.Output = None,
     namespace: shared.Namespace = None,
     encoding: shared.Encoding = None,
@@ -87,26 +92,61 @@ def table(
             by_sample=by_sample,
             narrower=not no_narrower,
         )
-        file = None if str(output) == shared.STANDARD_STREAM else output
         if show_query:
             with shared.output_stream(output) as stream:
                 stream.write(found.sparql.encode())
-        elif format == TableFormat.table or not (format or file):
-            _show(found.columns, found.rows, file)
         else:
-            found.write(file or sys.stdout.buffer, format)
-        sys.stdout.flush()
+            _write(found, format, output)
         for note in found.notes:
             tell(f"note: {note}")
 
 
-def _show(header: Sequence[str], rows: Iterable[Sequence[object]], output: Path | None) -> None:
-    lines = [list(map(_brief, row)) for row in rows]
-    with shared.output_stream(output) as stream:
-        stream.write(aligned(header, lines, _WIDEST_CELL).encode())
-        stream.flush()
+@app.command()
+def arrays(
+    context: typer.Context,
+    columns: Columns = None,
+    table: Annotated[
+        str | None,
+        typer.Option("--table", metavar="TABLE", help="A table or grid, as it is listed."),
+    ] = None,
+    file: Annotated[
+        str | None, typer.Option("--file", metavar="FILE", help="Only this file of the lake.")
+    ] = None,
+    lake: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    format: Format = None,
+    output: shared.Output = None,
+    namespace: shared.Namespace = None,
+    encoding: shared.Encoding = None,
+    timezone: shared.Timezone = None,
+    operator: shared.Operator = None,
+    date_order: shared.DateOrderOption = None,
+) -> None:
+    """List the spectra, tables and grids; with --column or --table, give their items."""
+    from maiml_rdf.answers.arrays import find_arrays
+
+    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+        snapshot = repository.snapshot()
+        found = find_arrays(snapshot, repository.thesaurus, columns or (), file=file, table=table)
+        if columns and not found:
+            raise InputError(", ".join(columns), "names no list here; `arrays` lists them")
+        _write(found.to_table() if columns or table else found.summary(), format, output)
+
+
+def _write(table: "Table", format: TableFormat | None, output: Path | None) -> None:
+    file = None if str(output) == shared.STANDARD_STREAM else output
+    if format == TableFormat.table or not (format or file):
+        lines = (list(map(_brief, row)) for row in table.rows)
+        with shared.output_stream(file) as stream:
+            stream.write(aligned(table.columns, lines, _WIDEST_CELL).encode())
+    elif format == TableFormat.parquet and not file and sys.stdout.isatty():
+        raise InputError("--format parquet", "is not text; name a file with -o")
+    else:
+        table.write(file or sys.stdout.buffer, format)
+    sys.stdout.flush()
     if sys.stderr.isatty():
-        tell(counted(len(lines), "row"))
+        tell(counted(len(table), "row"))
 
 
 def _brief(cell: object) -> str:

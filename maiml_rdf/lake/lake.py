@@ -15,6 +15,7 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 if TYPE_CHECKING:
     from rdflib.query import Result
 
+    from maiml_rdf.answers.arrays import Arrays
     from maiml_rdf.answers.table import Table
 
     from maiml_rdf.answers.export.request import Exported
@@ -154,6 +155,18 @@ class Lake:
         for note in table.notes:
             warnings.warn(note, MaimlWarning, stacklevel=2)
         return table
+
+    def arrays(
+        self, *columns: str | Iterable[str], file: Location | None = None, table: str | None = None
+    ) -> "Arrays":
+        """The lists of the lake, or those of some concepts or terms, as ``NAME`` or ``NAME:UNIT``.
+
+        ``file`` and ``table`` narrow them further. No items are read until they are asked for.
+        """
+        from maiml_rdf.answers.arrays import find_arrays
+
+        snapshot, names = self._repository.snapshot(), map(str, _flat(columns))
+        return find_arrays(snapshot, self.thesaurus, names, file=file, table=table)
 
     def files(self) -> list[LakeFile]:
         return list_files(self._repository.backend.snapshot())

@@ -1,16 +1,15 @@
 """A column: which values go into it, and in what unit."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.answers.scaling import UNSCALED, Measure, scale_into, scaled
+from maiml_rdf.answers.scaling import UNSCALED, Measure, check_unit, scale_into, scaled
 from maiml_rdf.answers.table.model import Scalar
 from maiml_rdf.answers.table.values import LONG_LIST, MALFORMED, Item
-from maiml_rdf.errors import InputError
 from maiml_rdf.graph.quantities import SiScale
-from maiml_rdf.terms.quantities import expectation, known_units
+from maiml_rdf.terms.quantities import known_units
 from maiml_rdf.xml.schema import INTEGER_RANGES, NUMERIC_TYPES
 
 
@@ -19,7 +18,7 @@ class Column:
     topic: Topic
     unit: str
     """Empty for text, and for numbers that have no unit."""
-    taught: Mapping[str, str]
+    taught: dict[str, str]
     _scales: dict[tuple[Measure, bool], SiScale | None] = field(default_factory=dict)
 
     @property
@@ -43,7 +42,7 @@ class Column:
             scale = self.scale(item.measure, is_spread=is_spread)
             if scale == UNSCALED and item.type in INTEGER_RANGES:
                 return int(item.text)
-            return scale and scaled(item.text, scale)
+            return scaled(item.text, scale) if scale else None
         if self.unit or item.measure.units or item.type in (LONG_LIST, MALFORMED):
             return None
         return item.text == "true" if item.type == "boolean" else item.text
@@ -61,7 +60,7 @@ class Column:
             return "its scale factor is in doubt"
         if not units:
             return "no unit"
-        if not known_units((units,), dict(self.taught)):
+        if not known_units((units,), self.taught):
             return f"unknown unit {units}"
         return f"{units} does not convert to {self.unit or 'a bare number'}"
 
@@ -78,13 +77,6 @@ def make_column(
             if not (topic.concept and each.contradicts(topic.concept))
         }
         unit = min(used, key=lambda u: (u not in fitting, -used[u], u), default="")
-    elif unit and unit not in used:
-        known = known_units((unit,), taught)
-        if not known:
-            seen = ", ".join(sorted(filter(None, used)))
-            remedy = f"its values are in {seen}" if seen else "none of its values has a unit"
-            raise InputError(topic.name, f"{unit} is not a known unit; {remedy}")
-        if topic.concept and known[0].contradicts(topic.concept):
-            cause = f"is {expectation(topic.concept)}, so it cannot be given in {unit}"
-            raise InputError(topic.name, cause)
+    elif unit:
+        check_unit(topic.name, unit, used, taught, topic.concept)
     return Column(topic, unit, taught)

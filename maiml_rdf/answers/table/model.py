@@ -39,10 +39,10 @@ class Table:
     """A cell is None, one value, or a tuple of several."""
     graphs: list[tuple[str, ...]] = field(repr=False)
     """For each row, the graphs of the documents that it comes from."""
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
     """What was not converted, not compared or not found."""
-    sparql: str = field(repr=False)
-    """One query that gives the same values."""
+    sparql: str = field(default="", repr=False)
+    """One query that gives the same values; empty for a table of arrays."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -83,7 +83,7 @@ def read_values(
     around = list(_held_by(snapshot, [each for run in runs for each in run.surroundings], keys))
     items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
 
-    by_owner = defaultdict(list)
+    by_owner: defaultdict[str, list[Value]] = defaultdict(list)
     for owner, node, key in sorted(owned + around, key=lambda each: document_order(each[1])):
         by_owner[owner] += (Value(node, key, owner, item) for item in items.get(node, ()))
     return {
