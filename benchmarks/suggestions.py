@@ -41,20 +41,25 @@ def read_rows(path: Path) -> list[Row]:
     return rows
 
 
-def suggested(rows: list[Row]) -> list[Guess]:
+def terms_of(rows: list[Row]) -> list[Term]:
     def some(cell: str) -> tuple[str, ...]:
         return (cell,) if cell else ()
 
-    terms = [
+    return [
         Term(
             f"https://example.org/{number}#{quote(row['key'], safe='')}",
             descriptions=some(row["description"]),
             parents=some(row["parent"]),
             types=some(row["type"]),
             units=some(row["unit"]),
+            examples=some(row.get("example", "")),
         )
         for number, row in enumerate(rows)
     ]
+
+
+def suggested(rows: list[Row]) -> list[Guess]:
+    terms = terms_of(rows)
     first = {
         suggestion.term.iri: (local_name(best.concept.iri), best.confidence)
         for suggestion in Thesaurus(inventory=lambda detailed: terms).suggest()
@@ -109,8 +114,13 @@ def report(path: Path, *, mistakes: bool) -> None:
     print(f"{path.name}\n{'':14}{'terms suggest':>20}{'fuzzy matching':>20}")
     for name in ours:
         print(f"  {name:12}{share(ours[name]):>20}{share(baseline[name]):>20}")
+    if mistakes:
+        list_mistakes(rows, guesses)
+
+
+def list_mistakes(rows: list[Row], guesses: list[Guess]) -> None:
     for row, (name, confidence) in zip(rows, guesses, strict=True):
-        if mistakes and name != row["concept"]:
+        if name != row["concept"]:
             print(f"  {' | '.join(row.values())}  ->  {name or 'silent'} {confidence or ''}")
 
 

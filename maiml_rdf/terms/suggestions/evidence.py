@@ -1,197 +1,238 @@
-"""How well what is known of a term fits one concept: a score from 0 to 1, and why.
+"""The clues for and against one concept in what is known of a term. ``weights.tsv`` explains each.
 
-A label must be found among the term's words, and the term must have no words left over:
-``PurgeFlow`` holds the label "flow", but is another thing. The factors were set on
-``benchmarks/data/suggestions-tuning.tsv``.
+A label must be found among the term's words, and the term should have no words left over:
+``PurgeFlow`` holds the label "flow", but is another thing.
 """
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from maiml_rdf.base.namespaces import CONCEPT, XSD
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.quantities import UsedUnit, kind_of, known_units, quantity_kinds
-from maiml_rdf.terms.suggestions.lexicon import Word, stem_of
+from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Word, stem_of, wording
+from maiml_rdf.terms.suggestions.phrases import mentioned_units, read_description, read_key
 from maiml_rdf.terms.suggestions.profiles import Label, Profile, Profiles
 from maiml_rdf.terms.usage import Term
 
-# What a label's word is worth when it is found outside the text being scored.
-_IN_OTHER_TEXT, _IN_PARENT, _IN_UNIT, _BY_TECHNIQUE = 0.95, 0.9, 0.85, 0.6
-# What is left of the score after each word of the term that the label lacks.
-_FILLER, _IN_OTHER_LABEL, _NEARBY, _STRAY_LETTERS, _FOREIGN, _SHIFTING = (
-    0.98, 0.95, 0.88, 0.88, 0.5, 0.3,
-)  # fmt: skip
-_OTHER_TECHNIQUE = 0.7
-_WORDS_OF_A_NAME = 3
-_MOST_TEXTS, _MOST_CHARACTERS = 3, 200
-_NAMING = frozenset(map(stem_of, ("name", "type", "identifier", "code", "label", "number")))
-_COUNTING = frozenset(map(stem_of, ("number", "count", "total")))
-_FRACTIONAL = re.compile("double|float|decimal", re.IGNORECASE)
-_WHOLE = re.compile("int|long|short|byte", re.IGNORECASE)
+Clues = dict[str, float]
+
+_LABELS_TRIED = 3
+_LEAST_COVERAGE = 0.25
+_ALIEN = ("shifting", "property", "foreign")
+_IMPLIED_BY_TYPE = {"stringType": "name", "dateTimeType": "date time"}
+_FRACTIONAL = re.compile("double|float|decimal")
+_WHOLE = re.compile("int|long|short|byte")
 
 
 @dataclass(frozen=True)
 class Fit:
-    concept: Concept
-    score: float
-    stems: frozenset[str]
-    """The words of the term that the concept's label accounts for."""
-    reasons: tuple[str, ...]
+    profile: Profile
+    label: Label
+    clues: Clues
 
 
 class Evidence:
-    def __init__(self, term: Term, profiles: Profiles, taught: dict[str, str]) -> None:
+    def __init__(self, term: Term, name: str, profiles: Profiles, taught: dict[str, str]) -> None:
+        """``name`` is the part of the term's own that says something."""
         self._term, self._profiles = term, profiles
-        self.units = known_units(term.units, taught)
-        words = profiles.lexicon.words
-        self.key = words(term.name[:_MOST_CHARACTERS])
-        self._texts = {"key": self.key}
-        for text in term.descriptions[:_MOST_TEXTS]:
-            self._texts[f'description "{text[:60]}"'] = words(text[:_MOST_CHARACTERS])
+        self._lexicon = lexicon = profiles.lexicon
+        self.units = known_units(term.units or mentioned_units(term), taught)
+        self._has_unit = bool(term.units or self.units)
+        self._key = read_key(name, lexicon)
+        self._description = read_description("".join(term.descriptions[:1]), lexicon)
+        described = {word.stem for word in self._description.words}
+        self._techniques = profiles.technique_stems & described
+        # A description that only spells out the key is no second witness.
+        if described - self._techniques == {word.stem for word in self._key.head}:
+            self._description = read_description("", lexicon)
         # A key found under many parents owes its meaning to none of them.
-        self._parent = words(term.parents[0]) if len(term.parents) == 1 else []
-        self._unit_spelling = {word.text for text in term.units for word in words(text)}
-        self._in_unit = _readings([w for used in self.units for w in words(_implied(used))])
-        self._in_text = {name: _readings(text) for name, text in self._texts.items()}
-        self._in_any_text = _readings([word for text in self._texts.values() for word in text])
-        self._in_parent = _readings(self._parent)
-        said = (word for text in (*self._texts.values(), self._parent) for word in text)
-        self._techniques = profiles.technique_stems.intersection(
-            word.stem for word in said if word.text not in self._unit_spelling
+        parent = read_key(term.parents[0], lexicon).head if len(term.parents) == 1 else []
+        self._context = self._key.rest + parent
+        spellings = " ".join((*term.units, *(unit.written for unit in self.units)))
+        self._unit_spelling = {word.text for word in lexicon.words(spellings)}
+        self._in_unit = _readings(lexicon.words(" ".join(map(_implied, self.units))))
+        self._in_key = _readings(self._key.head)
+        self._in_description = _readings(self._description.words)
+        self._in_context = _readings(self._context)
+        self._said = self._key.head + self._description.words
+        self._in_text = _readings(self._said)
+        by_type = lexicon.words(" ".join(_IMPLIED_BY_TYPE.get(name, "") for name in term.types))
+        self._anywhere = self._in_unit | _readings(self._said + self._context + by_type)
+        self._techniques |= profiles.technique_stems.intersection(
+            w.stem for w in self._key.head + self._context if w.text not in self._unit_spelling
         )
 
     def fits(self) -> list[Fit]:
-        found = (self._fit(profile) for profile in self._profiles.sharing(self._in_any_text))
-        return [fit for fit in found if fit]
-
-    def _fit(self, profile: Profile) -> Fit | None:
-        concept = profile.concept
-        if any(used.contradicts(concept) for used in self.units):
-            return None
-        labels = (label for label in profile.labels if label.stems & self._in_any_text.keys())
-        scored = [(self._label_score(profile, label), label) for label in labels]
-        score, label = max(scored, key=lambda pair: pair[0])
-        if profile.techniques and self._techniques and not profile.techniques & self._techniques:
-            score *= _OTHER_TECHNIQUE
-        score *= self._unit_factor(profile) * self._type_factor(concept)
-        stems = frozenset().union(*(other.stems for value, other in scored if value >= 0.9 * score))
-        stems &= self._in_any_text.keys() | self._in_parent.keys() | self._in_unit.keys()
-        return Fit(concept, score, stems, tuple(self._reasons(profile, label)))
-
-    def _label_score(self, profile: Profile, label: Label) -> float:
-        telling = {
-            name: text
-            for name, text in self._texts.items()
-            if any(self._is_telling(word, label) for word in text)
-        }
-        scores = [
-            self._coverage(profile, label, self._in_text[name]) * self._purity(profile, label, text)
-            for name, text in telling.items()
-        ]
-        # A label of one word fits many things, so the term's other texts and parent must agree.
-        vague = len(label.stems) == 1
-        doubt = 0.5 if vague else 0.25
-        score = (1 - doubt) * max(scores) + doubt * min(scores)
-        parent = self._purity(profile, label, self._parent)
-        return float(label.trust * score * parent ** (0.4 if vague else 0.08))
-
-    def _is_telling(self, word: Word, label: Label) -> bool:
-        """A key such as ``P017`` or ``Value`` neither supports nor contradicts its description."""
-        if label.stems & word.readings.keys():
-            return True
-        return len(word.text.encode()) > 3 and word.stem not in self._profiles.lexicon.fillers
-
-    def _coverage(self, profile: Profile, label: Label, own: dict[str, float]) -> float:
-        least = _BY_TECHNIQUE if profile.techniques & self._techniques else 0.0
-        found = total = 0.0
-        for stem in sorted(label.stems):
-            rarity = self._profiles.rarity[stem]
-            total += rarity
-            found += rarity * max(
-                own.get(stem, least),
-                _IN_OTHER_TEXT * self._in_any_text.get(stem, 0),
-                _IN_PARENT * self._in_parent.get(stem, 0),
-                _IN_UNIT * self._in_unit.get(stem, 0),
+        """The best covered labels of each concept that the term's unit and type allow."""
+        fits = list(self._fits())
+        whole = [fit for fit in fits if not fit.clues["label_incomplete"]]
+        said = {wording(self._key.words), wording(self._description.words)} - {()}
+        verbatim = {fit.label.stems for fit in whole if said & fit.profile.wordings}
+        for fit in fits:
+            fit.clues["reordered"] = fit.label.stems in verbatim and not said & fit.profile.wordings
+            found = fit.profile.own_stems & self._anywhere.keys()
+            # A column's temperature is better served by ColumnTemperature than by Temperature.
+            fit.clues["outdone"] = any(
+                other.label.stems > fit.label.stems and other.label.stems - found for other in whole
             )
-        return (found / total) ** 2
+        return fits
 
-    def _purity(self, profile: Profile, label: Label, text: list[Word]) -> float:
-        """A sentence has more to say than a name, so each of its spare words costs less."""
-        factors = [self._spare_word(profile, label, word) for word in text]
-        weighty = sum(factor != _FILLER for factor in factors)
-        return float(math.prod(factors) ** min(1, _WORDS_OF_A_NAME / max(weighty, 1)))
+    def _fits(self) -> Iterator[Fit]:
+        for profile in self._profiles.sharing(self._in_text.keys() | self._in_unit.keys()):
+            of_values = self._value_clues(profile)
+            if of_values is None:
+                continue
+            shared = of_values | self._topic_clues(profile)
+            covered = [(self._coverage(label, self._anywhere), label) for label in profile.labels]
+            covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems)))
+            for coverage, label in covered[:_LABELS_TRIED]:
+                if coverage >= _LEAST_COVERAGE:
+                    yield Fit(profile, label, shared | self._word_clues(profile, label, coverage))
 
-    def _spare_word(self, profile: Profile, label: Label, word: Word) -> float:
-        lexicon, concept = self._profiles.lexicon, profile.concept
+    def reasons(self, fit: Fit) -> Iterator[str]:
+        profile, label = fit.profile, fit.label
+        places = {
+            "the key": _readings(self._key.words),
+            f'the description "{"".join(self._term.descriptions[:1])[:60]}"': self._in_description,
+        }
+        if (label.stems - _readings(self._said + self._key.rest).keys()) & self._in_context.keys():
+            places[f"the parent {self._term.parents[0]}"] = self._in_context
+        found = [place for place, stems in places.items() if label.stems & stems.keys()]
+        verb = "partly fits" if fit.clues["label_incomplete"] else "fits"
+        yield f'"{label.text}" {verb} {" and ".join(found) or "the unit"}'
+        if self.units and (kind := kind_of(profile.concept)):
+            yield f"{self.units[0].written} is a unit of {kind.name}"
+        if shared := profile.techniques & self._techniques:
+            yield f"it belongs to {'/'.join(sorted(shared)).upper()}"
+        spare = [w.text for w in self._key.head if self._role(w, profile, label) in _ALIEN]
+        if spare:
+            yield f"but the key also says {' '.join(dict.fromkeys(spare))}"
+
+    def _coverage(self, label: Label, readings: dict[str, float]) -> float:
+        rarity = self._profiles.rarity
+        found = math.fsum(rarity[stem] * readings.get(stem, 0) for stem in label.stems)
+        return found / math.fsum(rarity[stem] for stem in label.stems)
+
+    def _word_clues(self, profile: Profile, label: Label, coverage: float) -> Clues:
+        def roles(words: list[Word]) -> list[str]:
+            return [role for word in words if (role := self._role(word, profile, label))]
+
+        key, head = roles(self._key.head), roles(self._description.head)
+        rest, context = roles(self._description.rest), roles(self._context)
+        found = label.stems & self._anywhere.keys()
+        is_whole = found == label.stems
+        is_vague = found <= self._lexicon.properties
+        clues: Clues = {
+            "label_coverage": coverage,
+            "label_incomplete": not is_whole,
+            "label_guessed": 1 - min(self._anywhere[stem] for stem in found),
+            "label_borrowed": coverage - self._coverage(label, self._in_text),
+            "label_words": math.sqrt(len(found)),
+            "label_preferred": label.is_preferred,
+            "label_vague": is_vague,
+            "key_is_label": is_whole and "label" in key and {*key} <= {"label", "own"},
+            "description_is_label": is_whole and "label" in head and {*head} <= {"label", "own"},
+            "key_numbered": self._term.name[-1].isdigit()
+            and not label.text.endswith(self._term.name[-1]),
+            "description_holds_label": self._coverage(label, self._in_description) > 0.85,
+            "context_agrees": bool({"label", "own", "nearby"} & {*context}),
+            "context_foreign": any(role in _ALIEN for role in context),
+            "vague_in_foreign_context": is_vague and any(role in _ALIEN for role in context),
+            "rest_foreign": math.sqrt(sum(role in _ALIEN for role in rest)),
+        }
+        # A key such as P017 or Rho neither supports nor contradicts its description.
+        judged = {"key": key if "label" in key or not head else [], "description": head}
+        for place, found_roles in judged.items():
+            counts = Counter(found_roles)
+            clues |= {f"{place}_{role}": math.sqrt(counts[role]) for role in (*_ALIEN, "kin")}
+            clues[f"{place}_ends_elsewhere"] = any(r in (*_ALIEN, "kin") for r in found_roles[-1:])
+        clues["key_stray"] = "stray" in judged["key"]
+        return clues
+
+    def _role(self, word: Word, profile: Profile, label: Label) -> str | None:
+        """What a word of the term says of the concept; None if nothing."""
+        lexicon, concept = self._lexicon, profile.concept
         stems = word.readings.keys() or {word.stem}
-        kind = kind_of(concept)
-        if stems & label.stems or stems & profile.techniques:
-            return 1.0
+        if stems & label.stems:
+            return "label"
         if (
             stems & lexicon.fillers
             or word.stem in self._profiles.technique_stems
             or word.text in self._unit_spelling
-            or (concept.value_type and stems & _NAMING & (profile.own_stems | {stem_of("name")}))
-            or (kind and kind.name == "Count" and stems & _COUNTING)
+            or (concept.value_type and stems & NAMING & (profile.own_stems | {stem_of("name")}))
+            or (profile.is_count and stems & COUNTING)
         ):
-            return _FILLER
+            return None
         if stems & profile.own_stems:
-            return _IN_OTHER_LABEL
+            return "own"
         if word.stem in lexicon.shifting:
-            return _SHIFTING
+            return "shifting"
         if stems & profile.nearby_stems or stems & self._in_unit.keys():
-            return _NEARBY
-        if concept.value_type and stems & _NAMING:
-            return 0.75
-        stray = len(word.text.encode()) <= (1 if word.readings else 3)
-        return _STRAY_LETTERS if stray else _FOREIGN
+            return "nearby"
+        if len(word.text.encode()) <= (1 if word.readings else 3):
+            return "stray"
+        if word.stem in lexicon.properties:
+            return "property"
+        return "kin" if stems & profile.kin_stems else "foreign"
 
-    def _unit_factor(self, profile: Profile) -> float:
+    def _topic_clues(self, profile: Profile) -> Clues:
+        lexicon = self._lexicon
+        words = {
+            word.stem: word.readings.keys() or {word.stem}
+            for word in self._said
+            if word.stem not in lexicon.fillers and len(word.text.encode()) > 2
+            if word.stem not in self._profiles.technique_stems
+        }
+        known = profile.own_stems | profile.nearby_stems
+        explained = {stem for stem, readings in words.items() if readings & known}
+        return {
+            "words_unexplained": 1 - len(explained) / len(words) if words else 0,
+            "telling_words": math.sqrt(len(explained - lexicon.properties)),
+            "defining_words": math.sqrt(len(explained - profile.own_stems)),
+            "technique_agrees": bool(profile.techniques & self._techniques),
+            "technique_differs": bool(profile.techniques and self._techniques)
+            and not profile.techniques & self._techniques,
+        }
+
+    def _value_clues(self, profile: Profile) -> Clues | None:
+        """None if the unit or the type rules the concept out."""
         concept, kind = profile.concept, kind_of(profile.concept)
-        if concept.value_type:
-            return 0.4 if self._term.units else 1.0
-        if not self.units:
-            return 0.9 if kind and kind.si != "1" else 0.97
-        for sign in "mz", "percent":
-            ratio = sign == "percent" and kind and kind.name not in ("Count", "Dimensionless")
-            if sign in self._in_unit and sign not in profile.own_stems and not ratio:
-                return 0.7
-        return 1.0 if kind else 0.92
+        misfit = min((self._misfit(name.lower(), concept) for name in self._term.types), default=0)
+        if misfit == math.inf or any(unit.contradicts(concept) for unit in self.units):
+            return None
+        is_ratio = kind is not None and kind.name not in ("Count", "Dimensionless")
+        signs = self._in_unit.keys() & ({"mz"} if is_ratio else {"mz", "percent"})
+        has_dimension = kind is not None and kind.si != "1"
+        is_named = kind is not None and is_ratio and kind.name in (u.basis for u in self.units)
+        return {
+            "unit_agrees": bool(self.units) and has_dimension,
+            "unit_names_it": is_named or "mz" in signs & profile.own_stems,
+            "unit_lacking": has_dimension and not self._has_unit,
+            "unit_unexpected": bool(signs - profile.own_stems)
+            or bool(concept.value_type and self._term.units),
+            "type_misfit": misfit,
+        }
 
-    def _type_factor(self, concept: Concept) -> float:
-        return max((self._suits(name, concept) for name in self._term.types), default=1.0)
-
-    def _suits(self, data_type: str, concept: Concept) -> float:
-        name = data_type.lower()
+    def _misfit(self, data_type: str, concept: Concept) -> float:
         is_moment = concept.value_type == f"{XSD}dateTime"
-        if "boolean" in name:
-            return 0.0
-        if "propertylist" in name:
-            return 0.4
-        if "date" in name:
-            return 1.0 if is_moment else 0.2
-        if _FRACTIONAL.search(name):
-            return 0.4 if concept.value_type else 1.0
-        if _WHOLE.search(name):
-            return 0.9 if concept.value_type else 1.0
-        numbers = self._term.examples and all(re.match(r"[-+.]?\d", x) for x in self._term.examples)
-        quantity = concept.quantity_kind or concept.iri.startswith(CONCEPT)
-        return 1.0 if concept.value_type or not quantity or self._term.units or numbers else 0.7
-
-    def _reasons(self, profile: Profile, label: Label) -> list[str]:
-        found = [name for name, stems in self._in_text.items() if label.stems & stems.keys()]
-        if (label.stems - self._in_any_text.keys()) & self._in_parent.keys():
-            found.append(f"parent {self._term.parents[0]}")
-        reasons = [f'"{label.text}" fits the {" and the ".join(found)}']
-        if self.units and (kind := kind_of(profile.concept)):
-            reasons.append(f"{self.units[0].written} is a unit of {kind.name}")
-        if shared := profile.techniques & self._techniques:
-            reasons.append(f"it belongs to {'/'.join(sorted(shared)).upper()}")
-        spare = [w.text for w in self.key if self._spare_word(profile, label, w) <= _FOREIGN]
-        if spare:
-            reasons.append(f"but the key also says {' '.join(dict.fromkeys(spare))}")
-        return reasons
+        is_own = not concept.iri.startswith(CONCEPT)
+        if is_own and not concept.quantity_kind and not concept.value_type:
+            return 0
+        if "boolean" in data_type or ("propertylist" in data_type and not self._term.units):
+            return math.inf
+        if "date" in data_type:
+            return 0 if is_moment else math.inf
+        if _FRACTIONAL.search(data_type):
+            return 1 if concept.value_type else 0
+        if _WHOLE.search(data_type):
+            return 0.4 if concept.value_type else 0
+        examples = self._term.examples
+        numbers = examples and all(re.match(r"[-+.]?\d", example) for example in examples)
+        return 0 if concept.value_type or self._has_unit or numbers else 0.7
 
 
 def _readings(words: list[Word]) -> dict[str, float]:
@@ -206,5 +247,7 @@ def _implied(used: UsedUnit) -> str:
     """The words that a unit says: kV says "voltage", and wt% says "mass fraction percent"."""
     if used.unit.si != "1":
         return " ".join(k.name for k in quantity_kinds().values() if k.si == used.unit.si)
+    if used.basis == "Count":
+        return "counts"
     percent = "percent relative" if used.unit.symbol == "%" else ""
     return f"{used.basis or ''} {percent} {'mz' if used.spelling.lower() == 'm/z' else ''}"

@@ -14,9 +14,12 @@ _TABLE = Path(__file__).with_name("words.tsv")
 _JAPANESE = "\u3041-\u30fa\u30fc\u3005\u4e00-\u9fff"
 _PIECE = re.compile(rf"[{_JAPANESE}]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _SIGNS = {
+    r"(?i:\bat\.?\s?%)": " atomic percent ",
+    r"\bAt(?=[A-Z_])": " atomic ",
     r"%": " percent ",
     r"#": " number ",
     r"θ": " theta ",
+    r"δ": " delta ",
     r"λ": " wavelength ",
     r"(?i:\bm/z|m_?over_?z)": " mz ",
     r"(?i:\bs/n\b)": " snr ",
@@ -26,9 +29,9 @@ _ENDING = re.compile(r"(?<=\w{3})(ions?|ings?|ed|es|e|(?<![siu])s)$")
 _PARTICLES = re.compile("[\u3041-\u309f]+")
 _GRAMMAR = re.compile(
     "an|the|of|for|in|on|at|to|by|is|are|was|were|be|as|and|or|with|from|per|this|that|which"
-    "|who|during|when|its|it|into|each|between"
+    "|who|during|when|its|it|into|each|between|one|how|what|through|across|under|above|has|have"
 )
-_ABBREVIATED, _SHORTENED, _MISSPELT, _VOWELLESS = 0.95, 0.9, 0.9, 0.8
+_ABBREVIATED, _SHORTENED, _MISSPELT, _VOWELLESS, _GLUED = 0.95, 0.85, 0.9, 0.7, 0.95
 _LONGEST_WORD = 40
 
 
@@ -44,9 +47,17 @@ class Word:
         return max(self.readings, key=self.readings.__getitem__, default=stem_of(self.text))
 
 
+def wording(words: Iterable[Word]) -> tuple[str, ...]:
+    return tuple(word.text for word in words)
+
+
 def stem_of(word: str) -> str:
     stem = _ENDING.sub("", word.replace("isation", "ization").replace("ising", "izing"))
     return re.sub(r"(?<=\w{2})([np])\1$", r"\1", stem)
+
+
+NAMING = frozenset(map(stem_of, ("name", "type", "identifier", "code", "label", "number")))
+COUNTING = frozenset(map(stem_of, ("number", "count", "total")))
 
 
 class Lexicon:
@@ -66,6 +77,7 @@ class Lexicon:
             for abbreviation in filter(None, row.get("abbreviations", "").split("|")):
                 self._abbreviations[abbreviation].update(map(stem_of, words))
         self.fillers, self.shifting = roles["filler"], roles["shifting"]
+        self.properties = roles["property"]
         found: set[str] = set()
         for label in map(_normal, labels):
             found.update(re.findall(r"[a-z][a-z0-9]*", label.lower()))
@@ -87,6 +99,9 @@ class Lexicon:
 
     def stems(self, text: str) -> frozenset[str]:
         return frozenset(word.stem for word in self.words(text))
+
+    def knows(self, word: str) -> bool:
+        return bool(self._listed(word.lower()))
 
     def _is_listed(self, text: str) -> bool:
         return text in self._words or text in self._synonyms or text in self._abbreviations
@@ -121,7 +136,13 @@ class Lexicon:
         if longer := [word for word in self._spelt_out if word.startswith(text)]:
             return [self._standing_for(text, longer, _SHORTENED)]
         if parts := self._unglued(text):
-            return [word for part in parts for word in self._interpret(part)]
+            # A part of one letter fits anywhere, and makes the whole division doubtful.
+            likelihood = _GLUED if min(map(len, parts)) > 1 else _VOWELLESS
+            return [
+                Word(word.text, {stem: likelihood * own for stem, own in word.readings.items()})
+                for part in parts
+                for word in self._interpret(part)
+            ]
         if len(text) > 5:
             alike = [word for word in self._spelt_out if word[0] == text[0]]
             if near := difflib.get_close_matches(text, alike, 1, 0.87):

@@ -9,29 +9,34 @@ from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.suggestions.lexicon import Lexicon
+from maiml_rdf.terms.quantities import kind_of
+from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
 
 _TECHNIQUE = f"{CONCEPT}Technique"
-_OTHER_LABEL, _LONE_WORD, _PRECEDENT = 0.98, 0.92, 0.9
 
 
 @dataclass(frozen=True)
 class Label:
     text: str
     stems: frozenset[str]
-    trust: float
+    is_preferred: bool = False
 
 
 @dataclass(frozen=True)
 class Profile:
     concept: Concept
     labels: tuple[Label, ...]
+    wordings: frozenset[tuple[str, ...]]
+    """The words of each label in their order, which tells "scan number" from "number of scans"."""
     own_stems: frozenset[str]
     """From any of its labels."""
     nearby_stems: frozenset[str]
     """From its definition, its quantity kind and the concepts above it."""
+    kin_stems: frozenset[str]
+    """From the labels of the concepts that share a technique or a broader concept with it."""
     techniques: frozenset[str]
     """The abbreviations of the techniques that it is peculiar to."""
+    is_count: bool
 
 
 class Profiles:
@@ -50,10 +55,16 @@ class Profiles:
         }
         self.technique_stems = frozenset().union(*self._abbreviations.values())
         headings = {iri for concept in concepts.values() for iri in concept.broader}
+        self._families: dict[str, set[str]] = defaultdict(set)
+        for concept in concepts.values():
+            for family in (*concept.broader, *concept.related):
+                self._families[family].update(*map(self.lexicon.stems, _texts(concept)))
+        # A technique such as NMR is a key's value or its prefix, never its meaning.
         profiles = [
             self._profile(concept)
             for iri, concept in concepts.items()
             if iri not in headings or concept.broader or concept.quantity_kind or concept.value_type
+            if iri not in self._abbreviations
         ]
         self._by_stem = defaultdict(list)
         for profile in profiles:
@@ -75,7 +86,12 @@ class Profiles:
         return found
 
     def _profile(self, concept: Concept) -> Profile:
-        labels = tuple(label for label in self._labels(concept) if label.stems)
+        by_stems: dict[frozenset[str], Label] = {}
+        for label in self._labels(concept):
+            by_stems.setdefault(label.stems, label)
+        labels = tuple(label for label in by_stems.values() if label.stems)
+        kind = kind_of(concept)
+        families = (self._families[family] for family in (*concept.broader, *concept.related))
         nearby = [concept.definition, local_name(concept.quantity_kind or "")]
         nearby += (self._concepts[iri].label for iri in self._above[concept.iri])
         nearby += (self._concepts[iri].label for iri in concept.related if iri in self._concepts)
@@ -88,19 +104,19 @@ class Profiles:
         return Profile(
             concept,
             labels,
+            wordings=frozenset(wording(self.lexicon.words(text)) for text in _texts(concept)),
             own_stems=frozenset().union(*(label.stems for label in labels)),
             nearby_stems=frozenset().union(*map(self.lexicon.stems, nearby)),
+            kin_stems=frozenset().union(*families),
             techniques=frozenset(techniques),
+            is_count=kind is not None and kind.name == "Count",
         )
 
     def _labels(self, concept: Concept) -> Iterator[Label]:
         for text in (*concept.labels.values(), local_name(concept.iri)):
-            yield Label(text, self.lexicon.stems(text), 1.0)
-        for text in concept.other_labels:
-            stems = self.lexicon.stems(text)
-            yield Label(text, stems, _OTHER_LABEL if len(stems) > 1 else _LONE_WORD)
-        for key in self._precedents[concept.iri]:
-            yield Label(key, self.lexicon.stems(key), _PRECEDENT)
+            yield Label(text, self.lexicon.stems(text), is_preferred=True)
+        for text in (*concept.other_labels, *self._precedents[concept.iri]):
+            yield Label(text, self.lexicon.stems(text))
 
 
 def _texts(concept: Concept) -> tuple[str, ...]:

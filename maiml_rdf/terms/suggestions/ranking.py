@@ -1,28 +1,34 @@
 """Ranked concepts for each unmapped term, and the unmapped terms that look alike."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import SEMAPV
 from maiml_rdf.terms.mappings import Mapping, Match
-from maiml_rdf.terms.suggestions.evidence import Evidence, Fit
+from maiml_rdf.terms.sheets import read_sheet
+from maiml_rdf.terms.suggestions.evidence import Clues, Evidence, Fit
+from maiml_rdf.terms.suggestions.phrases import bare_names
 from maiml_rdf.terms.suggestions.profiles import Profiles
 from maiml_rdf.terms.usage import Term
 
 HIGH_CONFIDENCE = 0.8
-LEAST_CONFIDENCE = 0.5
+LEAST_CONFIDENCE = 0.4
 _MOST_CANDIDATES = 3
-_CLEAR_LEAD = 0.12
+_RUNNER_UP, _SUREST = 0.1, 0.99
+WEIGHTS = Path(__file__).with_name("weights.tsv")
 
 
 @dataclass(frozen=True)
 class Candidate:
     concept: Concept
     confidence: float
-    """A score from 0 to 1, not a probability. From 0.8 it counts as high."""
+    """From 0 to 1. From 0.8 it counts as high."""
     reasons: tuple[str, ...]
 
 
@@ -38,18 +44,19 @@ class Suggestion:
 def suggest(
     contents: Contents, terms: Sequence[Term], min_confidence: float = LEAST_CONFIDENCE
 ) -> list[Suggestion]:
-    """The surest first. A term for which there is nothing to say is left out."""
+    """For those unmapped ``terms`` of which there is something to say, the surest first."""
     profiles = Profiles(contents)
-    rejected = {row.pair for row in contents.rows if row.rejected}
-    evidence = {term.iri: Evidence(term, profiles, contents.spellings) for term in terms}
-    alike = _lookalikes(terms, evidence, profiles)
+    names = bare_names(terms, profiles.lexicon)
+    terms = [term for term in terms if not term.mapped]
+    evidence = {t.iri: Evidence(t, names[t.iri], profiles, contents.spellings) for t in terms}
+    alike = _lookalikes(terms, names, evidence, profiles)
     found = []
     for term in terms:
-        fits = [f for f in evidence[term.iri].fits() if {term.iri, f.concept.iri} not in rejected]
-        candidates = tuple(c for c in _ranked(fits) if c.confidence >= min_confidence)
-        others = tuple(t for t in alike[term.iri].values() if {term.iri, t.iri} not in rejected)
+        refused = {end for row in contents.rejections(term.iri) for end in row.pair}
+        candidates = _candidates(evidence[term.iri], refused, min_confidence)
+        others = tuple(other for other in alike[term.iri].values() if other.iri not in refused)
         if candidates or others:
-            found.append(Suggestion(term, candidates[:_MOST_CANDIDATES], others))
+            found.append(Suggestion(term, candidates, others))
     return sorted(found, key=lambda s: -s.candidates[0].confidence if s.candidates else 0)
 
 
@@ -69,30 +76,51 @@ def best_rows(suggestions: Iterable[Suggestion]) -> list[Mapping]:
     return rows
 
 
-def _ranked(fits: list[Fit]) -> list[Candidate]:
-    def outdone(fit: Fit) -> bool:
-        """A column's temperature is better served by ColumnTemperature than by Temperature."""
-        return any(other.stems > fit.stems and other.score >= 0.85 * fit.score for other in fits)
+def confidences(fits: Iterable[Fit], weights: Clues) -> list[tuple[float, Fit]]:
+    """Each concept's best fit, the surest first. They share 1 with "none of them"."""
+    best: dict[str, tuple[float, Fit]] = {}
+    for fit in fits:
+        score = weights["bias"] + sum(weights[name] * size for name, size in fit.clues.items())
+        odds, iri = math.exp(score), fit.profile.concept.iri
+        if iri not in best or odds > best[iri][0]:
+            best[iri] = odds, fit
+    total = 1 + sum(odds for odds, _ in best.values())
+    return sorted(((odds / total, fit) for odds, fit in best.values()), key=lambda pair: -pair[0])
 
-    fits = [replace(fit, score=0.7 * fit.score) if outdone(fit) else fit for fit in fits]
-    fits.sort(key=lambda fit: -fit.score)
-    lead = fits[0].score - fits[1].score if len(fits) > 1 else 1.0
-    certainty = 0.75 + 0.25 * min(1.0, lead / _CLEAR_LEAD)
-    return [
-        Candidate(fit.concept, round(fit.score * (0.75 if rank else certainty), 2), fit.reasons)
-        for rank, fit in enumerate(fits)
+
+@cache
+def shipped_weights() -> Clues:
+    sheet = read_sheet(WEIGHTS.read_text("utf-8"), WEIGHTS.name, ("clue", "sign", "weight"))
+    signs = {"for": 1, "against": -1}
+    return {row["clue"]: signs[row["sign"]] * float(row["weight"]) for _, row in sheet.rows}
+
+
+def _candidates(evidence: Evidence, refused: set[str], least: float) -> tuple[Candidate, ...]:
+    # A rejected concept keeps its share, or the runner-up would look sure for no new reason.
+    ranked = confidences(evidence.fits(), shipped_weights())
+    allowed = [
+        (min(round(p, 2), _SUREST), fit)
+        for p, fit in ranked
+        if fit.profile.concept.iri not in refused
     ]
+    if not allowed or allowed[0][0] < least:
+        return ()
+    return tuple(
+        Candidate(fit.profile.concept, confidence, tuple(evidence.reasons(fit)))
+        for confidence, fit in allowed[:_MOST_CANDIDATES]
+        if confidence >= min(least, _RUNNER_UP)
+    )
 
 
 def _lookalikes(
-    terms: Sequence[Term], evidence: dict[str, Evidence], profiles: Profiles
+    terms: Sequence[Term], names: dict[str, str], evidence: dict[str, Evidence], profiles: Profiles
 ) -> dict[str, dict[str, Term]]:
     lexicon = profiles.lexicon
     groups = defaultdict(list)
     for term in terms:
         dimensions = frozenset(used.unit.si for used in evidence[term.iri].units)
         # A name with a number, such as Option3, is a slot, not a meaning.
-        texts = () if term.name[-1].isdigit() else (term.name,)
+        texts = () if term.name[-1].isdigit() else (names[term.iri],)
         for stems in {lexicon.stems(text[:200]) for text in (*texts, *term.descriptions[:1])}:
             if telling := stems - lexicon.fillers - profiles.technique_stems:
                 groups[telling, dimensions].append(term)
