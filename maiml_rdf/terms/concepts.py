@@ -35,8 +35,12 @@ class Concept:
 
     def mentions(self, words: str) -> bool:
         texts = (local_name(self.iri), *self.labels.values(), *self.other_labels, self.definition)
-        whole = " ".join(texts).casefold()
-        return all(word in whole for word in words.casefold().split())
+        return hold_words(texts, words)
+
+
+def hold_words(texts: Iterable[str], words: str) -> bool:
+    whole = " ".join(texts).casefold()
+    return all(word in whole for word in words.casefold().split())
 
 
 def read_triples(text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE) -> list[Triple]:

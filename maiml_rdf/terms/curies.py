@@ -18,7 +18,21 @@ KNOWN_PREFIXES = PREFIXES | {
     "sssom": "https://w3id.org/sssom/",
 }
 _WHOLE_IRI = re.compile(r"[A-Za-z][\w+.-]*://|urn:|mailto:|tag:")
-_FILLER = {"http", "https", "urn", "www", "com", "org", "net", "co", "jp", "example", "ns", "the"}
+_FILLER = {
+    "http",
+    "https",
+    "urn",
+    "www",
+    "com",
+    "org",
+    "net",
+    "co",
+    "jp",
+    "example",
+    "ns",
+    "the",
+    "terms",
+}
 _SPLIT = re.compile(r"(.*[#/:])(.+)", re.DOTALL)
 
 
@@ -42,13 +56,13 @@ def local_name(iri: str) -> str:
 
 def expand(name: str, prefixes: dict[str, str]) -> str | None:
     """The IRI of a CURIE, or of an IRI written whole. None if it is neither."""
+    prefix, colon, rest = name.partition(":")
     if name.startswith("<") and name.endswith(">"):
         iri = name[1:-1]
-    elif _WHOLE_IRI.match(name):
-        iri = name
+    elif colon and prefix in prefixes and not rest.startswith("//"):
+        iri = prefixes[prefix] + rest
     else:
-        prefix, colon, rest = name.partition(":")
-        iri = prefixes[prefix] + rest if colon and prefix in prefixes else ""
+        iri = name if _WHOLE_IRI.match(name) else ""
     return iri if is_iri(iri) else None
 
 

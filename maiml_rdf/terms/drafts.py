@@ -12,7 +12,7 @@ from pyoxigraph import RdfFormat, Triple, serialize
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import InputError, LakeBusyError, warn
-from maiml_rdf.terms.checks import ConflictError, find_faults
+from maiml_rdf.terms.checks import ConflictError, Finding, find_faults, with_causes
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import KNOWN_PREFIXES
 from maiml_rdf.terms.files import (
@@ -42,10 +42,12 @@ class Draft:
         self._folder = folder
         self._terms = terms
         self._texts: dict[str, str] = {}
+        self._added: list[Mapping] = []
 
     def revise_rows(self, drop: Callable[[Mapping], bool], add: Sequence[Mapping] = ()) -> None:
         """``add`` goes to the file of decisions; ``drop`` applies to all the lake's own sets."""
         sets = {f.path.name: s for f, s in self.contents.mapping_sets.items() if not f.shipped}
+        self._added += add
         # The decision is written first: a crash then leaves a row too many, never one too few.
         for name, found in ({DECISIONS: new_set()} | sets).items():
             rows = [row for row in found.mappings if not drop(row)]
@@ -80,12 +82,18 @@ class Draft:
             before = set(find_faults(self.contents, self._terms))
             faults = [fault for fault in faults if fault not in before]
         if faults and not force:
-            raise ConflictError(faults)
+            raise ConflictError([self._as_things_stand(fault) for fault in faults])
         for file in changed:
             with write_whole(file.path) as stream:
                 stream.write(file.data)
         for fault in faults:
             warn(fault.kind, fault.message)
+
+    def _as_things_stand(self, fault: Finding) -> Finding:
+        """Its rows' places are lines of a draft that will not be written."""
+        places = {row: row.place or "new" for row in (*self.contents.rows, *self._added)}
+        rows = tuple(replace(row, place=places.get(row, row.place)) for row in fault.rows)
+        return with_causes(replace(fault, rows=rows), self.names)
 
 
 @contextmanager

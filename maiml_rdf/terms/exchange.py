@@ -1,5 +1,6 @@
 """The thesaurus as SSSOM, SKOS and OWL files for other tools, and their files for it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -30,8 +31,10 @@ _SYNTAXES = {
     ".jsonld": RdfFormat.JSON_LD,
     ".rdf": RdfFormat.RDF_XML,
     ".owl": RdfFormat.RDF_XML,
+    ".owx": RdfFormat.RDF_XML,
     ".xml": RdfFormat.RDF_XML,
 }
+_OTHER_OWL_SYNTAX = re.compile(r"\A\s*(<\?xml[^>]*>\s*)?(<Ontology\b|Prefix[(:]|Ontology[(:])")
 _DENIAL = (f"{OWL}sourceIndividual", f"{OWL}assertionProperty", f"{OWL}targetIndividual")
 
 
@@ -55,8 +58,12 @@ def read_incoming(path: Path, contents: Contents, encoding: str | None) -> Incom
         return Incoming(found.mappings, len(found.other_rows), found.prefixes)
     if syntax == RdfFormat.RDF_XML and text.lstrip().startswith(("@", "#", "PREFIX")):
         syntax = RdfFormat.TURTLE  # Protégé saves any syntax as .owl
+    if syntax == RdfFormat.RDF_XML and _OTHER_OWL_SYNTAX.search(text):
+        cause = "is OWL in a syntax that is not RDF; in Protégé, save it as RDF/XML or Turtle"
+        raise InputError(source, cause)
     triples = read_triples(text, source, syntax)
-    rows = [row for triple in triples if (row := stated_match(triple, source))]
+    stated = (stated_match(triple, source) for triple in triples)
+    rows = [row for row in stated if row and not row.target.startswith(OWL)]  # under owl:Thing
     rows += _rejections(triples, source)
     statements = _new_concepts(triples, contents)
     if not rows and not find_concepts(triples):

@@ -23,7 +23,8 @@ class File:
 
     @property
     def name(self) -> str:
-        return str(self.path.relative_to(ONTOLOGY.parent) if self.shipped else self.path)
+        base = ONTOLOGY.parent if self.shipped else Path.cwd()
+        return str(self.path.relative_to(base) if self.path.is_relative_to(base) else self.path)
 
     @property
     def text(self) -> str:

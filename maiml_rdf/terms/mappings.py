@@ -1,7 +1,7 @@
 """A mapping between two terms, and what a set of them makes each term mean."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -73,6 +73,10 @@ class Mapping:
     def seen_from(self, term: str) -> tuple[Match, str]:
         """The match and the other end, with ``term`` as the subject."""
         return (self.match, self.target) if term == self.term else (self.match.inverse, self.term)
+
+    def describe(self, short: Callable[[str], str] = str) -> str:
+        verb = f"{'Not ' if self.rejected else ''}{self.match}Match"
+        return f"{short(self.term)} {verb} {short(self.target)}"
 
     def overrides(self, other: "Mapping") -> bool:
         """A match replaces whatever was said of its pair; a rejection, only what it denies."""

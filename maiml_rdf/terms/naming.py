@@ -35,8 +35,7 @@ class Names:
         return compress(iri, self.prefixes)
 
     def describe(self, row: Mapping) -> str:
-        verb = f"{'Not ' if row.rejected else ''}{row.match}Match"
-        return f"{self.short(row.term)} {verb} {self.short(row.target)}"
+        return row.describe(self.short)
 
     def is_known(self, iri: str) -> bool:
         return iri in self._in_lake or iri in self._concepts or iri in self._in_rows
@@ -77,5 +76,5 @@ class Names:
             self.short(iri) for word in near for iri in sorted(folded) if folded[iri] == word
         ]
         listing = "terms list" if what == "term" else "terms concepts"
-        remedy = f"did you mean {' or '.join(choices[:4])}?" if choices else f"see `{listing}`"
+        remedy = f"did you mean {' or '.join(choices[:3])}?" if choices else f"see `{listing}`"
         return InputError(name or "''", f"there is no such {what}; {remedy}")

@@ -35,7 +35,8 @@ def classify(contents: Contents, terms: Sequence[Term]) -> Classification:
     world = owlready2.World()
     try:
         document = io.BytesIO(serialize(triples, format=RdfFormat.RDF_XML) or b"")
-        world.get_ontology("urn:maiml-rdf:reasoning").load(fileobj=document, only_local=True)
+        ontology = world.get_ontology("urn:maiml-rdf:reasoning")
+        ontology.load(fileobj=document, format="rdfxml", only_local=True)
         owlready2.sync_reasoner_hermit(world, debug=0)
         empty = {found.iri for found in world.inconsistent_classes()} - {f"{OWL}Nothing"}
         above = {
@@ -46,7 +47,7 @@ def classify(contents: Contents, terms: Sequence[Term]) -> Classification:
     except owlready2.OwlReadyInconsistentOntologyError:
         finding = Finding("reasoner", frozenset(), "the ontology is inconsistent")
         return Classification([finding], {})
-    except owlready2.OwlReadyJavaError as error:
+    except (owlready2.OwlReadyJavaError, owlready2.OwlReadyOntologyParsingError) as error:
         raise MaimlError(f"HermiT could not run: {error}") from None
     finally:
         world.close()

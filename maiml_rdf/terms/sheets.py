@@ -25,7 +25,8 @@ class Sheet:
 def read_sheet(text: str, source: str, required: Sequence[str]) -> Sheet:
     """The header is the first line that names ``required[0]``, whatever separates its cells."""
     lines = _LINE.findall(text)
-    header = re.compile(rf'(?!["\s]*#)(.*[\t,;])?[" ]*{required[0]}[" ]*([\t,;]|\s*$)', re.I)
+    name = required[0].replace("_", "[ _-]")
+    header = re.compile(rf'(?!["\s]*#)(.*[\t,;])?[" ]*{name}[" ]*([\t,;]|\s*$)', re.I)
     start = next((number for number, line in enumerate(lines) if header.match(line)), None)
     if start is None:
         cause = f"there is no header row; one must name the columns {', '.join(required)}"
@@ -35,7 +36,7 @@ def read_sheet(text: str, source: str, required: Sequence[str]) -> Sheet:
     rows = []
     line = start + 1
     try:
-        columns = [name.strip().lower() for name in next(reader)]
+        columns = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in next(reader)]
         _check_header(columns, required, source, line)
         line = start + reader.line_num + 1
         for cells in reader:

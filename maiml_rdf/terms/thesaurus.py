@@ -1,7 +1,7 @@
 """The shipped thesaurus, overlaid by a lake's own text files, and all that a curator does to it."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -66,17 +66,23 @@ class Thesaurus:
         """The rows in force, rejections included."""
         return list(self._contents().rows)
 
-    def curie(self, iri: str) -> str:
-        """The short form under the prefixes that the files declare; else the IRI itself."""
-        return self._contents().short(iri)
+    def shortener(self) -> Callable[[str], str]:
+        """Gives an IRI's CURIE under the prefixes that the files now declare, if it has one."""
+        return self._contents().short
 
-    def terms(self, *, unmapped: bool = False, unknown_units: bool = False) -> list[Term]:
-        """The terms that the lake's files use as keys, with what the thesaurus says of each."""
+    def terms(
+        self, search: str = "", *, unmapped: bool = False, unknown_units: bool = False
+    ) -> list[Term]:
+        """The terms that the lake's files use as keys, with what the thesaurus says of each.
+
+        Each word of ``search`` must be in a term's name, vendor, descriptions or concepts.
+        """
         found = self._described(self._used(detailed=True))
         return [
             term
             for term in found
             if not (unmapped and term.mapped) and (term.unknown_units or not unknown_units)
+            if term.mentions(search)
         ]
 
     def coverage(self) -> list[Coverage]:
@@ -84,10 +90,11 @@ class Thesaurus:
         return coverage_of(self._described(self._used()))
 
     def suggest(
-        self, *, min_confidence: float = ranking.LEAST_CONFIDENCE
+        self, search: str = "", *, min_confidence: float = ranking.LEAST_CONFIDENCE
     ) -> list[ranking.Suggestion]:
         """Likely concepts for the unmapped terms, the surest first. Changes nothing."""
-        return ranking.suggest(self._contents(), self.terms(unmapped=True), min_confidence)
+        found = ranking.suggest(self._contents(), self.terms(), min_confidence)
+        return [suggestion for suggestion in found if suggestion.term.mentions(search)]
 
     def map(
         self,
@@ -171,7 +178,7 @@ class Thesaurus:
             )
 
     def remove_unit(self, spelling: str) -> None:
-        with drafting(self.folder, (), force=True) as draft:
+        with drafting(self.folder, self._used(), force=True) as draft:
             decisions.forget(draft, spelling.strip())
 
     def import_file(

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
+from maiml_rdf.terms.concepts import hold_words
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.mappings import Mapping
 
@@ -35,6 +36,12 @@ class Term:
     def mapped(self) -> bool:
         """Whether it has a match of any strength."""
         return any(not row.rejected for row in self.mappings)
+
+    def mentions(self, words: str) -> bool:
+        concepts = map(local_name, self.means)
+        return hold_words(
+            (self.curie, self.name, *self.vendors, *self.descriptions, *concepts), words
+        )
 
 
 class Inventory(Protocol):
