@@ -17,6 +17,8 @@ from maiml_rdf.errors import (
 )
 
 if TYPE_CHECKING:
+    from maiml_rdf.answers.process.pnml import to_pnml
+    from maiml_rdf.answers.process.xes import to_xes
     from maiml_rdf.graph.conversion import to_maiml, to_rdf
     from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.lake import Lake
@@ -35,7 +37,9 @@ __all__ = [
     "Thesaurus",
     "import_file",
     "to_maiml",
+    "to_pnml",
     "to_rdf",
+    "to_xes",
     "verify",
     "validate",
 ]
@@ -45,7 +49,9 @@ _HOMES = {
     "Thesaurus": "terms.thesaurus",
     "import_file": "sources.importing",
     "to_maiml": "graph.conversion",
+    "to_pnml": "answers.process.pnml",
     "to_rdf": "graph.conversion",
+    "to_xes": "answers.process.xes",
     "verify": "integrity.verifying",
     "validate": "validation.inputs",
 }

@@ -1,0 +1,1 @@
+"""Following a sample, a result or a document through the provenance of many files."""
