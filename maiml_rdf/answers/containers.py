@@ -51,6 +51,11 @@ def graph_of(node: str) -> str:
     return node.partition("#")[0]
 
 
+def is_derived(node: str) -> bool:
+    """Whether it is no element but, say, a cell, which is named after its list."""
+    return "-" in node.partition("#")[2]
+
+
 def document_order(node: str) -> int:
     """Elements are numbered as they are read."""
     return int(node.partition("#")[2] or 0)

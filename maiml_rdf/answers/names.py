@@ -73,12 +73,14 @@ class Lookup:
         if found or ":" not in name:
             return found
         fitting = [each for each in iris if name.endswith(f":{local_name(each)}")]
-        return [each for each in fitting if self._thesaurus.curie(each) == name]
+        return [each for each in fitting if self._thesaurus.shortener()(each) == name]
 
     def _only(self, name: str, found: list[str]) -> str:
         if len(found) > 1:
             curies = {term.iri: term.curie for term in self._thesaurus.terms()}
-            choices = sorted(curies.get(each) or self._thesaurus.curie(each) for each in found)
+            choices = sorted(
+                curies.get(each) or self._thesaurus.shortener()(each) for each in found
+            )
             raise InputError(name, f"is ambiguous; write one of {', '.join(choices)}")
         return found[0]
 

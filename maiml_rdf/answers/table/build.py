@@ -12,6 +12,7 @@ from maiml_rdf.answers.table.long import long_form
 from maiml_rdf.answers.table.model import Table
 from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
 from maiml_rdf.answers.table.runs import FACTS, read_runs
+from maiml_rdf.answers.table.sparql import Question, as_sparql
 from maiml_rdf.answers.table.values import Item, Value, read_values
 from maiml_rdf.answers.table.wide import wide_form
 from maiml_rdf.errors import InputError
@@ -48,7 +49,9 @@ def make_table(
     files = file_names(read_receipts(snapshot))
     runs = read_runs(snapshot, files)
     keys = {key for topic in topics for key in topic.keys}
-    rows = gather(read_values(snapshot, runs, keys, defaults=defaults), by_sample=by_sample)
+    values = read_values(snapshot, runs, keys, defaults=defaults)
+    reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
+    rows = gather(values, by_sample=by_sample)
 
     items = {
         topic.name: [v.item for r in rows for v in r.with_keys(topic.keys)] for topic in topics
@@ -60,7 +63,7 @@ def make_table(
     notes = [_nothing_found(topic, lookup) for topic in empty.values()]
     if without_runs := files.keys() - {graph_of(run.node) for run in runs}:
         notes.append(f"no results, and so no row, in {_some(files[g][0] for g in without_runs)}")
-    rows = passing_facts(rows, on_facts)
+    rows = candidates = passing_facts(rows, on_facts)
     for each in filters:
         missed = (f for f in _found(rows, each.column) if each.holds_for(f[1].item) is None)
         notes += _note(each.condition.text, "not compared", each.column, missed)
@@ -70,7 +73,15 @@ def make_table(
         notes += _note(column.heading, "not converted", column, missed)
 
     layout = long_form(snapshot, rows, shown) if long else wide_form(rows, shown, notes)
-    return Table(*layout, notes, "")
+    measures = {
+        name: {item.measure for item in found if item.type in NUMERIC_TYPES}
+        for name, found in items.items()
+    }
+    drops_records = any(row.is_cut for row in candidates)
+    question = Question(
+        shown, filters, on_facts, measures, reaches_around, drops_records, long, by_sample, defaults
+    )
+    return Table(*layout, notes, as_sparql(question))
 
 
 def _filter(

@@ -55,6 +55,8 @@ class Condition:
             is_text = sign == CONTAINS or _DAY.match(operand)
             quantity = None if is_text else _QUANTITY.fullmatch(operand)
         number, unit = quantity.group("number", "unit") if quantity else (None, "")
+        if number and not 1e-300 < abs(float(number) or 1) < 1e300:
+            raise InputError(text, f"{number} is beyond the numbers that can be compared")
         condition = cls(text.strip(), name, sign, operand, number, unit)
         if condition.is_ordering and not (number or condition.is_time):
             raise InputError(text, f"{sign} needs a number, or a time such as 2025-04-14")

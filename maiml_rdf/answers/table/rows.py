@@ -16,6 +16,8 @@ class Row:
     values: dict[Run, list[Value]]
     sample: str | None = None
     """What its runs were joined by."""
+    is_cut: bool = False
+    """Whether a filter took some of its values out."""
 
     @property
     def graphs(self) -> tuple[str, ...]:
@@ -82,6 +84,7 @@ def passing(snapshot: Snapshot, rows: list[Row], filters: Sequence[Filter]) -> l
             for value in row.with_keys(each.column.topic.keys):
                 passed[record(value), number] |= bool(each.holds_for(value.item))
         failed = {found for (found, _), is_passed in passed.items() if not is_passed}
+        row.is_cut = bool(failed)
         for run, values in row.values.items():
             row.values[run] = [value for value in values if record(value) not in failed]
     return [row for row in rows if _passes(row, filters)]

@@ -13,6 +13,8 @@ from maiml_rdf.xml.schema import INSTANCES, XES_NAMESPACES
 FACTS = ("file", "results", "vendor", "instrument", "time", "sample")
 TIMESTAMP = f"<{XES_NAMESPACES['time']}timestamp>"
 NIL_UUID = "urn:uuid:00000000-0000-0000-0000-000000000000"
+UNDATED = "1970-01-01T00:00:00Z"
+"""What an imported file gets when its source states no time."""
 
 Links = defaultdict[str, list[str]]
 
@@ -63,7 +65,8 @@ def read_runs(snapshot: Snapshot, files: Mapping[str, tuple[str, ...]]) -> list[
         creators = [each for event in events[node] for each in creators_of(event)]
         creators = list(dict.fromkeys(creators)) or _follow(document, all_creators)
         used = _follow(creators, instruments)
-        materials = {each: uuids[each][0] for each in parts[0][node] if uuids[each]}
+        instances = sorted((each for part in parts for each in part[node]), key=document_order)
+        materials = {each: uuids[each][0] for each in instances if each in uuids}
         facts = {
             "file": files.get(graph_of(node), ()),
             "results": tuple(ids[node]),
@@ -72,7 +75,6 @@ def read_runs(snapshot: Snapshot, files: Mapping[str, tuple[str, ...]]) -> list[
             "time": _latest(_follow(events[node], times)) or _latest(_follow(document, dates)),
             "sample": _samples(materials.values()),
         }
-        instances = [each for part in parts for each in part[node]]
         runs.append(
             Run(node, instances, [node, *data, *document, *creators, *used], facts, materials)
         )
@@ -94,7 +96,8 @@ def _pass_on_samples(snapshot: Snapshot, runs: list[Run]) -> None:
     lacking = {each: run for run in runs if not run.materials for each in run.instances}
     pattern = "?node maiml:instanceRef ?ref . ?ref maiml:ref ?cited"
     run_of = {each: run for run in runs for each in run.instances}
-    for instance, cited in select_for(snapshot, lacking, "?node ?cited", pattern):
+    citations = select_for(snapshot, lacking, "?node ?cited", pattern)
+    for instance, cited in sorted(citations, key=lambda row: document_order(row["cited"].value)):
         if source := run_of.get(cited.value):
             facts = lacking[instance.value].facts
             facts["sample"] = _samples([*facts["sample"], *source.materials.values()])
@@ -109,9 +112,9 @@ def _names(terms: Iterable[str]) -> tuple[str, ...]:
 
 
 def _samples(uuids: Iterable[str]) -> tuple[str, ...]:
-    return tuple(sorted({uuid.removeprefix("urn:uuid:") for uuid in uuids}))
+    return tuple(dict.fromkeys(uuid.removeprefix("urn:uuid:") for uuid in uuids))
 
 
 def _latest(texts: Iterable[str]) -> tuple[str, ...]:
-    timed = [(time, text.strip()) for text in texts if (time := instant(text))]
+    timed = [(time, text.strip()) for text in texts if text != UNDATED and (time := instant(text))]
     return (max(timed)[1],) if timed else ()

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from pyoxigraph import Literal, QuerySolution
+from pyoxigraph import Literal
 
 from maiml_rdf.answers.containers import (
     children_of,
     document_order,
+    is_derived,
     objects_of,
     optional,
     places_of,
@@ -30,8 +31,10 @@ from maiml_rdf.xml.schema import CONTAINER_TYPES, TEMPLATES
 LONG_LIST = "long list"
 MALFORMED = "malformed"
 
-_STATED = ("value", "text", "units", "scaleFactor", "markup")
+_STATED = ("value", "text", "units", "scaleFactor")
 _VARIABLES = " ".join(f"?{name}" for name in ("node", *_STATED))
+_SURROUNDINGS = "maiml:Results maiml:Data maiml:Document maiml:Creator maiml:Instrument"
+Stated = dict[str, list[Literal | None]]
 _measure = lru_cache(maxsize=1024)(Measure.of)
 
 
@@ -65,22 +68,21 @@ def read_values(
     snapshot: Snapshot, runs: list[Run], keys: Collection[str], *, defaults: bool
 ) -> dict[Run, list[Value]]:
     """In document order."""
-    stated: dict[str, QuerySolution] = {}
+    stated: Stated = {}
     owned: list[tuple[str, str, str]] = []
     for key in keys:
-        # A cell has no position. Its list is read instead, which has the exact digits.
         for row in snapshot.select(
-            f"SELECT {_VARIABLES} ?owner {{ GRAPH ?g {{ ?node maiml:key {iri(key)} ."
-            f" ?owner maiml:effective ?node . ?node maiml:position ?position"
-            f" {optional('?node', *_STATED)} }} }}"
+            f"SELECT ?owner {_VARIABLES} {{ GRAPH ?g {{ ?node maiml:key {iri(key)} ."
+            f" ?owner maiml:effective ?node {optional('?node', *_STATED)} }} }}"
         ):
-            node = row["node"].value
-            stated[node] = row
-            owned.append((row["owner"].value, node, key))
+            owner, node, *facts = row
+            if not is_derived(node.value):  # a cell's list is read instead: it has every digit
+                stated[node.value] = facts
+                owned.append((owner.value, node.value, key))
     if not defaults:
         unwanted = _template_defaults(snapshot, stated)
         owned = [each for each in owned if each[1] not in unwanted]
-    around = list(_held_by(snapshot, [each for run in runs for each in run.surroundings], keys))
+    around = list(_around(snapshot, {each for run in runs for each in run.surroundings}, keys))
     items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
 
     by_owner: defaultdict[str, list[Value]] = defaultdict(list)
@@ -99,15 +101,19 @@ def read_values(
 def read_items(snapshot: Snapshot, nodes: Iterable[str]) -> dict[str, list[Item]]:
     pattern = f"?node maiml:position ?position {optional('?node', *_STATED)}"
     rows = select_for(snapshot, nodes, _VARIABLES, pattern)
-    return _items(snapshot, {row["node"].value: row for row in rows})
+    return _items(snapshot, {node.value: facts for node, *facts in rows})
 
 
-def _items(snapshot: Snapshot, stated: dict[str, QuerySolution]) -> dict[str, list[Item]]:
+def _items(snapshot: Snapshot, stated: Stated) -> dict[str, list[Item]]:
+    if not stated:
+        return {}
+    # A misspelt scaleFactor is a fault, and faults are few: this spares a look at every node.
+    faulty = snapshot.select("SELECT DISTINCT ?node { GRAPH ?g { ?node maiml:fault ?fault } }")
+    markup = objects_of(snapshot, stated.keys() & (row["node"].value for row in faulty), "markup")
     items, others = {}, {}
-    for node, row in stated.items():
-        value, *facts = (row[name] for name in _STATED)
-        text, *attributes = (None if fact is None else fact.value for fact in facts)
-        measure = _measure(*attributes)
+    for node, (value, *facts) in stated.items():
+        text, units, scale_factor = (None if fact is None else fact.value for fact in facts)
+        measure = _measure(units, scale_factor, markup.get(node))
         if value is not None:
             items[node] = [_single(value, text, measure)]
         elif text is None:
@@ -153,15 +159,26 @@ def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[I
     return found
 
 
-def _held_by(
-    snapshot: Snapshot, holders: Iterable[str], keys: Collection[str]
+def _around(
+    snapshot: Snapshot, holders: set[str], keys: Collection[str]
 ) -> Iterator[tuple[str, str, str]]:
-    """Each holder with a container at any depth in it that has one of ``keys``, and that key."""
-    level = {holder: holder for holder in holders}
+    """The containers with one of ``keys`` at any depth in ``holders``: holder, container and key."""
+    rows = snapshot.select(
+        f"SELECT ?holder ?child ?key {{ GRAPH ?g {{ VALUES ?class {{ {_SURROUNDINGS} }}"
+        " ?holder a ?class . ?holder maiml:property ?child . ?child maiml:key ?key } }"
+    )
+    level = [(holder.value, child.value, key.value) for holder, child, key in rows]
+    # Lists are few, so it is quicker to go through them all than to ask of every holder.
+    lists = snapshot.select("SELECT DISTINCT ?holder { GRAPH ?g { ?holder maiml:content ?list } }")
+    level += children_of(snapshot, holders & {row["holder"].value for row in lists})
+    level = list(dict.fromkeys(level))
     while level:
-        children = [(level[parent], *rest) for parent, *rest in children_of(snapshot, level)]
-        yield from ((holder, child, key) for holder, child, key in children if key in keys)
-        level = {child: holder for holder, child, _ in children}
+        yield from (each for each in level if each[2] in keys)
+        holder_of = {child: holder for holder, child, _ in level}
+        level = [
+            (holder_of[parent], child, key)
+            for parent, child, key in children_of(snapshot, holder_of)
+        ]
 
 
 def inheritances(snapshot: Snapshot, nodes: Iterable[str]) -> set[tuple[str, str]]:
