@@ -1,0 +1,104 @@
+"""``/sparql``: the query operation of the SPARQL 1.1 Protocol."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from flask import Blueprint, abort, redirect, request, url_for
+from pyoxigraph import RdfFormat, Triple, parse
+from werkzeug import Response
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.exceptions import HTTPException
+
+from maiml_rdf.errors import MaimlError
+from maiml_rdf.store.backend import Answer, Dataset
+from maiml_rdf.store.sparql import iri
+from maiml_rdf.web.downloads import written_by
+from maiml_rdf.web.failures import status_of
+from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, Format, evaluating, formats_for
+from maiml_rdf.web.site import current_site
+
+blueprint = Blueprint("endpoint", __name__)
+
+_FORM, _QUERY = "application/x-www-form-urlencoded", "application/sparql-query"
+_UPDATE = "application/sparql-update"
+
+
+@blueprint.route("/sparql", methods=["GET", "POST"])
+def sparql() -> Response:
+    if "update" in request.values or request.mimetype == _UPDATE:
+        abort(403, "this endpoint takes no updates; a lake changes by `ingest` and `lake remove`")
+    if request.method == "POST" and request.mimetype not in (_FORM, _QUERY):
+        abort(415, f"post a query as {_QUERY} or as {_FORM}")
+    queries = request.values.getlist("query")
+    if request.method == "POST" and request.mimetype == _QUERY:
+        queries.append(_body_as_text())
+    if request.method != "POST" and not request.args:
+        if request.accept_mimetypes.best == "text/html":
+            return redirect(url_for("query.editor"))
+        return _send(_service_description())
+    if len(queries) != 1:
+        abort(400, f"give exactly one `query` parameter, not {len(queries)}")
+    snapshot = current_site().timed_snapshot()
+    with evaluating():
+        return _send(snapshot.query(queries[0], _dataset()))
+
+
+@blueprint.errorhandler(MaimlError)
+def _tell_error(error: MaimlError) -> Response:
+    return Response(f"{error}\n", status_of(error))
+
+
+@blueprint.errorhandler(HTTPException)
+def _tell_refusal(error: HTTPException) -> Response:
+    return Response(f"{error.description}\n", error.code)
+
+
+def _body_as_text() -> str:
+    try:
+        return request.get_data().decode("utf-8-sig")
+    except UnicodeDecodeError:
+        abort(400, "the query is not in UTF-8")
+
+
+def _dataset() -> Dataset | None:
+    default, named = (
+        [name for name in request.values.getlist(f"{kind}-graph-uri") if name]
+        for kind in ("default", "named")
+    )
+    return Dataset(default, named) if default or named else None
+
+
+def _send(answer: Answer) -> Response:
+    chosen = _negotiate(formats_for(answer))
+    response = written_by(partial(chosen.write, answer), chosen.media_type)
+    response.vary.add("Accept")
+    return response
+
+
+def _negotiate(formats: Sequence[Format]) -> Format:
+    if not request.accept_mimetypes:
+        return formats[0]
+    # Werkzeug would hold a parameter such as `charset` against a match.
+    accepted = MIMEAccept([(kind.partition(";")[0], q) for kind, q in request.accept_mimetypes])
+    offered = {each.media_type: each for each in formats}
+    known = offered | {alias: each for each in formats for alias in each.aliases}
+    best = accepted.best_match(known)
+    if best is None:
+        abort(406, f"this answer can be sent as {', '.join(offered)}")
+    return known[best]
+
+
+def _service_description() -> Iterator[Triple]:
+    formats = ", ".join(f"formats:{each.name}" for each in (*RESULT_FORMATS, *GRAPH_FORMATS))
+    address = iri(request.base_url)
+    turtle = f"""
+        PREFIX sd: <http://www.w3.org/ns/sparql-service-description#>
+        PREFIX formats: <http://www.w3.org/ns/formats/>
+        {address} a sd:Service ;
+            sd:endpoint {address} ;
+            sd:supportedLanguage sd:SPARQL11Query ;
+            sd:feature sd:UnionDefaultGraph ;
+            sd:resultFormat {formats} ;
+            sd:defaultDataset [ a sd:Dataset ; sd:defaultGraph [ a sd:Graph ] ] .
+    """
+    return (quad.triple for quad in parse(turtle, RdfFormat.TURTLE))

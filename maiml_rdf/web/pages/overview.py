@@ -1,0 +1,74 @@
+"""What the lake holds."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import PureWindowsPath
+
+from flask import Blueprint, render_template, request
+
+from maiml_rdf.answers.origins import dates_by_graph, instruments_by_graph
+from maiml_rdf.lake.status import LakeFile, documents_by_vendor, list_files
+from maiml_rdf.lake.validating import Tally
+from maiml_rdf.terms.concepts import hold_words
+from maiml_rdf.web.paging import page_of
+from maiml_rdf.web.site import current_site
+
+blueprint = Blueprint("overview", __name__)
+
+_FILES_A_PAGE = 50
+_FEW_FILES = 100
+_SECONDS_VALIDATING, _SECONDS_VALIDATING_FEW, _SECONDS_VALIDATING_BEHIND = 0, 0.5, 1.5
+
+
+@dataclass(frozen=True)
+class Row:
+    file: LakeFile
+    instruments: list[str]
+    date: str
+    tally: Tally | None
+
+    @property
+    def name(self) -> str:
+        return PureWindowsPath(self.file.path).name
+
+    def mentions(self, words: str) -> bool:
+        return hold_words((self.file.path, *self.file.vendors, *self.instruments, self.date), words)
+
+
+@blueprint.get("/")
+def show() -> str:
+    """A large lake's page comes at once, and fetches itself again until all is counted."""
+    site, words = current_site(), request.args.get("words", "")
+    snapshot = site.snapshot()
+    files = list_files(snapshot)
+    is_small, is_behind = len(files) <= _FEW_FILES, "more" in request.args
+    seconds = _SECONDS_VALIDATING_FEW if is_small else _SECONDS_VALIDATING
+    tallies = site.tallies.within(_SECONDS_VALIDATING_BEHIND if is_behind else seconds)
+    instruments, dates = instruments_by_graph(snapshot), dates_by_graph(snapshot)
+    rows = [
+        Row(
+            file,
+            instruments.get(file.graph, []),
+            dates.get(file.graph, ""),
+            tallies.get(file.graph),
+        )
+        for file in files
+    ]
+    only_faulty = "faulty" in request.args
+    rows = [
+        row
+        for row in rows
+        if row.mentions(words) and (not only_faulty or (row.tally and row.tally.violations))
+    ]
+    return render_template(
+        "overview.html",
+        files=len(files),
+        vendors=documents_by_vendor(files),
+        instruments=Counter(name for names in instruments.values() for name in names),
+        checked=[tally for tally in tallies.values() if tally is not None],
+        documents=len(tallies),
+        coverage=site.thesaurus.coverage() if is_small or is_behind or site.knows_terms() else None,
+        page=page_of(rows, _FILES_A_PAGE),
+        words=words,
+        only_faulty=only_faulty,
+    )

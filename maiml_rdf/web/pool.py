@@ -1,0 +1,97 @@
+"""Worker processes, started as they are needed, so that a slow query delays nobody else."""
+
+import multiprocessing
+import threading
+import time
+from bisect import insort
+from contextlib import suppress
+
+from maiml_rdf.web.settings import Settings
+from maiml_rdf.web.worker import work
+
+MOST_WORKERS = 24
+_KEPT_READY, _MOST_IDLE = 2, 4
+_SECONDS_BEFORE_ANOTHER = 0.25
+
+
+class Worker:
+    def __init__(self, settings: Settings) -> None:
+        # Not forked: the server has threads, and so has the store.
+        context = multiprocessing.get_context("spawn")
+        self.connection, theirs = context.Pipe()
+        self._process = context.Process(target=work, args=(theirs, settings))
+        self._process.start()
+        theirs.close()
+        self.born = time.monotonic()
+
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.join()
+
+
+class Pool:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._changed = threading.Condition()
+        self._workers: set[Worker] = set()
+        self._idle: list[Worker] = []
+        self._starting = 0
+        self._closed = False
+        with self._changed:
+            self._replenish()
+
+    def take(self, patience: float) -> Worker | None:
+        """The oldest idle worker, whose caches are the warmest; None if all stay busy for so long."""
+        start = time.monotonic()
+        with self._changed:
+            while not self._closed:
+                if self._changed.wait_for(lambda: self._idle, _SECONDS_BEFORE_ANOTHER):
+                    worker = self._idle.pop(0)
+                    if worker.is_alive():
+                        return worker
+                    self.discard(worker)
+                elif time.monotonic() - start > patience:
+                    break
+                elif not self._starting and len(self._workers) < MOST_WORKERS:
+                    self._start_one()
+        return None
+
+    def give_back(self, worker: Worker) -> None:
+        with self._changed:
+            insort(self._idle, worker, key=lambda each: each.born)
+            self._changed.notify()
+            if len(self._idle) > _MOST_IDLE:
+                self.discard(self._idle.pop())
+
+    def discard(self, worker: Worker) -> None:
+        worker.kill()
+        worker.connection.close()
+        with self._changed:
+            self._workers.discard(worker)
+            self._replenish()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for worker in self._workers:
+                worker.kill()
+
+    def _replenish(self) -> None:
+        while not self._closed and len(self._workers) < _KEPT_READY:
+            self._start_one()
+
+    def _start_one(self) -> None:
+        worker = Worker(self._settings)
+        self._workers.add(worker)
+        self._starting += 1
+        threading.Thread(target=self._await_ready, args=(worker,), daemon=True).start()
+
+    def _await_ready(self, worker: Worker) -> None:
+        with suppress(EOFError, OSError):  # `take` replaces one that died
+            worker.connection.recv()
+        with self._changed:
+            self._starting -= 1
+            self.give_back(worker)

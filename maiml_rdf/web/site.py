@@ -1,0 +1,55 @@
+"""The lake as a request reaches it."""
+
+import hashlib
+from functools import partial
+
+from flask import current_app, request
+
+from maiml_rdf.answers.inventory import list_terms
+from maiml_rdf.lake.repository import Repository
+from maiml_rdf.lake.validating import Tallies
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.usage import Term
+from maiml_rdf.web.memo import Memo
+from maiml_rdf.web.settings import Settings
+from maiml_rdf.web.worker import CLOCK_KEY
+
+
+class Site:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.memo = Memo(settings.scratch / "memo")
+        self._repository = Repository(settings.lake, settings.thesaurus)
+        self.thesaurus = Thesaurus(self._repository.thesaurus.folder, inventory=self._terms)
+        self.tallies = Tallies(self._repository)
+
+    def snapshot(self) -> Snapshot:
+        return self._repository.snapshot()
+
+    def timed_snapshot(self) -> Snapshot:
+        """For work of the client's own making: from here on, ``--timeout`` applies."""
+        snapshot = self.snapshot()
+        if start_clock := request.environ.get(CLOCK_KEY):
+            start_clock()
+        return snapshot
+
+    def knows_terms(self) -> bool:
+        """Whether the thesaurus can list the lake's terms without reading the lake."""
+        return self.memo.recall("terms", _edition(self._repository.backend.snapshot())) is not None
+
+    def _terms(self, *, detailed: bool) -> list[Term]:
+        """Read again only when the files change, and not after each of a curator's decisions."""
+        snapshot = self._repository.backend.snapshot()
+        read = partial(list_terms, snapshot, detailed=True)
+        return self.memo.get("terms", _edition(snapshot), read)
+
+
+def _edition(snapshot: Snapshot) -> str:
+    return hashlib.sha256(ascii(read_receipts(snapshot)).encode()).hexdigest()
+
+
+def current_site() -> Site:
+    site: Site = current_app.extensions["site"]
+    return site

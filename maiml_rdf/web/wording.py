@@ -1,0 +1,52 @@
+"""The filters with which templates spell values. Each returns plain text, which Jinja escapes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import url_for
+from pyoxigraph import NamedNode
+
+from maiml_rdf.answers.arrays import Array
+from maiml_rdf.answers.spreadsheets import cell_text
+from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.store.labels import label, short_iri
+from maiml_rdf.terms.curies import local_name
+from maiml_rdf.validation.report import counted
+
+
+def clipped(text: object, longest: int = 300) -> str:
+    """A cut is always said, since one literal may hold a million points."""
+    whole = str(text)
+    return whole if len(whole) <= longest else f"{whole[:longest]}… ({len(whole):,} characters)"
+
+
+def axis_title(array: Array | None) -> str:
+    if array is None:
+        return "Item number"
+    name = array.label if array.label.casefold() not in ("x", "y", "z") else array.name
+    return f"{name} [{array.unit}]" if array.unit else name
+
+
+def document_url(graph: str) -> str:
+    return url_for("document.show", digest=graph.removeprefix(FILE))
+
+
+def node_url(term: object) -> str | None:
+    """Always a page of ours: an IRI from a file is never followed."""
+    return url_for("node.show", iri=term.value) if isinstance(term, NamedNode) else None
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "axis_title": axis_title,
+    "cell_text": cell_text,
+    "clipped": clipped,
+    "concept_url": lambda iri: url_for("concepts.show", name=iri),
+    "counted": counted,
+    "document_url": document_url,
+    "label": label,
+    "local_name": local_name,
+    "moment": lambda text: text.replace("T", " ", 1),
+    "node_url": node_url,
+    "short_iri": short_iri,
+    "thousands": "{:,}".format,
+}

@@ -1,0 +1,78 @@
+"""A process that answers one request at a time, and that may be killed in the middle of one.
+
+For each `Job` it sends `CLOCK` if the work is of a client's own making, then a `Head`, then the
+body in pieces, and then an empty piece.
+"""
+
+import io
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import TypeAlias
+from wsgiref.types import WSGIApplication
+
+from werkzeug import Response
+
+from maiml_rdf.errors import MaimlWarning
+from maiml_rdf.web.settings import Settings
+
+READY, CLOCK = "ready", "clock"
+CLOCK_KEY = "maiml_rdf.start_clock"
+Clock: TypeAlias = Callable[[], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    environ: dict[str, str]
+    body: bytes
+    stopped_because: str | None = None
+    """Set on a second try, whose only purpose is to tell of the first in the page's own way."""
+
+
+@dataclass(frozen=True)
+class Head:
+    status: str
+    headers: list[tuple[str, str]]
+
+
+def work(connection: Connection, settings: Settings) -> None:
+    from maiml_rdf.web.app import create_app
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    warnings.simplefilter("ignore", MaimlWarning)  # each was shown when its file was ingested
+    application = create_app(settings)
+    try:
+        connection.send(READY)
+        while True:
+            _answer(connection.recv(), application, connection)
+    except (EOFError, ConnectionError):
+        return
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _answer(job: Job, application: WSGIApplication, connection: Connection) -> None:
+    from maiml_rdf.web.failures import StoppedError
+
+    def start_clock() -> None:
+        if job.stopped_because:
+            raise StoppedError(job.stopped_because)
+        connection.send(CLOCK)
+
+    streams = {"wsgi.input": io.BytesIO(job.body), "wsgi.errors": sys.stderr}
+    with Response.from_app(application, job.environ | streams | {CLOCK_KEY: start_clock}) as reply:
+        connection.send(Head(reply.status, reply.headers.to_wsgi_list()))
+        for piece in filter(None, reply.iter_encoded()):
+            connection.send_bytes(piece)
+    connection.send_bytes(b"")
