@@ -86,7 +86,7 @@ def _print_text(checks: "list[Check]") -> None:
             place = f" (line {check.line})" if check.line and check.status != "intact" else ""
             result = f"{_WORDS[check.status]}: {subject}{place}: {check.reason}"
             print(f"  {one_line(result, _WIDEST)}")
-    counts = Counter(check.status for check in checks)
+    counts = Counter[str](check.status for check in checks)
     print(
         ", ".join(f"{counts[status]:,} {_WORDS[status]}" for status in _WORDS if status in counts)
     )

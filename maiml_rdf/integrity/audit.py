@@ -1,19 +1,19 @@
 """Checking documents one at a time, and at the end the links between them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from maiml_rdf.errors import InputError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
-from maiml_rdf.integrity.checks import Check, Kind, Verdict
+from maiml_rdf.integrity.checks import Check, Kind, Status, Verdict
 from maiml_rdf.integrity.signatures import Certificates, check_signature, load_trust
 from maiml_rdf.xml.citations import (
     Hash,
     child_text,
+    digest_of,
     document_uuid,
-    new_hasher,
     signatures,
     signed_digests,
 )
@@ -29,8 +29,8 @@ _WEAK_METHODS = ("MD5", "SHA-1")
 class Fingerprints:
     """A document's digests, worked out only if something cites it."""
 
-    of_bytes: Callable[[str], Collection[bytes]]
-    """By method; empty if the bytes are no longer to be had."""
+    of_bytes: Callable[[str], bytes | None]
+    """By method; None if the bytes are no longer to be had."""
     of_canonical_xml: Callable[[], bytes]
 
 
@@ -39,7 +39,8 @@ class _Citable:
     file: str
     fingerprints: Fingerprints
     signed: tuple[Hash, ...] = ()
-    is_signature_broken: bool = False
+    content: frozenset[Status] = frozenset()
+    """What its signatures say of its content."""
 
 
 class Audit:
@@ -58,13 +59,14 @@ class Audit:
         self._by_uuid[document_uuid(root)].append(_Citable(file, fingerprints))
 
     def add(self, file: str, root: Element, opener: Opener, fingerprints: Fingerprints) -> None:
-        checks = [
-            Check(file, "signature", "", *check_signature(found, self._trust), found.sourceline)
-            for found in signatures(root)
-        ]
-        is_broken = any(check.status == "changed" for check in checks)
-        self._results += checks or [Check(file, "signature", "", "unchecked", "it is not signed")]
-        citing = _Citable(file, fingerprints, tuple(signed_digests(root)), is_broken)
+        content: set[Status] = set()
+        for found in signatures(root):
+            verdict, of_content = check_signature(found, self._trust)
+            self.record(Check(file, "signature", "", *verdict, found.sourceline))
+            content.add(of_content)
+        if not content:
+            self.record(Check(file, "signature", "", "unchecked", "it is not signed"))
+        citing = _Citable(file, fingerprints, tuple(signed_digests(root)), frozenset(content))
         self._by_uuid[document_uuid(root)].append(citing)
         for insertion in insertions(root):
             self._add_insertion(citing, insertion, opener)
@@ -120,34 +122,33 @@ def _stated(element: Element | None) -> Hash | Verdict:
 def _compare_attachment(uri: str, stated: Hash, opener: Opener) -> Verdict:
     if not local_paths(uri):
         raise NotAtHandError("it is not a relative path, and nothing is fetched")
-    hasher = new_hasher(stated.method)
     try:
         with opener(uri) as stream:
-            while block := stream.read(1 << 20):
-                hasher.update(block)
+            digest = digest_of(iter(partial(stream.read, 1 << 20), b""), stated.method)
     except InputError as error:
         return Verdict("unchecked", f"the bundle {error.cause}")
     except OSError as error:
         return Verdict("unchecked", f"it cannot be read: {error.strerror or error}")
-    if hasher.digest() != stated.digest:
+    if digest != stated.digest:
         return Verdict("changed", f"its {stated.method} hash is not the one stated")
     caveat = ", though that method can be forged" if stated.method in _WEAK_METHODS else ""
     return Verdict("intact", f"its {stated.method} hash matches{caveat}")
 
 
 def _compare_document(cited: _Citable, stated: Hash) -> Verdict:
-    if any(stated.digest == signed.digest for signed in cited.signed):
-        if cited.is_signature_broken:
-            cause = "but that file has changed since it was signed"
-            return Verdict("unchecked", f"it matches the signed digest of {cited.file}, {cause}")
-        return Verdict("intact", f"it matches the signed digest of {cited.file}")
+    if stated in cited.signed:
+        match = f"it matches the signed digest of {cited.file}"
+        if cited.content == {"intact"}:
+            return Verdict("intact", match)
+        doubt = "has changed since signing" if "changed" in cited.content else "cannot be checked"
+        return Verdict("unchecked", f"{match}, but that file {doubt}")
     of_bytes = cited.fingerprints.of_bytes(stated.method)
-    if stated.digest in of_bytes:
+    if stated.digest == of_bytes:
         return Verdict("intact", f"it matches the bytes of {cited.file}")
     if stated.digest == cited.fingerprints.of_canonical_xml():
         return Verdict("intact", f"it matches the canonical XML of {cited.file}")
-    if cited.signed:
-        return Verdict("changed", f"{cited.file} has this UUID, but another digest")
-    if not of_bytes:
+    if any(signed.method == stated.method for signed in cited.signed):
+        return Verdict("changed", f"{cited.file} has this UUID, but another signed digest")
+    if of_bytes is None:
         return Verdict("unchecked", f"no {stated.method} hash of {cited.file} was kept")
     return Verdict("changed", f"{cited.file} has this UUID, but was edited or saved anew")

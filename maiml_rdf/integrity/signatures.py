@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from maiml_rdf.base.extras import require
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.integrity.checks import Verdict
+from maiml_rdf.integrity.checks import Status, Verdict
 from maiml_rdf.xml.citations import WHOLE_DOCUMENT
 from maiml_rdf.xml.parsing import Element
 
@@ -28,19 +28,25 @@ def load_trust(certificates: Certificates) -> "Trust | None":
     return Trust(paths)
 
 
-def check_signature(element: Element, trust: "Trust | None") -> Verdict:
+def check_signature(element: Element, trust: "Trust | None") -> tuple[Verdict, Status]:
+    """The verdict, and what the digests alone say of the whole document's content."""
     _load_xmlsec()
     from maiml_rdf.integrity.xmldsig import UnusableError, XmlSignature
 
+    content: Status = "unchecked"
     try:
         signature = XmlSignature(element)
-        verdict = _judge(signature, trust)
+        if not (signature.content_matches() or signature.content_matches(counting_comments=True)):
+            return Verdict("changed", "the content has changed since it was signed"), "changed"
+        if set(signature.covered) & set(WHOLE_DOCUMENT):
+            content = "intact"
+        verdict = _judge_key(signature, trust)
     except UnusableError as error:
-        return Verdict("unchecked", str(error))
-    if verdict.status == "intact" and not set(signature.covered) & set(WHOLE_DOCUMENT):
+        return Verdict("unchecked", str(error)), content
+    if verdict.status == "intact" and content != "intact":
         parts = ", ".join(signature.covered)
-        return Verdict("unchecked", f"it covers only {parts} (intact), and not the whole file")
-    return verdict
+        verdict = Verdict("unchecked", f"it covers only {parts} (intact), and not the whole file")
+    return verdict, content
 
 
 def _load_xmlsec() -> None:
@@ -53,9 +59,7 @@ def _load_xmlsec() -> None:
         raise MaimlError(f"xmlsec cannot be loaded beside this lxml ({error}); {remedy}") from None
 
 
-def _judge(signature: "XmlSignature", trust: "Trust | None") -> Verdict:
-    if not (signature.content_matches() or signature.content_matches(counting_comments=True)):
-        return Verdict("changed", "the content has changed since it was signed")
+def _judge_key(signature: "XmlSignature", trust: "Trust | None") -> Verdict:
     for name, certificate in trust.signers() if trust else ():
         if signature.is_made_with(certificate):
             return Verdict("intact", f"the content is intact, and the signer is trusted: {name}")

@@ -18,7 +18,7 @@ from maiml_rdf.integrity.signatures import Certificates
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.xml.bundle import Bundle
-from maiml_rdf.xml.citations import new_hasher
+from maiml_rdf.xml.citations import digest_of
 
 
 def verify(*sources: Source, trust: Certificates = (), encoding: str | None = None) -> list[Check]:
@@ -75,10 +75,8 @@ def _fingerprints(content: Path | bytes, name: str, number: int, options: Option
         return read_documents(content, options, name)[number]
 
     @cache
-    def of_bytes(method: str) -> list[bytes]:
-        hasher = new_hasher(method)
-        hasher.update(read_again().data)
-        return [hasher.digest()]
+    def of_bytes(method: str) -> bytes:
+        return digest_of([read_again().data], method)
 
     @cache
     def of_canonical_xml() -> bytes:

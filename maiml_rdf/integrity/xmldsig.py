@@ -157,10 +157,10 @@ def _digests(signature: Element) -> list[str]:
 
 
 def _context(signature: Element) -> xmlsec.SignatureContext:
-    context = xmlsec.SignatureContext(xmlsec.KeysManager())
+    context = xmlsec.SignatureContext(xmlsec.KeysManager())  # type: ignore[call-arg]
     # The other kinds of key data can name files and URLs.
     bare_keys = [constants.KeyDataRsa, constants.KeyDataDsa, constants.KeyDataEc]
-    context.set_enabled_key_data([constants.KeyDataValue, *bare_keys])
+    context.set_enabled_key_data([constants.KeyDataValue, *bare_keys])  # type: ignore[list-item]
     for reference in _references(signature):
         uri = reference.get("URI", "")
         for attribute in _ID_ATTRIBUTES if uri not in WHOLE_DOCUMENT else ():

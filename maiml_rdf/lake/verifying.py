@@ -47,7 +47,7 @@ def _name(receipt: Receipt) -> str:
 
 def _fingerprints(receipt: Receipt) -> Fingerprints:
     return Fingerprints(
-        lambda method: [bytes.fromhex(receipt.document_sha256)] if method == "SHA-256" else [],
+        lambda method: bytes.fromhex(receipt.document_sha256) if method == "SHA-256" else None,
         lambda: bytes.fromhex(receipt.graph.removeprefix(FILE)),
     )
 

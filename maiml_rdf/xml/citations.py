@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -41,7 +41,7 @@ class Hash:
             readings.append(base64.b64decode(packed))
         for digest in readings if named else readings[:1]:
             for known in methods:
-                if len(digest) == new_hasher(known).digest_size:
+                if len(digest) == len(digest_of((), known)):
                     return cls(known, digest)
         wanted = f"a {methods[0]} digest" if named else "a digest"
         raise ValueError(f"the stated hash is not {wanted} in hex or base64")
@@ -57,9 +57,12 @@ class Citation:
     hash: Hash
 
 
-def new_hasher(method: str) -> "hashlib._Hash":
+def digest_of(blocks: Iterable[bytes], method: str) -> bytes:
     name = method.lower().replace("sha3-", "sha3_").replace("-", "")
-    return hashlib.new(name, usedforsecurity=False)
+    hasher = hashlib.new(name, usedforsecurity=False)
+    for block in blocks:
+        hasher.update(block)
+    return hasher.digest()
 
 
 def child_text(element: Element, path: str) -> str:

@@ -60,6 +60,11 @@ def set_text(element: Element, text: str) -> None:
     element.text = text
 
 
+def all_declarations(root: Element) -> list[tuple[str, str]]:
+    """Each prefix with its namespace, wherever it is declared."""
+    return [pair for _, pair in etree.iterwalk(root, events=("start-ns",)) if pair]
+
+
 # lxml cannot change an element's declarations, and when it moves or tidies them it does not see
 # the prefixes in keys and values. So these two edit the canonical text, and parse that.
 
@@ -76,7 +81,7 @@ def without_declarations(root: Element, is_unwanted: Callable[[str, str], bool])
     """``is_unwanted`` gets each prefix with its namespace; no name may use those any more."""
     unwanted = {
         xmlns_attributes({prefix: namespace})
-        for _, (prefix, namespace) in etree.iterwalk(root, events=("start-ns",))
+        for prefix, namespace in all_declarations(root)
         if is_unwanted(prefix, namespace)
     }
 

@@ -10,7 +10,7 @@ from maiml_rdf.errors import InputError
 from maiml_rdf.graph.faults import closest
 from maiml_rdf.graph.naming import split_term
 from maiml_rdf.xml.canonical import canonical_fragment, epilog, prolog, remark
-from maiml_rdf.xml.editing import remove, set_text, without_declarations
+from maiml_rdf.xml.editing import all_declarations, remove, set_text, without_declarations
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, parse_xml, text_of
 from maiml_rdf.xml.schema import MAIML_NAMESPACE, XSI_NAMESPACE, XSI_NIL, Shape
 
@@ -29,7 +29,7 @@ class Dropper:
 
     def drop(self, tree: Tree) -> Traces | None:
         """What was removed; None if the document holds nothing private, and is left as it is."""
-        declared = tree.declarations()
+        declared = all_declarations(tree.root)
         self._seen.update(name for pair in declared for name in pair)
         named = [ns for prefix, ns in declared if self._is_named(prefix) | self._is_named(ns)]
         if needed := {MAIML_NAMESPACE, XSI_NAMESPACE, namespace_of(tree.root)}.intersection(named):

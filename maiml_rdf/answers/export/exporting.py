@@ -20,7 +20,6 @@ from maiml_rdf.answers.export.parcels import Parcel, write_alone, write_folder, 
 from maiml_rdf.answers.export.request import Exported, Request
 from maiml_rdf.answers.export.selection import select
 from maiml_rdf.answers.export.targets import Targets
-from maiml_rdf.answers.export.tree import Tree
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import VENDOR
 from maiml_rdf.errors import InputError, MaimlError, warn
@@ -32,7 +31,7 @@ from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.citations import document_uuid, signatures
-from maiml_rdf.xml.editing import serialise, set_text
+from maiml_rdf.xml.editing import all_declarations, serialise, set_text
 from maiml_rdf.xml.insertions import insertions
 from maiml_rdf.xml.revisions import NO_UUID, make_revision
 
@@ -68,7 +67,7 @@ def export(
             raise InputError(str(path), f"{cause}; name a folder or a .zip, or add --merge")
         with write_whole(Path(output)) as stream:
             if name.endswith(".zip"):
-                return write_zip(parcels, stream)
+                return write_zip(parcels, stream, f"{path}/")
             return write_alone(parcels[0], stream, str(path))
 
 
@@ -107,16 +106,14 @@ def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Itera
 
 
 def _as_declared(snapshot: Snapshot, term: str) -> str | None:
-    """The namespace of ``term`` as a file writes it: other software compares it letter by letter."""
+    """Its namespace as a file writes it, since other software compares it letter by letter."""
     base = split_term(term)[0]
     if base.startswith(VENDOR):
         return None
     query = f"SELECT ?g {{ GRAPH ?g {{ ?container maiml:key {iri(term)} }} }} LIMIT 1"
     for row in snapshot.select(query):
         root = rebuild_document(snapshot, row["g"].value, term).root
-        return next(
-            (ns for _, ns in Tree(root, base).declarations() if term_base(ns) == base), None
-        )
+        return next((ns for _, ns in all_declarations(root) if term_base(ns) == base), None)
     return None
 
 

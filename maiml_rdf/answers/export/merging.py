@@ -49,6 +49,7 @@ def merge(sources: Sequence[tuple[Tree, Citation | None]]) -> Element:
             remove(signature)
         prefix_ids(tree, f"s{number}_")
         _credit_agents(tree.root, f"merged{number}_")
+        _parents_as_chains(tree.root)
         qualify_terms(tree)
         merger.add(tree.root, citation)
     return merger.finish()
@@ -63,14 +64,10 @@ class _Merger:
         self._parts: dict[str, defaultdict[str, list[str]]] = {}
         self._strays: list[str] = []
         document = self._section("document")
-        named = "<uuid>{}</uuid><name>software:maiml-rdf</name>"
         document["creator"].append(
-            f'<creator id="merged_creator">{named.format(lasting_uuid("creator", "maiml-rdf"))}'
-            '<vendorRef id="merged_vendorRef" ref="merged_vendor"/></creator>'
+            _own_agent("creator", '<vendorRef id="merged_vendorRef" ref="merged_vendor"/>')
         )
-        document["vendor"].append(
-            f'<vendor id="merged_vendor">{named.format(lasting_uuid("vendor", "maiml-rdf"))}</vendor>'
-        )
+        document["vendor"].append(_own_agent("vendor"))
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         document["date"].append(f"<date>{now}</date>")
 
@@ -117,7 +114,7 @@ class _Merger:
                 own["about"].append(_as_property(child))
             elif name in _ENCRYPTED:
                 own["encrypted"].append(canonical_fragment(child, outer))
-            elif name in ("property", "content", "chain", "parent"):
+            elif name in ("property", "content", "chain"):
                 own[name].append(canonical_fragment(child, outer))
             else:
                 home = parts[name] if name in kind.children else own["unknown"]
@@ -134,6 +131,13 @@ class _Merger:
                 f'<chain><uuid>{citation.uuid}</uuid><hash method="{citation.hash.method}">'
                 f"{citation.hash.base64}</hash>{''.join(own['chain'])}</chain>"
             )
+        else:
+            parts["chain"] += own["chain"]
+
+
+def _own_agent(kind: str, inside: str = "") -> str:
+    identity = f"<uuid>{lasting_uuid(kind, 'maiml-rdf')}</uuid><name>software:maiml-rdf</name>"
+    return f'<{kind} id="merged_{kind}">{identity}{inside}</{kind}>'
 
 
 def _property(key: str, kind: str, value: str | None, *inside: str) -> str:
@@ -151,8 +155,15 @@ def _as_property(element: Element) -> str:
     return xml
 
 
+def _parents_as_chains(root: Element) -> None:
+    """A source's parent is none of the merger's, and a chain can hold only chains."""
+    for parent in root.findall("{*}document//{*}parent"):
+        parent.tag = str(parent.tag).removesuffix("parent") + "chain"
+        parent.set("key", parent.get("key", "parent"))
+
+
 def _credit_agents(root: Element, prefix: str) -> None:
-    """A log that names nobody meant the agents of its own file, which are no longer the only ones."""
+    """A log that names nobody meant the agents of its own file, which are now among others."""
     for place, log in enumerate(root.iterfind("{*}eventLog/{*}log"), 1):
         for kind in ("creator", "owner"):
             if log.find(f".//{{*}}{kind}Ref") is None:

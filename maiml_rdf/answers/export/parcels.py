@@ -59,7 +59,7 @@ def write_folder(parcels: Sequence[Parcel], folder: Path) -> list[Exported]:
     return written
 
 
-def write_zip(parcels: Sequence[Parcel], stream: IO[bytes]) -> list[Exported]:
+def write_zip(parcels: Sequence[Parcel], stream: IO[bytes], place: str = "") -> list[Exported]:
     """One bundle of them all. Among several, one with attachments gets a folder of its own."""
     stems = Stems()
     members: dict[str, Path] = {}
@@ -69,10 +69,10 @@ def write_zip(parcels: Sequence[Parcel], stream: IO[bytes]) -> list[Exported]:
         if parcel.attachments:
             folder = f"{stem}.files/" if len(parcels) > 1 else ""
             members |= {folder + name: path for name, path in parcel.members.items()}
-            written.append(parcel.reported_at(folder + parcel.member))
+            written.append(parcel.reported_at(place + folder + parcel.member))
         else:
             members[f"{stem}.maiml"] = parcel.document
-            written.append(parcel.reported_at(f"{stem}.maiml"))
+            written.append(parcel.reported_at(f"{place}{stem}.maiml"))
     write_bundle(stream, members)
     return written
 

@@ -38,7 +38,7 @@ class Exported:
     """One document of an export."""
 
     path: str
-    """Where it was written; inside a zip or a stream, its name there."""
+    """Where it was written; in a zip, followed by its name there."""
     sources: tuple[str, ...]
     """The paths that its sources were ingested from."""
     uuid: str | None

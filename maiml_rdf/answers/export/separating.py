@@ -8,6 +8,7 @@ from maiml_rdf.xml.editing import set_text
 from maiml_rdf.xml.parsing import BLANKS, Element, text_of
 from maiml_rdf.xml.schema import ELEMENT_TYPES, ENCRYPTION_NAMESPACE, Kind
 
+_ENCRYPTED = f"{{{ENCRYPTION_NAMESPACE}}}EncryptedData"
 _ID_ATTRIBUTES = {
     "id",
     *(
@@ -27,8 +28,8 @@ def prefix_ids(tree: Tree, prefix: str) -> None:
                 element.set(name, prefix + identifier)
     for value in tree.values("ID", "IDREF"):
         set_text(value, " ".join(prefix + item for item in text_of(value).split()))
-    for encrypted in tree.root.iter(f"{{{ENCRYPTION_NAMESPACE}}}EncryptedData"):
-        if next(encrypted.iterancestors(encrypted.tag), None) is None:
+    for encrypted in tree.root.iter(_ENCRYPTED):
+        if next(encrypted.iterancestors(_ENCRYPTED), None) is None:
             _prefix_foreign_ids(encrypted, prefix)
 
 

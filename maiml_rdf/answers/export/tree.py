@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from itertools import count
 
-from lxml import etree
-
 from maiml_rdf.graph.fields import container_type, named_type
 from maiml_rdf.graph.naming import Scope, split_term, term_base
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress, with_prefixes_for
 from maiml_rdf.xml.canonical import bindings
-from maiml_rdf.xml.editing import with_declarations
+from maiml_rdf.xml.editing import all_declarations, with_declarations
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, text_of
 from maiml_rdf.xml.schema import (
     CONTAINERS,
@@ -79,13 +77,10 @@ class Tree:
         self.root = with_declarations(self.root, self._pending)
         self._pending = {}
 
-    def declarations(self) -> list[tuple[str, str]]:
-        return [pair for _, pair in etree.iterwalk(self.root, events=("start-ns",))]
-
     def _prefixes_in_use(self, base: str) -> set[str]:
         """Undeclared ones too, since declaring one would change what its terms mean."""
         names = [container.get("key", "") for container in self.containers()]
         names += map(text_of, (*self.elements("name"), *self.values("QName")))
         written = {name.partition(":")[0] for text in names for name in text.split() if ":" in name}
         written -= {prefix for prefix, standard in XES_NAMESPACES.items() if standard == base}
-        return {*written, *self._pending, *(prefix for prefix, _ in self.declarations())}
+        return {*written, *self._pending, *(prefix for prefix, _ in all_declarations(self.root))}
