@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
 
@@ -33,6 +33,7 @@ _FILLER = {
     "the",
     "terms",
 }
+_ESCAPED_CHARACTER = re.compile("%[C-F][0-9A-F](%[89AB][0-9A-F])+", re.IGNORECASE)
 _SPLIT = re.compile(r"(.*[#/:])(.+)", re.DOTALL)
 
 
@@ -52,6 +53,23 @@ def split_iri(iri: str) -> tuple[str, str]:
 
 def local_name(iri: str) -> str:
     return unquote(split_iri(iri)[1]) or iri
+
+
+def with_ascii_name(iri: str) -> str:
+    """For tools that take only ASCII in a CURIE, as sssom-py does. The mapping is RFC 3987's."""
+    namespace, name = split_iri(iri)
+    return namespace + re.sub(r"[^\x00-\x7f]+", lambda found: quote(found[0]), name)
+
+
+def with_readable_name(iri: str) -> str:
+    """Undoes `with_ascii_name`: a term's IRI has the letters of its name as they are."""
+
+    def letter(escape: re.Match[str]) -> str:
+        character = unquote(escape[0])
+        return character if character.isalnum() else escape[0]
+
+    namespace, name = split_iri(iri)
+    return namespace + _ESCAPED_CHARACTER.sub(letter, name)
 
 
 def expand(name: str, prefixes: dict[str, str]) -> str | None:

@@ -19,7 +19,7 @@ from maiml_rdf.terms.concepts import (
     read_triples,
 )
 from maiml_rdf.terms.contents import Contents, stated_match
-from maiml_rdf.terms.curies import DCTERMS, LAB
+from maiml_rdf.terms.curies import DCTERMS, LAB, local_name, with_ascii_name
 from maiml_rdf.terms.mappings import OWL, SKOS, Mapping
 from maiml_rdf.terms.sssom import new_set, read_sssom, write_sssom
 
@@ -35,6 +35,7 @@ _SYNTAXES = {
     ".xml": RdfFormat.RDF_XML,
 }
 _OTHER_OWL_SYNTAX = re.compile(r"\A\s*(<\?xml[^>]*>\s*)?(<Ontology\b|Prefix[(:]|Ontology[(:])")
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DENIAL = (f"{OWL}sourceIndividual", f"{OWL}assertionProperty", f"{OWL}targetIndividual")
 
 
@@ -49,7 +50,10 @@ class Incoming:
 
 def read_incoming(path: Path, contents: Contents, encoding: str | None) -> Incoming:
     source = str(path)
-    text = decode_text(read_file(path), source, encoding)
+    data = read_file(path)
+    if data.startswith(_WORKBOOK_MARKS):
+        raise InputError(source, "is a workbook or an archive; save it as CSV UTF-8")
+    text = decode_text(data, source, encoding)
     syntax = _SYNTAXES.get(path.suffix.lower())
     if syntax is None:
         beside = path.with_suffix(".yml")
@@ -104,10 +108,15 @@ def as_sssom(rows: Iterable[Mapping], contents: Contents, prefixes: dict[str, st
     def labelled(row: Mapping) -> Mapping:
         ends = {"subject_label": row.term, "object_label": row.target}
         concepts = contents.concepts
-        details = {name: concepts[iri].label for name, iri in ends.items() if iri in concepts}
+        details = {
+            name: concepts[iri].label if iri in concepts else local_name(iri)
+            for name, iri in ends.items()
+            if iri in concepts or not iri.isascii()
+        }
         if row.shipped:
             details["author_label"] = "model-labelled"
-        return replace(row, details=details | row.details)
+        term, target = map(with_ascii_name, ends.values())
+        return replace(row, term=term, target=target, details=details | row.details)
 
     return write_sssom(new_set(mappings=map(labelled, rows)), prefixes)
 

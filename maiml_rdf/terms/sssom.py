@@ -10,7 +10,15 @@ from typing import Any
 import yaml
 
 from maiml_rdf.errors import InputError
-from maiml_rdf.terms.curies import KNOWN_PREFIXES, SEMAPV, compress, expand, with_prefixes_for
+from maiml_rdf.terms.curies import (
+    KNOWN_PREFIXES,
+    SEMAPV,
+    compress,
+    expand,
+    is_iri,
+    with_prefixes_for,
+    with_readable_name,
+)
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
 from maiml_rdf.terms.versions import FORMAT_MARK, check_format
@@ -30,6 +38,11 @@ _SCHEMA_ORDER = (
 _ALWAYS_WRITTEN = {*_ENDS, "predicate_modifier", "mapping_justification"}
 _SET_LEVEL = ("mapping_date", "mapping_tool")
 _NO_TERM = KNOWN_PREFIXES["sssom"] + "NoTermFound"
+_PREFIX = re.compile(r"\w[\w.-]*")
+_FORMS = {
+    "mapping_date": re.compile(r"\d{4}-\d\d-\d\d", re.ASCII),
+    "confidence": re.compile(r"0|0?\.\d+|1(\.0*)?", re.ASCII),
+}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]0?0:00(?::00)?)?")
 
 
@@ -142,6 +155,10 @@ def _metadata(block: str, source: str) -> dict[str, Any]:
 def _prefixes(curie_map: object, source: str) -> dict[str, str]:
     if not isinstance(curie_map, dict) or not all(isinstance(v, str) for v in curie_map.values()):
         raise InputError(source, "curie_map must list one indented 'prefix: namespace' a line")
+    for prefix, namespace in curie_map.items():
+        if not _PREFIX.fullmatch(prefix) or not is_iri(namespace):
+            cause = f"curie_map has '{prefix}: {namespace}'; a prefix is one word, for a whole IRI"
+            raise InputError(source, cause)
     for prefix in _BUILT_IN:
         if curie_map.get(prefix, KNOWN_PREFIXES[prefix]) != KNOWN_PREFIXES[prefix]:
             raise InputError(source, f"curie_map redefines the built-in prefix {prefix}; remove it")
@@ -162,7 +179,7 @@ def _tidy(row: dict[str, str], prefixes: dict[str, str], source: str, line: int)
                 "write prefix:name without blanks, and declare the prefix under curie_map"
             )
             raise InputError(source, cause, line)
-        row[name] = "|".join(iris)
+        row[name] = "|".join(map(with_readable_name, iris))
     predicate = row["predicate_id"]
     if predicate.startswith(KNOWN_PREFIXES["skos"]) and predicate not in MATCH_OF_PREDICATE:
         cause = (
@@ -177,4 +194,8 @@ def _tidy(row: dict[str, str], prefixes: dict[str, str], source: str, line: int)
         row["mapping_date"] = f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
     if "confidence" in row:
         row["confidence"] = row["confidence"].replace(",", ".")
+    # 4/2/2026 has two readings, and other tools would drop its row; as a remark, it is kept.
+    for name, form in _FORMS.items():
+        if name in row and not form.fullmatch(row[name]):
+            row["comment"] = f"{row.get('comment', '')} ({name}: {row.pop(name)})".lstrip()
     return row

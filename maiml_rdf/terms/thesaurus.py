@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -16,7 +17,7 @@ from maiml_rdf.terms.checks import Finding, find_faults
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.drafts import drafting, today, who
+from maiml_rdf.terms.drafts import Draft, drafting, today, who
 from maiml_rdf.terms.files import digest, own_files, shipped_files
 from maiml_rdf.terms.mappings import Mapping, match_named
 from maiml_rdf.terms.naming import Names
@@ -107,7 +108,7 @@ class Thesaurus:
         force: bool = False,
     ) -> Mapping:
         """Record a match (exact, close, broad, narrow or related) to a concept or another term."""
-        with drafting(self.folder, self._used(), force=force) as draft:
+        with self._drafting(self._used(), force=force) as draft:
             row = Mapping(draft.names.term(term), match_named(match), draft.names.target(target))
             return decisions.decide(draft, row, author, comment)
 
@@ -121,7 +122,7 @@ class Thesaurus:
         comment: str = "",
     ) -> Mapping:
         """Record that a match does not hold: by default the one in force, else an exact one."""
-        with drafting(self.folder, self._used(), force=True) as draft:
+        with self._drafting(self._used(), force=True) as draft:
             ends = draft.names.term(term), draft.names.target(target)
             denied = match_named(match) if match else decisions.match_in_force(draft, *ends)
             row = Mapping(ends[0], denied, ends[1], rejected=True)
@@ -129,7 +130,7 @@ class Thesaurus:
 
     def unmap(self, term: str, target: str | None = None) -> list[Mapping]:
         """Remove the lake's own matches and rejections of ``term``, and return them."""
-        with drafting(self.folder, self._used(), force=True) as draft:
+        with self._drafting(self._used(), force=True) as draft:
             other = None if target is None else draft.names.target(target)
             return decisions.undo(draft, draft.names.term(term), other)
 
@@ -147,7 +148,7 @@ class Thesaurus:
         comment: str = "",
     ) -> Concept:
         """Add a concept of the lab's own. A bare ``name`` goes under the prefix ``lab:``."""
-        with drafting(self.folder, self._used(), force=False) as draft:
+        with self._drafting(self._used(), force=False) as draft:
             iri = decisions.new_concept_iri(draft, name)
             labels = {"en": label or local_name(iri), "ja": japanese_label}
             concept = Concept(
@@ -172,13 +173,13 @@ class Thesaurus:
     ) -> None:
         """Read ``spelling`` as the known ``unit`` in every file of the lake."""
         row = {"spelling": spelling.strip(), "unit": unit.strip(), "comment": comment}
-        with drafting(self.folder, self._used(), force=force) as draft:
+        with self._drafting(self._used(), force=force) as draft:
             decisions.teach(
                 draft, row | {"author_label": who(author), "date": today()}, force=force
             )
 
     def remove_unit(self, spelling: str) -> None:
-        with drafting(self.folder, self._used(), force=True) as draft:
+        with self._drafting(self._used(), force=True) as draft:
             decisions.forget(draft, spelling.strip())
 
     def import_file(
@@ -191,7 +192,7 @@ class Thesaurus:
     ) -> decisions.Imported:
         """Take in SSSOM, SKOS or OWL, all or nothing. What the lake rejected stays rejected."""
         credit = {"author_label": who(author), "mapping_date": today()}
-        with drafting(self.folder, self._used(), force=force) as draft:
+        with self._drafting(self._used(), force=force) as draft:
             incoming = exchange.read_incoming(Path(path), draft.contents, encoding)
             return decisions.adopt(draft, incoming, credit)
 
@@ -223,6 +224,9 @@ class Thesaurus:
     def classify(self) -> reasoner.Classification:
         """Check consistency and classify with HermiT. Needs Java and the extra ``reasoning``."""
         return reasoner.classify(self._contents(), self._used())
+
+    def _drafting(self, terms: Sequence[Term], *, force: bool) -> AbstractContextManager[Draft]:
+        return drafting(self.folder, terms, force=force)
 
     def _contents(self) -> Contents:
         files = (*shipped_files(), *own_files(self.folder))

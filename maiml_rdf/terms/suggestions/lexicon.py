@@ -25,6 +25,7 @@ _SIGNS = {
     r"(?i:\bs/n\b)": " snr ",
     r"(?i:x線)": " xray ",
 }
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})")
 _ENDING = re.compile(r"(?<=\w{3})(ions?|ings?|ed|es|e|(?<![siu])s)$")
 _PARTICLES = re.compile("[\u3041-\u309f]+")
 _GRAMMAR = re.compile(
@@ -80,7 +81,7 @@ class Lexicon:
         self.properties = roles["property"]
         found: set[str] = set()
         for label in map(_normal, labels):
-            found.update(re.findall(r"[a-z][a-z0-9]*", label.lower()))
+            found.update(re.findall(r"[a-z][a-z0-9]*", _CAMEL_HUMP.sub(" ", label).lower()))
             for run in re.findall(f"[{_JAPANESE}]+", label):
                 found.update(self._split_japanese(run))
         self._words |= {word for word in found if not _GRAMMAR.fullmatch(word)}

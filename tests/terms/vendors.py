@@ -1,0 +1,45 @@
+"""Two made-up vendors' terms, and ways to ask a thesaurus about them."""
+
+from maiml_rdf.base.namespaces import CONCEPT, MAIML
+from maiml_rdf.terms.usage import Term
+
+ALDER, BIRCH = "https://alder.example/#", "https://birch.example/#"
+INVENTORY = [
+    Term(f"{ALDER}HV", ("Alder",), units=("kV",)),
+    Term(f"{ALDER}Gap", ("Alder",), units=("mm",)),
+    Term(f"{ALDER}Level", ("Alder",), units=("mol%",)),
+    Term(f"{ALDER}Note", ("Alder",)),
+    Term(f"{BIRCH}Note", ("Birch",)),
+    Term(f"{BIRCH}Volts", ("Birch",), units=("V",)),
+    Term(f"{BIRCH}Draw", ("Birch",), units=("nanoamp",)),
+    Term(f"{BIRCH}加速電圧", ("Birch",), units=("kV",)),
+]
+HEADER = f"""#curie_map:
+#  alder: {ALDER}
+#  birch: {BIRCH}
+#  mc: {CONCEPT}
+subject_id\tpredicate_id\tobject_id\tpredicate_modifier
+"""
+
+
+def means(thesaurus, term):
+    return {
+        triple.object.value.rpartition("#")[2]
+        for triple in thesaurus.triples()
+        if triple.subject.value == term and triple.predicate.value == f"{MAIML}means"
+    }
+
+
+def own_rows(thesaurus):
+    return {(row.claim, row.rejected) for row in thesaurus.mappings() if not row.shipped}
+
+
+def write_rows(path, *rows):
+    """As an editor would, from rows such as ``alder:HV exact mc:TubeVoltage Not``."""
+    lines = (
+        "\t".join((term, f"skos:{match}Match", target, *modifier)) + "\n"
+        for term, match, target, *modifier in map(str.split, rows)
+    )
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(HEADER + "".join(lines), encoding="utf-8")
+    return path
