@@ -45,6 +45,11 @@ def incremented(start, step, attributes="", element="D"):
     )
 
 
+def beside_an_axis_of_three(sets):
+    axis = f"<Series>{incremented(0, 1)}</Series></SeriesSet>"
+    return series(sets, length=3).replace("</SeriesSet>", axis)
+
+
 @pytest.fixture(scope="module")
 def example(imported):
     return imported(EXAMPLES / "caffeine-lc.animl")
@@ -258,6 +263,7 @@ def test_what_stands_in_an_unknown_wrapper_is_still_understood(imported):
         (series(encoded([1, 2, 3], "<f4")), "12 bytes are no whole number of Float64"),
         (series("<EncodedValueSet>AAAAA</EncodedValueSet>"), "cut short or are not base64"),
         (series(listed([1], "D", 'startIndex="0"') * 2), "both give row 0"),
+        (beside_an_axis_of_three(encoded([1, 2])), "has 2 values where another has 3; it is cut"),
         (series(incremented(0, 1)), "give an endIndex"),
         (series(incremented(0, "0,5"), length=2), "numbers with a decimal point"),
         (series(listed([1]), length="many"), "must be a whole number, not 'many'"),
@@ -272,6 +278,7 @@ def test_broken_series_are_refused(text, cause, imported):
     ("text", "warning"),
     [
         (series(listed([1, 2]), length=306), "declares 306 rows and holds 2"),
+        (beside_an_axis_of_three(listed([1, 2])), "left out of their table"),
         (series(encoded([1]), "String"), "kept as base64"),
         (animl("", before='<ExperimentStep templateUsed="t"/>'), "template 't'"),
         (animl("", '<Sample sampleID="s"/>' * 2), "two samples have the sampleID 's'"),

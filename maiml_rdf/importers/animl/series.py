@@ -253,6 +253,8 @@ def _padded(
     if rows != length or not any(attribute(each, "startIndex", "endIndex") for each in sets):
         name = attribute(series, "name")
         message = f"the series {name!r} has {len(values)} values where another has {rows}"
+        if rows == length and sets and tag(sets[-1]) == "encodedvalueset":
+            raise source.error(series, f"{message}; it is cut short, so export the file again")
         source.warn(series, f"{message}; it was left out of their table", kind="ragged")
         return values
     source.reserve(rows - len(values), series)
