@@ -12,7 +12,7 @@ from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app, tell
 from maiml_rdf.cli.columns import aligned, counted
 from maiml_rdf.cli.lakes import lake_or_files
-from maiml_rdf.errors import InputError
+from maiml_rdf.errors import InputError, MaimlError
 
 if TYPE_CHECKING:
     from maiml_rdf.answers.table import Table
@@ -76,8 +76,8 @@ def table(
 ) -> None:
     """Make a table with a row for each run and a column for each concept or term.
 
-    A filter compares with = != < <= > >=, or with ~ for "contains". It may also name file,
-    results, vendor, instrument, time or sample.
+    Each row begins with file, results, vendor, instrument, time and sample; name some of these as
+    columns to get only those. A filter compares with = != < <= > >=, or with ~ for "contains".
     """
     from maiml_rdf.answers.table import make_table
 
@@ -130,7 +130,7 @@ def arrays(
         snapshot = repository.snapshot()
         found = find_arrays(snapshot, repository.thesaurus, columns or (), file=file, table=table)
         if columns and not found:
-            raise InputError(", ".join(columns), "names no list here; `arrays` lists them")
+            raise MaimlError("there are no items to give; `arrays` without --column lists them all")
         _write(found.to_table() if columns or table else found.summary(), format, output)
 
 

@@ -110,7 +110,9 @@ def _as_asked(
     claimed: dict[int, Topic] = {}
     for topic, unit in asked:
         own = {index: each for index, each in enumerate(listed) if each.key in topic.keys}
-        if unit:
+        if not own:
+            warn(topic.name, "names no list here")
+        elif unit:
             used = {each.measure.units for each in own.values()}
             check_unit(topic.name, unit, used, taught, topic.concept)
         for index, each in own.items():

@@ -1,7 +1,7 @@
 """From the names and filters that a user gives to a `Table`."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from maiml_rdf.answers.containers import graph_of
 from maiml_rdf.answers.file_names import file_names
@@ -38,7 +38,9 @@ def make_table(
 ) -> Table:
     """See `Lake.table`. Nothing is warned of: the table's ``notes`` say what there is to say."""
     lookup = Lookup(snapshot, thesaurus, narrower=narrower)
-    asked = [lookup.topic_and_unit(text) for text in dict.fromkeys(columns) if text not in FACTS]
+    names = dict.fromkeys(columns)
+    facts = [name for name in names if name in FACTS] or list(FACTS)
+    asked = [lookup.topic_and_unit(name) for name in names if name not in FACTS]
     if long and not asked:
         raise InputError("the long form", "has a row for each value, so it needs a column")
     conditions = list(map(Condition.parse, where))
@@ -66,13 +68,15 @@ def make_table(
     rows = candidates = passing_facts(rows, on_facts)
     for each in filters:
         missed = (f for f in _found(rows, each.column) if each.holds_for(f[1].item) is None)
-        notes += _note(each.condition.text, "not compared", each.column, missed)
+        notes += _note(each.condition.text, "not compared", each.obstacle, missed)
     rows = passing(snapshot, rows, filters)
     for column in shown:
         missed = (f for f in _found(rows, column) if column.convert(f[1].item) is None)
-        notes += _note(column.heading, "not converted", column, missed)
+        notes += _note(column.heading, "not converted", column.obstacle, missed)
 
-    layout = long_form(snapshot, rows, shown) if long else wide_form(rows, shown, notes)
+    layout = (
+        long_form(snapshot, rows, facts, shown) if long else wide_form(rows, facts, shown, notes)
+    )
     measures = {
         name: {item.measure for item in found if item.type in NUMERIC_TYPES}
         for name, found in items.items()
@@ -117,9 +121,9 @@ def _found(rows: list[Row], column: Column) -> Iterator[tuple[str, Value]]:
 
 
 def _note(
-    subject: str, verdict: str, column: Column, missed: Iterable[tuple[str, Value]]
+    subject: str, verdict: str, obstacle: Callable[[Item], str], missed: Iterable[tuple[str, Value]]
 ) -> Iterator[str]:
-    reasons = [(column.obstacle(value.item), file) for file, value in missed]
+    reasons = [(obstacle(value.item), file) for file, value in missed]
     for reason, count in Counter(reason for reason, _ in reasons).items():
         files = _some(file for each, file in reasons if each == reason)
         values = "1 value" if count == 1 else f"{count:,} values"

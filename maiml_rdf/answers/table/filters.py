@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from maiml_rdf.answers.table.columns import Column
-from maiml_rdf.answers.table.runs import instant
+from maiml_rdf.answers.table.runs import FACTS, instant
 from maiml_rdf.answers.table.values import LONG_LIST, MALFORMED, Item
 from maiml_rdf.errors import InputError
 from maiml_rdf.xml.lexical import DECIMAL
@@ -58,6 +58,8 @@ class Condition:
         if number and not 1e-300 < abs(float(number) or 1) < 1e300:
             raise InputError(text, f"{number} is beyond the numbers that can be compared")
         condition = cls(text.strip(), name, sign, operand, number, unit)
+        if condition.is_ordering and not condition.is_time and name in FACTS:
+            raise InputError(text, f"{sign} needs a time such as 2025-04-14 or 2025-04-14T09:30Z")
         if condition.is_ordering and not (number or condition.is_time):
             raise InputError(text, f"{sign} needs a number, or a time such as 2025-04-14")
         return condition
@@ -107,3 +109,11 @@ class Filter:
             int(written) if written.lstrip("+-").isdigit() and len(written) < 30 else float(written)
         )
         return _COMPARISONS[self.condition.sign](number, bound)
+
+    def obstacle(self, item: Item) -> str:
+        """Why `holds_for` gives None."""
+        if item.type in NUMERIC_TYPES and self.condition.number is None:
+            return "a number, which the filter is not"
+        if self.condition.is_time and item.type not in (LONG_LIST, MALFORMED):
+            return "not a time"
+        return self.column.obstacle(item)

@@ -7,20 +7,20 @@ from maiml_rdf.answers.containers import document_order, labels_of, places_of, s
 from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.model import Cell, Layout, Scalar, cell_of
 from maiml_rdf.answers.table.rows import Row
-from maiml_rdf.answers.table.runs import FACTS
 from maiml_rdf.answers.table.values import Item, Value, inheritances, read_items
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.terms.curies import local_name
 
 _HEADINGS = (
-    *FACTS,
     *("column", "value", "unit", "uncertainty", "uncertainty_term"),
     *("inherited", "path", "term", "row"),
 )
 Uncertainties = list[tuple[str, list[Item]]]
 
 
-def long_form(snapshot: Snapshot, rows: Sequence[Row], columns: Sequence[Column]) -> Layout:
+def long_form(
+    snapshot: Snapshot, rows: Sequence[Row], facts: Sequence[str], columns: Sequence[Column]
+) -> Layout:
     keys = [key for column in columns for key in column.topic.keys]
     shown = [value for row in rows for value in row.with_keys(keys)]
     nodes = {value.node for value in shown}
@@ -48,7 +48,7 @@ def long_form(snapshot: Snapshot, rows: Sequence[Row], columns: Sequence[Column]
     for row in rows:
         for run, values in row.values.items():
             alone = Row({run: values}, row.sample)
-            facts = list(map(cell_of, alone.facts()))
+            context = [cell_of(alone.fact(name)) for name in facts]
             records = defaultdict(list)
             for value in alone.with_keys(keys):
                 records[path(value), value.item.rows, value.item.rows and value.item.row].append(
@@ -57,9 +57,9 @@ def long_form(snapshot: Snapshot, rows: Sequence[Row], columns: Sequence[Column]
             for value in (value for record in records.values() for value in record):
                 for column in columns:
                     if value.key in column.topic.keys:
-                        lines.append((*facts, *described(value, column)))
+                        lines.append((*context, *described(value, column)))
                         graphs.append(alone.graphs)
-    return Layout(list(_HEADINGS), lines, graphs)
+    return Layout([*facts, *_HEADINGS], lines, graphs)
 
 
 def _uncertainties(snapshot: Snapshot, nodes: Iterable[str]) -> dict[str, Uncertainties]:

@@ -5,8 +5,9 @@ import io
 import json
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
@@ -99,22 +100,23 @@ def _for_json(cell: Cell) -> object:
 def _of_one_type(heading: str, cells: list[Cell]) -> Iterator[tuple[str, list[Any]]]:
     """Parquet gives a column one type, so text among numbers moves to a column of its own."""
     lists = [cell if isinstance(cell, tuple) else (cell,) for cell in cells]
-    types = {type(value) for values in lists for value in values if value is not None}
+    values = [value for each in lists for value in each if value is not None]
     is_nested = any(isinstance(cell, tuple) for cell in cells)
 
-    def column(convert: Any, wanted: set[type]) -> list[Any]:
-        found = [[convert(v) if type(v) in wanted else None for v in values] for values in lists]
-        found = [values if any(v is not None for v in values) else [] for values in found]
-        return [(values if is_nested else values[0]) if values else None for values in found]
+    def column(convert: Callable[[Any], object], wanted: set[type]) -> Iterator[object]:
+        for each in lists:
+            own = [convert(value) if type(value) in wanted else None for value in each]
+            is_empty = all(value is None for value in own)
+            yield None if is_empty else own if is_nested else own[0]
 
+    types: set[type] = set(map(type, values))
     numbers = types & {int, float}
     if numbers:
-        is_long = numbers == {int} and all(
-            abs(v) < 2**63 for values in lists for v in values if type(v) is int
-        )
-        yield heading, column(int if is_long else float, numbers)
+        is_huge = any(isinstance(v, int) and not -(2**63) <= v < 2**63 for v in values)
+        whole = Decimal if is_huge else int
+        yield heading, list(column(whole if numbers == {int} else float, numbers))
     if others := types - numbers:
-        convert = bool if others == {bool} else cell_text
-        yield f"{heading} (text)" if numbers else heading, column(convert, others)
+        name = f"{heading} (text)" if numbers else heading
+        yield name, list(column(bool if others == {bool} else cell_text, others))
     if not types:
         yield heading, cells

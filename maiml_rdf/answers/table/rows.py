@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from maiml_rdf.answers.containers import graph_of, parents_of
 from maiml_rdf.answers.table.filters import Condition, Filter
-from maiml_rdf.answers.table.runs import FACTS, Run
+from maiml_rdf.answers.table.runs import Run
 from maiml_rdf.answers.table.values import Value
 from maiml_rdf.store.backend import Snapshot
 
@@ -27,9 +27,6 @@ class Row:
         if name == "sample" and self.sample:
             return (self.sample,)
         return tuple(dict.fromkeys(each for run in self.values for each in run.facts[name]))
-
-    def facts(self) -> list[tuple[str, ...]]:
-        return list(map(self.fact, FACTS))
 
     def with_keys(self, keys: Sequence[str]) -> list[Value]:
         return [value for values in self.values.values() for value in values if value.key in keys]

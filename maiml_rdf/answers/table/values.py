@@ -162,7 +162,7 @@ def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[I
 def _around(
     snapshot: Snapshot, holders: set[str], keys: Collection[str]
 ) -> Iterator[tuple[str, str, str]]:
-    """The containers with one of ``keys`` at any depth in ``holders``: holder, container and key."""
+    """Holder, container and key, for each with one of ``keys`` at any depth in ``holders``."""
     rows = snapshot.select(
         f"SELECT ?holder ?child ?key {{ GRAPH ?g {{ VALUES ?class {{ {_SURROUNDINGS} }}"
         " ?holder a ?class . ?holder maiml:property ?child . ?child maiml:key ?key } }"
