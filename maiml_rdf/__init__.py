@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from maiml_rdf.graph.conversion import to_maiml, to_rdf
     from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.lake import Lake
+    from maiml_rdf.lake.sharding import to_shards
     from maiml_rdf.sources.importing import import_file
     from maiml_rdf.terms.thesaurus import Thesaurus
     from maiml_rdf.validation.inputs import validate
@@ -39,9 +40,10 @@ __all__ = [
     "to_maiml",
     "to_pnml",
     "to_rdf",
+    "to_shards",
     "to_xes",
-    "verify",
     "validate",
+    "verify",
 ]
 
 _HOMES = {
@@ -51,6 +53,7 @@ _HOMES = {
     "to_maiml": "graph.conversion",
     "to_pnml": "answers.process.pnml",
     "to_rdf": "graph.conversion",
+    "to_shards": "lake.sharding",
     "to_xes": "answers.process.xes",
     "verify": "integrity.verifying",
     "validate": "validation.inputs",

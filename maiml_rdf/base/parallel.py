@@ -1,4 +1,4 @@
-"""Running one function over many files on every core."""
+"""Running one function over many files on every core, or on a cluster."""
 
 import os
 import signal
@@ -6,11 +6,12 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from typing import TypeVar
 
+from maiml_rdf.base.cluster import dask_workers
 from maiml_rdf.errors import MaimlError, MaimlWarning
 
 Item = TypeVar("Item")
@@ -18,41 +19,73 @@ Result = TypeVar("Result")
 
 _WORTH_PROCESSES = 4 << 20  # bytes of input, which take as long as starting them
 _BYTES_AHEAD = 8 << 20
+_ITEMS_AHEAD = 8
+_MOST_FEEDERS = 16  # more workers than one caller can keep up with would only fill its memory
+_LEAST_BYTES = 4096  # what opening a file costs, however small it is
+_ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and they share the warning filters
 
 
 def in_order(
-    function: Callable[[Item], Result], items: Sequence[Item], size: Callable[[Item], int]
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    size: Callable[[Item], int],
+    scheduler: str | None = None,
+    *,
+    small_results: bool = False,
 ) -> Iterator[Result]:
     """``function`` of each item, with its warnings. ``size`` is an item's bytes of input.
 
     Workers run only so far ahead of the caller, so memory does not grow with the items.
+    With the address of a Dask ``scheduler`` they are its workers, and may run an item twice.
     """
     sizes = list(map(size, items))
-    if len(items) < 2 or sum(sizes) < _WORTH_PROCESSES:
+    if not items or (not scheduler and (len(items) < 2 or sum(sizes) < _WORTH_PROCESSES)):
         yield from map(function, items)
         return
-    with _processes(len(items)) as (executor, workers):
+    with dask_workers(scheduler) if scheduler else _processes(len(items)) as (executor, count):
         running: deque[tuple[Future[tuple[Result, list[str]]], int]] = deque()
-        ahead = 0
+        ahead, workers = 0, count()
         for item, weight in zip(items, sizes, strict=True):
             running.append((executor.submit(_noting_warnings, function, item), weight))
             ahead += weight
-            while ahead > _BYTES_AHEAD * workers and len(running) > workers:
+            while _is_far_enough(len(running), None if small_results else ahead, workers):
                 ahead -= running[0][1]
                 yield _outcome(running.popleft()[0])
+                workers = count()
         while running:
             yield _outcome(running.popleft()[0])
 
 
+def in_batches(items: Iterable[Item], size: Callable[[Item], int], most: int) -> list[list[Item]]:
+    """Runs of items of about ``most`` bytes each."""
+    batches: list[list[Item]] = []
+    filled = most
+    for item in items:
+        if filled >= most:
+            batches.append([])
+            filled = 0
+        batches[-1].append(item)
+        filled += max(size(item), _LEAST_BYTES)
+    return batches
+
+
+def _is_far_enough(items: int, weight: int | None, workers: int) -> bool:
+    """``weight`` is that of the items, if their results are as large and so must be bounded."""
+    if weight is None:
+        return items > _ITEMS_AHEAD * workers
+    workers = min(workers, _MOST_FEEDERS)
+    return weight > _BYTES_AHEAD * workers and items > workers
+
+
 @contextmanager
-def _processes(most: int) -> Iterator[tuple[Executor, int]]:
+def _processes(most: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     # Unlike multiprocessing, loky does not import the caller's script again in each worker.
     from loky import ProcessPoolExecutor, cpu_count
 
     workers = min(cpu_count(), most)
     executor = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),))
     try:
-        yield executor, workers
+        yield executor, lambda: workers
     except BrokenExecutor:
         cause = "a worker process died, perhaps for want of memory"
         raise MaimlError(f"{cause}; run it again, with LOKY_MAX_CPU_COUNT=1 for less") from None
@@ -74,7 +107,7 @@ def _follow_parent(parent: int) -> None:
 
 
 def _noting_warnings(function: Callable[[Item], Result], item: Item) -> tuple[Result, list[str]]:
-    with warnings.catch_warnings(record=True) as noted:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as noted:
         warnings.simplefilter("always", MaimlWarning)
         result = function(item)
     return result, [str(each.message) for each in noted if each.category is MaimlWarning]

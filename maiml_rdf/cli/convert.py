@@ -1,6 +1,5 @@
 """``maiml-rdf to-rdf`` and ``maiml-rdf to-maiml``."""
 
-import os
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
@@ -11,9 +10,11 @@ from typing import Annotated
 import typer
 
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.urls import shown
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app, tell
-from maiml_rdf.errors import InputError
+from maiml_rdf.cli.columns import counted
+from maiml_rdf.errors import InputError, MaimlError
 
 
 class Syntax(StrEnum):
@@ -30,12 +31,22 @@ def to_rdf(
     context: typer.Context,
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Files, bundles, folders, or - for standard input."),
+        typer.Argument(
+            metavar="FILE...", help="Files, bundles, folders, URLs, or - for standard input."
+        ),
     ],
     output: shared.Output = None,
     format: Annotated[
         Syntax | None, typer.Option(help="Default: by OUT's extension, else N-Quads.")
     ] = None,
+    shards: Annotated[
+        str | None,
+        typer.Option(metavar="FOLDER", help="Write gzipped N-Quads in parts, here or to this URL."),
+    ] = None,
+    as_lake: Annotated[
+        bool, typer.Option("--as-lake", help="Add to the shards what makes their store a lake.")
+    ] = False,
+    scheduler: shared.Scheduler = None,
     namespace: shared.Namespace = None,
     encoding: shared.Encoding = None,
     max_table_rows: shared.MaxTableRows = Options.max_table_rows,
@@ -48,6 +59,11 @@ def to_rdf(
     from maiml_rdf.graph.batches import convert_all
     from maiml_rdf.graph.syntaxes import syntax_by_name, write_nquads_as
 
+    if shards or as_lake:
+        if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
+            raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
+        _to_shards(files, shards, shared.reading_options(context), as_lake, scheduler)
+        return
     syntax = format or (syntax_by_name(output.name) if output and output.suffix else "nq")
     if syntax is None:
         raise InputError(str(output), f"is of no known syntax; give --format {'|'.join(Syntax)}")
@@ -57,7 +73,7 @@ def to_rdf(
     refused = []
 
     def graphs() -> Iterator[bytes]:
-        for outcome in convert_all(paths, shared.reading_options(context), stream):
+        for outcome in convert_all(paths, shared.reading_options(context), stream, scheduler):
             if isinstance(outcome, InputError):
                 refused.append(outcome)
                 tell(f"error: {outcome}")
@@ -69,10 +85,22 @@ def to_rdf(
     if first is None and refused:
         raise typer.Exit(COULD_NOT_RUN)
     if first is None:
-        raise InputError(", ".join(files), "holds no document")
+        raise InputError(", ".join(map(shown, files)), "holds no document")
     with shared.output_stream(output) as target:
         write_nquads_as(chain([first], pieces), target, syntax)
     if refused:
+        raise typer.Exit(FINDINGS)
+
+
+def _to_shards(
+    files: list[str], folder: str, options: Options, as_lake: bool, scheduler: str | None
+) -> None:
+    from maiml_rdf.lake.sharding import to_shards
+
+    report = to_shards(files, folder, as_lake=as_lake, scheduler=scheduler, **options.chosen())
+    shards = counted(len(report.shards), "shard")
+    print(f"{counted(report.files, 'file')} in {shards}, {len(report.refused):,} refused")
+    if report.refused:
         raise typer.Exit(FINDINGS)
 
 
@@ -136,6 +164,6 @@ def _name_for(graph: str) -> str:
 
 
 def _refuse_overwriting(output: Path | None, files: list[str]) -> None:
-    for file in files if output and output.is_file() else ():
-        if os.path.realpath(file) == os.path.realpath(output):
+    for file in files:
+        if output and output.is_file() and Path(file).resolve() == output.resolve():
             raise InputError(file, "is both the input and the output; name another output")

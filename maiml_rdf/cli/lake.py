@@ -3,7 +3,6 @@
 import json
 from dataclasses import asdict
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +11,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import FINDINGS, app, command_group, printable
 from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.dump import dump
 from maiml_rdf.cli.lakes import ingest_aloud, opened
 
 lake_commands = command_group("See what a lake holds, take files out, or dump it.")
@@ -27,13 +27,21 @@ class StatusFormat(StrEnum):
 def ingest(
     context: typer.Context,
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Files, bundles and folders.")
+        list[str],
+        typer.Argument(metavar="PATH...", help="Files, bundles, folders, URLs and dumps."),
     ],
     lake: shared.LakeOption,
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse files that `validate` would fail.")
     ] = False,
     thesaurus: shared.ThesaurusFolder = None,
+    scheduler: shared.Scheduler = None,
+    update_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="A server's URL for SPARQL Update.")
+    ] = None,
+    graph_store_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="A server's URL for the Graph Store Protocol.")
+    ] = None,
     namespace: shared.Namespace = None,
     encoding: shared.Encoding = None,
     max_table_rows: shared.MaxTableRows = Options.max_table_rows,
@@ -46,8 +54,9 @@ def ingest(
 
     Unchanged files are passed over, and a changed file replaces its old graph.
     """
-    with opened(lake, thesaurus) as repository:
-        report = ingest_aloud(repository, paths, shared.reading_options(context), strict=strict)
+    options = shared.reading_options(context)
+    with opened(lake, thesaurus, update_url, graph_store_url) as repository:
+        report = ingest_aloud(repository, paths, options, strict=strict, scheduler=scheduler)
     print(report)
     if report.refused:
         raise typer.Exit(FINDINGS)
@@ -95,3 +104,6 @@ def remove(
     with opened(lake) as repository:
         for path in repository.remove(names):
             print(printable(f"removed {path}"))
+
+
+lake_commands.command()(dump)

@@ -19,10 +19,17 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def opened(lake: str | None, thesaurus: Path | None = None) -> Iterator["Repository"]:
+def opened(
+    lake: str | None,
+    thesaurus: Path | None = None,
+    update_url: str | None = None,
+    graph_store_url: str | None = None,
+) -> Iterator["Repository"]:
     from maiml_rdf.lake.repository import Repository
 
-    with closing(Repository(lake, thesaurus)) as repository:
+    with closing(
+        Repository(lake, thesaurus, update_url=update_url, graph_store_url=graph_store_url)
+    ) as repository:
         yield repository
 
 
@@ -48,10 +55,17 @@ def lake_or_files(
 
 
 def ingest_aloud(
-    repository: "Repository", paths: Sequence[Path], options: Options, *, strict: bool = False
+    repository: "Repository",
+    paths: Sequence[Path | str],
+    options: Options,
+    *,
+    strict: bool = False,
+    scheduler: str | None = None,
 ) -> "IngestReport":
     with _progress_bar() as progress:
-        report = repository.ingest(paths, options, strict=strict, progress=progress)
+        report = repository.ingest(
+            paths, options, strict=strict, progress=progress, scheduler=scheduler
+        )
     for error in report.refused:
         tell(f"refused: {error}")
     return report

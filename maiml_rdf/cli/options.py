@@ -1,5 +1,6 @@
 """Options that several commands share, so that each is spelt and explained once."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +12,10 @@ import typer
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.errors import InputError
 
 STANDARD_STREAM = "-"
+_LAKE = "The lake's folder, or its SPARQL server's URL."
 
 
 class DateOrder(StrEnum):
@@ -22,11 +25,11 @@ class DateOrder(StrEnum):
 
 
 LakeOption = Annotated[
-    str, typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="The lake's folder.")
+    str, typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help=_LAKE)
 ]
 OptionalLake = Annotated[
     str | None,
-    typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="The lake's folder."),
+    typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help=_LAKE),
 ]
 From = Annotated[
     list[Path] | None,
@@ -46,6 +49,9 @@ ThesaurusFolder = Annotated[
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="OUT", help="Write here, not to standard output."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
 ]
 Namespace = Annotated[
     str | None,
@@ -76,6 +82,9 @@ def output_stream(output: Path | None) -> Iterator[IO[bytes]]:
     """The file named by ``-o``, written whole or not at all, or else standard output."""
     if output is None or str(output) == STANDARD_STREAM:
         yield sys.stdout.buffer
+    elif len(output.parts) > 1 and re.fullmatch(r"[A-Za-z][\w+.-]+:", output.parts[0]):
+        cause = "-o takes a path, not a URL; `to-rdf --shards` writes to URLs"
+        raise InputError(f"{output.parts[0]}//…", cause)
     else:
         with write_whole(output) as stream:
             yield stream

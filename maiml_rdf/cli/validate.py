@@ -53,6 +53,7 @@ def validate(
         Engine, typer.Option(help="pyshacl is the reference engine, and much slower.")
     ] = Engine.shacl,
     output: shared.Output = None,
+    scheduler: shared.Scheduler = None,
     namespace: shared.Namespace = None,
     encoding: shared.Encoding = None,
     timezone: shared.Timezone = None,
@@ -67,6 +68,8 @@ def validate(
         raise MaimlError("name files, bundles or folders, or a lake with --lake LAKE")
     if paths and lake and lake != os.environ.get("MAIML_RDF_LAKE"):
         raise MaimlError("give files or --lake, not both; --thesaurus lends a lake's mappings")
+    if scheduler and not paths:
+        raise MaimlError("--scheduler is for files; a lake is checked from this machine")
     with opened(None if paths else lake, thesaurus) as repository:
         if paths:
             from maiml_rdf.validation import inputs
@@ -76,6 +79,7 @@ def validate(
                 shapes=shapes or (),
                 engine=engine.value,
                 thesaurus=repository.thesaurus,
+                scheduler=scheduler,
                 **shared.reading_options(context).chosen(),
             )
         else:

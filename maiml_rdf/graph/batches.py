@@ -1,4 +1,4 @@
-"""Many files to N-Quads, on every core."""
+"""Many files to N-Quads, on every core or on a cluster."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -10,17 +10,22 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.errors import InputError, NotADocumentError, warn
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.sources.discovery import Candidate, find_files
+from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Source, read_documents
 
 
 def convert_all(
-    paths: Iterable[str | os.PathLike[str]], options: Options, stream: IO[bytes] | None = None
+    paths: Iterable[str | os.PathLike[str]],
+    options: Options,
+    stream: IO[bytes] | None = None,
+    scheduler: str | None = None,
 ) -> Iterator[bytes | InputError]:
     """Each distinct graph once, and the error of each file that was refused."""
+    convert = partial(convert_file, options=options)
     outcomes = chain(
         [_convert(stream, options)] if stream else [],
-        in_order(partial(_convert_found, options=options), find_files(paths), Candidate.weight),
+        in_order(convert, find_files(paths), Candidate.weight, scheduler),
     )
     seen: set[str] = set()
     for outcome in outcomes:
@@ -31,17 +36,24 @@ def convert_all(
             seen.update(outcome)
 
 
-def _convert_found(candidate: Candidate, options: Options) -> dict[str, bytes] | InputError:
-    outcome = _convert(candidate.path, options)
+def convert_file(candidate: Candidate, options: Options) -> dict[str, bytes] | InputError:
+    """The N-Quads of each of its graphs."""
+    try:
+        with candidate.local() as path:
+            outcome = _convert(path, options, candidate.name)
+    except InputError as error:
+        return error
     if isinstance(outcome, NotADocumentError) and not candidate.expected:
         warn(outcome.source, f"skipped: {outcome.cause}")
         return {}
     return outcome
 
 
-def _convert(source: Source, options: Options) -> dict[str, bytes] | InputError:
+def _convert(
+    source: Source, options: Options, name: str | None = None
+) -> dict[str, bytes] | InputError:
     try:
-        graphs = [to_graph(document, options) for document in read_documents(source, options)]
+        graphs = [to_graph(each, options) for each in read_documents(source, options, name)]
     except InputError as error:
         return error
     for graph in graphs:

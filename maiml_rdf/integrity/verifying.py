@@ -9,6 +9,7 @@ from pathlib import Path
 from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, NotADocumentError
 from maiml_rdf.graph.naming import graph_name
 from maiml_rdf.integrity.attachments import beside, in_bundle, nowhere
@@ -48,7 +49,9 @@ def _contents(sources: Iterable[Source]) -> Iterator[tuple[Path | bytes, str, bo
         else:
             yield source if isinstance(source, bytes) else read_stream(source, name), name, True
     for candidate in find_files(paths):
-        yield candidate.path, str(candidate.path), candidate.expected
+        if is_url(candidate.name):  # the files that it cites would have to be fetched too
+            raise InputError(candidate.name, "`verify` takes no URL; copy it here, or ingest it")
+        yield candidate.path, candidate.name, candidate.expected
 
 
 def _add(audit: Audit, content: Path | bytes, name: str, options: Options) -> None:

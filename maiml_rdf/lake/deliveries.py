@@ -1,9 +1,7 @@
 """A worker's part of an ingest: one file becomes its graphs and their receipts."""
 
 import hashlib
-import os
 import shutil
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +10,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.lake.strictness import refusal
-from maiml_rdf.sources.discovery import Candidate
+from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.sources.documents import Document, read_documents
 from maiml_rdf.store.catalogue import Receipt
 from maiml_rdf.xml.bundle import Bundle
@@ -28,7 +26,8 @@ class Order:
     """What the same path gave before, with the same options."""
     options: Options
     strict: bool
-    attachments: Path
+    attachments: Path | None
+    """Where to put them; None if the worker is on another machine, and must send them back."""
 
 
 @dataclass(frozen=True)
@@ -36,41 +35,33 @@ class Delivery:
     receipts: list[Receipt]
     graphs: dict[str, bytes] = field(default_factory=dict)
     """The N-Quads of each; none if the file has the bytes that it had before."""
+    attachments: dict[str, bytes] = field(default_factory=dict)
+    """By SHA-256, those that the order had no place for."""
 
 
 def deliver(order: Order) -> Delivery | InputError:
     try:
-        return _deliver(order)
+        with order.candidate.local() as file:
+            return _deliver(order, file)
     except InputError as error:
         return error
 
 
-def stamps(paths: Iterable[str]) -> dict[str, list[int]]:
-    """Empty for a file that is gone."""
-    found: dict[str, list[int]] = {}
-    for path in paths:
-        try:
-            status = Path(path).stat()
-            found[path] = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-        except OSError:
-            found[path] = []
-    return found
-
-
-def _deliver(order: Order) -> Delivery:
-    file = order.candidate.path
-    stamp = stamps([order.path])  # taken first, so that a change while we read is seen next time
+def _deliver(order: Order, file: Path) -> Delivery:
+    candidate = order.candidate
+    stamp = candidate.stamps()  # taken first, so that a change while we read is seen next time
     sha256 = _sha256(file)
     if order.known and all(r.sha256 == sha256 and len(r.stamps) == 1 for r in order.known):
         return Delivery([replace(receipt, stamps=stamp) for receipt in order.known])
 
-    documents = read_documents(file, order.options)
+    documents = read_documents(file, order.options, candidate.name)
     graphs = [to_graph(document, order.options) for document in documents]
     for graph in graphs:
         if order.strict and (error := refusal(graph)):
             raise error
         graph.warn_of_faults()
-    attachments = _keep_attachments(documents[0], order)
+    carried: dict[str, bytes] = {}
+    attachments = _keep_attachments(documents[0], file, order, carried)
     receipts = [
         Receipt(
             graph.name,
@@ -80,12 +71,12 @@ def _deliver(order: Order) -> Delivery:
             document.member,
             normal_form("uuid", document.root.findtext("{*}document/{*}uuid", "")),
             attachments,
-            stamp | stamps(os.path.realpath(other) for other in document.companions),
+            candidate.stamps(document.companions) | stamp,
             order.options.chosen(),
         )
         for document, graph in zip(documents, graphs, strict=True)
     ]
-    return Delivery(receipts, {graph.name: graph.nquads for graph in graphs})
+    return Delivery(receipts, {graph.name: graph.nquads for graph in graphs}, carried)
 
 
 def _sha256(file: Path) -> str:
@@ -98,17 +89,19 @@ def _sha256(file: Path) -> str:
         raise unreadable(str(file), error) from None
 
 
-def _keep_attachments(document: Document, order: Order) -> dict[str, str]:
+def _keep_attachments(
+    document: Document, file: Path, order: Order, carried: dict[str, bytes]
+) -> dict[str, str]:
     kept: dict[str, str] = {}
     if not document.attachments:
         return kept
-    file = order.candidate.path
-    with Bundle(file, str(file), order.options.encoding) as bundle:
+    with Bundle(file, order.candidate.name, order.options.encoding) as bundle:
         for member in document.attachments:
             with bundle.open(member) as content:
-                kept[member] = hashlib.file_digest(content, "sha256").hexdigest()  # type: ignore[arg-type]
-            target = order.attachments / kept[member]
-            if not target.exists():
+                kept[member] = hashlib.file_digest(content, "sha256").hexdigest()  # type: ignore[call-overload]
+            if order.attachments is None:
+                carried[kept[member]] = bundle.read(member)
+            elif not (target := order.attachments / kept[member]).exists():
                 with bundle.open(member) as content, write_whole(target) as stream:
                     shutil.copyfileobj(content, stream)
     return kept

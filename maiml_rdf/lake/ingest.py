@@ -4,11 +4,15 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
+from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, NotADocumentError, warn
-from maiml_rdf.lake.deliveries import Delivery, Order, deliver, stamps
-from maiml_rdf.sources.discovery import Candidate
+from maiml_rdf.lake.deliveries import Delivery, Order, deliver
+from maiml_rdf.lake.dump.restoring import Restoration, restorations, restore
+from maiml_rdf.lake.dump.unpacking import Unpacked
+from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.store.backend import Draft
 from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
@@ -48,6 +52,9 @@ class Ledger:
     def enter(self, path: str, delivery: Delivery) -> None:
         """Make ``delivery`` what the file at ``path`` gives."""
         catalogue = self.catalogue
+        for sha256, content in delivery.attachments.items():
+            with write_whole(self._draft.attachments / sha256) as stream:
+                stream.write(content)
         for graph, nquads in delivery.graphs.items():
             if not any(r.options == delivery.receipts[0].options for r in catalogue.of(graph)):
                 self._graphs[graph] = nquads
@@ -84,7 +91,16 @@ class Ledger:
 
 
 def _has_moved(old: Receipt, new: Receipt) -> bool:
-    return old.sha256 == new.sha256 and not os.path.lexists(old.path)
+    is_on_disk = bool(new.stamps)  # unlike a file inside a dump
+    return (
+        is_on_disk
+        and old.sha256 == new.sha256
+        and not (is_url(old.path) or os.path.lexists(old.path))
+    )
+
+
+def _fulfil(order: Order) -> Delivery | InputError:
+    return restore(order) if isinstance(order, Restoration) else deliver(order)
 
 
 def ingest(
@@ -92,24 +108,33 @@ def ingest(
     candidates: Sequence[Candidate],
     options: Options,
     *,
+    dumps: Sequence[Unpacked] = (),
     strict: bool = False,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> IngestReport:
     ledger = Ledger(draft)
     fates = dict.fromkeys(("added", "unchanged", "replaced", "skipped"), 0)
     orders = []
-    for path, candidate in {os.path.realpath(each.path): each for each in candidates}.items():
+    scheduler = None if dumps else scheduler  # a dump is unpacked on this machine
+    attachments = None if scheduler else draft.attachments
+    for path, candidate in {each.identity(): each for each in candidates}.items():
         known = ledger.catalogue.at(path)
         if strict or any(options.chosen() not in ({}, receipt.options) for receipt in known):
             known = []
-        if known and all(stamps(receipt.stamps) == receipt.stamps for receipt in known):
+        if known and all(candidate.is_as_stamped(receipt.stamps) for receipt in known):
             fates["unchanged"] += 1
         else:
-            orders.append(Order(candidate, path, known, options, strict, draft.attachments))
+            orders.append(Order(candidate, path, known, options, strict, attachments))
+    for dump in dumps:
+        orders += restorations(dump, options, strict=strict, attachments=draft.attachments)
 
     refused = []
-    outcomes = zip(orders, in_order(deliver, orders, lambda o: o.candidate.weight()), strict=True)
-    for done, (order, outcome) in enumerate(outcomes, 1):
+    outcomes = in_order(_fulfil, orders, lambda order: order.candidate.weight(), scheduler)
+    for done, (order, outcome) in enumerate(zip(orders, outcomes, strict=True), 1):
+        for nquads in outcome.graphs.values() if isinstance(outcome, Delivery) else ():
+            if cause := draft.objection(nquads):
+                outcome = InputError(order.candidate.name, cause)
         before = ledger.catalogue.at(order.path)
         if isinstance(outcome, Delivery):
             is_same = _contents(before) == _contents(outcome.receipts)

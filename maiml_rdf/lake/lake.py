@@ -13,14 +13,16 @@ from maiml_rdf.lake.status import LakeFile, list_files
 from maiml_rdf.terms.thesaurus import Thesaurus
 
 if TYPE_CHECKING:
+    from uuid import UUID
+
     from rdflib.query import Result
 
     from maiml_rdf.answers.arrays import Arrays
-    from maiml_rdf.answers.table import Table
-
     from maiml_rdf.answers.export.request import Exported
+    from maiml_rdf.answers.lineage.lineage import Lineage
+    from maiml_rdf.answers.table import Table
     from maiml_rdf.integrity.checks import Check
-
+    from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.validation.engines import EngineName
     from maiml_rdf.validation.report import Report
     from maiml_rdf.validation.shapes import Profiles
@@ -30,12 +32,22 @@ class Lake:
     """Many files as one graph, under one thesaurus.
 
     ``path`` is a folder, which the first `ingest` makes; without it the lake lives in memory.
+    It may be a SPARQL server's URL, with the two others if they are not where servers have them.
     ``thesaurus`` is a folder of mappings to use in place of the lake's own. Every call sees the
     lake as it is then, whatever other processes have written.
     """
 
-    def __init__(self, path: Location | None = None, *, thesaurus: Location | None = None) -> None:
-        self._repository = Repository(path, thesaurus)
+    def __init__(
+        self,
+        path: Location | None = None,
+        *,
+        thesaurus: Location | None = None,
+        update_url: str | None = None,
+        graph_store_url: str | None = None,
+    ) -> None:
+        self._repository = Repository(
+            path, thesaurus, update_url=update_url, graph_store_url=graph_store_url
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -54,14 +66,18 @@ class Lake:
         self,
         *paths: Location | Iterable[Location],
         strict: bool = False,
+        scheduler: str | None = None,
         **options: Unpack[OptionKeywords],
     ) -> IngestReport:
         """Add files, bundles and folders. Each document goes in wholly or not at all.
 
         A file that cannot be read, or with ``strict`` does not conform, is warned of and listed
-        in the report. Raises `LakeBusyError` if another process is writing.
+        in the report. Raises `LakeBusyError` if another process is writing. Paths may be fsspec
+        URLs, and ``scheduler`` is the address of a Dask cluster to read them on.
         """
-        report = self._repository.ingest(_flat(paths), Options(**options), strict=strict)
+        report = self._repository.ingest(
+            _flat(paths), Options(**options), strict=strict, scheduler=scheduler
+        )
         for error in report.refused:
             warnings.warn(f"refused: {error}", MaimlWarning, stacklevel=2)
         return report
@@ -86,7 +102,7 @@ class Lake:
         drop_namespaces: str | Iterable[str] = (),
         merge: bool = False,
     ) -> "list[Exported]":
-        """Regenerate MaiML in a folder, a ``.zip`` or a ``.maiml``. A stream gets a zip or a merger.
+        """Regenerate MaiML in a folder, ``.zip`` or ``.maiml``. A stream gets a zip or a merger.
 
         ``where`` keeps the documents in which that query binds a node, and ``files`` those named
         as for `remove`. ``harmonize`` rewrites keys to the common concepts, or ``to`` a vendor's
@@ -167,6 +183,40 @@ class Lake:
 
         snapshot, names = self._repository.snapshot(), map(str, _flat(columns))
         return find_arrays(snapshot, self.thesaurus, names, file=file, table=table)
+
+    def lineage(self, uuid: "str | UUID") -> "Lineage":
+        """All that a material, condition, result or document came from and went into.
+
+        The first 8 digits will do. Raises `InputError` unless they name one thing in the lake.
+        """
+        from maiml_rdf.answers.lineage.tracing import trace_lineage
+
+        return trace_lineage(self._repository.snapshot(), str(uuid))
+
+    def dump(
+        self,
+        output: Location | IO[bytes],
+        *,
+        attachments: bool = True,
+        named_graphs: bool = False,
+        title: str | None = None,
+        license: str | None = None,
+    ) -> "DumpReport":
+        """Write everything as N-Quads that `ingest` reads back; a path in ``.gz`` is compressed.
+
+        The thesaurus, ontology and catalogue go in the default graph, unless ``named_graphs``.
+        """
+        from maiml_rdf.lake.dump.writing import dump_lake
+
+        return dump_lake(
+            self._repository.snapshot(),
+            self.thesaurus.folder,
+            output,
+            attachments=attachments,
+            named_graphs=named_graphs,
+            title=title,
+            license=license,
+        )
 
     def files(self) -> list[LakeFile]:
         return list_files(self._repository.backend.snapshot())

@@ -1,37 +1,66 @@
 """A backend and a thesaurus as one: what `Lake`, the command line and the web all stand on."""
 
 import os
+import tempfile
 import threading
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from maiml_rdf.answers.inventory import list_terms
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, LakeBusyError
 from maiml_rdf.lake import ingest, vocabulary
+from maiml_rdf.lake.dump.restoring import restore_thesaurus
+from maiml_rdf.lake.dump.unpacking import Unpacked, unpacking
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.backend import Backend, Snapshot
 from maiml_rdf.store.embedded import MemoryBackend
 from maiml_rdf.store.folder import FolderBackend
 from maiml_rdf.terms.thesaurus import Thesaurus
-from maiml_rdf.terms.usage import Term
+from maiml_rdf.terms.usage import Inventory, Term
+
+if TYPE_CHECKING:
+    from maiml_rdf.lake.shared_thesaurus import SharedThesaurus
 
 Location = str | os.PathLike[str]
 _ATTEMPTS = 10
 
 
 class Repository:
-    def __init__(self, location: Location | None, thesaurus: Location | None = None) -> None:
-        self.backend = _backend(location)
+    def __init__(
+        self,
+        location: Location | None,
+        thesaurus: Location | None = None,
+        *,
+        update_url: str | None = None,
+        graph_store_url: str | None = None,
+        inventory: Inventory | None = None,
+    ) -> None:
+        self._inventory = inventory or self._terms
+        self.backend: Backend
+        self.thesaurus: Thesaurus
+        self._refreshing = threading.Lock()
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._shared: SharedThesaurus | None = None
+        if is_url(location):
+            self._connect(str(location), thesaurus, update_url, graph_store_url)
+            return
+        if update_url or graph_store_url:
+            raise InputError(str(location), "is no server, and so has no other URLs to set")
+        self.backend = MemoryBackend() if location is None else FolderBackend(Path(location))
         if thesaurus is not None and not Path(thesaurus).is_dir():
             raise InputError(os.fspath(thesaurus), "no such folder; a thesaurus is a folder")
         folder = thesaurus or self.backend.thesaurus_folder
-        self.thesaurus = Thesaurus(folder, inventory=self._terms)
-        self._refreshing = threading.Lock()
+        self.thesaurus = Thesaurus(folder, inventory=self._inventory)
 
     def snapshot(self) -> Snapshot:
         """The lake as it is now, with the thesaurus as its files are now."""
+        if self._shared:
+            return self._shared.snapshot()
         with self._refreshing:
             # More than once only if a writer publishes an older thesaurus meanwhile.
             for _ in range(_ATTEMPTS):
@@ -50,12 +79,22 @@ class Repository:
         *,
         strict: bool = False,
         progress: ingest.Progress | None = None,
+        scheduler: str | None = None,
     ) -> ingest.IngestReport:
-        candidates = find_files(paths)
-        with self.backend.writing() as draft:
+        with unpacking(find_files(paths)) as (candidates, dumps), self.backend.writing() as draft:
+            with self._shared.changing(draft) if self._shared else nullcontext():
+                self._restore_thesaurus(dumps)
             spellings = vocabulary.bring_in_step(draft, self.thesaurus)
             options = replace(options, unit_spellings=spellings)
-            return ingest.ingest(draft, candidates, options, strict=strict, progress=progress)
+            return ingest.ingest(
+                draft,
+                candidates,
+                options,
+                dumps=dumps,
+                strict=strict,
+                progress=progress,
+                scheduler=scheduler,
+            )
 
     def remove(self, names: Iterable[Location]) -> list[str]:
         self.backend.snapshot()  # a mistyped lake must not be made
@@ -64,10 +103,25 @@ class Repository:
 
     def close(self) -> None:
         self.backend.close()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def _restore_thesaurus(self, dumps: list[Unpacked]) -> None:
+        has_no_home = self.thesaurus.folder is None and isinstance(self.backend, MemoryBackend)
+        if has_no_home and any(dump.thesaurus for dump in dumps):
+            self._scratch = tempfile.TemporaryDirectory(prefix="maiml-rdf-")
+            self.thesaurus.folder = Path(self._scratch.name)
+        restore_thesaurus(dumps, self.thesaurus.folder)
+
+    def _connect(self, url: str, thesaurus: Location | None, *other_urls: str | None) -> None:
+        from maiml_rdf.lake.shared_thesaurus import SharedThesaurus
+        from maiml_rdf.store.remote.backend import RemoteBackend
+
+        if thesaurus is not None:
+            cause = "cannot stand in for a server's thesaurus, which all its users share"
+            raise InputError(os.fspath(thesaurus), f"{cause}; `terms import` adds to that")
+        self.backend = backend = RemoteBackend(url, *other_urls)
+        self.thesaurus = self._shared = SharedThesaurus(backend, self._inventory)
 
     def _terms(self, *, detailed: bool) -> list[Term]:
         return list_terms(self.backend.snapshot(), detailed=detailed)
-
-
-def _backend(location: Location | None) -> Backend:
-    return MemoryBackend() if location is None else FolderBackend(Path(location))

@@ -11,8 +11,8 @@ from pyoxigraph import RdfFormat, serialize
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import FileGraph, to_graph
-from maiml_rdf.lake.deliveries import stamps
 from maiml_rdf.lake.repository import Location, Repository
+from maiml_rdf.sources.candidates import stamps
 from maiml_rdf.sources.documents import Document, read_documents
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
@@ -96,7 +96,7 @@ def _nquads(snapshot: Snapshot, graph: str) -> bytes:
 
 
 def _original(receipt: Receipt, options: Options) -> Document | None:
-    if receipt.stamps and stamps(receipt.stamps) == receipt.stamps:
+    if any(receipt.stamps.values()) and stamps(receipt.stamps) == receipt.stamps:
         with suppress(InputError):
             documents = read_documents(receipt.path, options)
             return next((each for each in documents if each.member == receipt.member), None)

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
+from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.importers.registry import installed_importers
+from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 
 LAKE_MARKER = "lake.json"
@@ -14,31 +15,18 @@ _SUFFIXES = (*MAIML_SUFFIXES, ".xml", ".zip")
 _MAIML_ENDINGS = (*MAIML_SUFFIXES, *(f"{suffix}.zip" for suffix in MAIML_SUFFIXES))
 
 
-@dataclass(frozen=True)
-class Candidate:
-    path: Path
-    expected: bool
-    """Named by the user, or MaiML by its extension: if it is no document, that is a fault."""
-
-    def weight(self) -> int:
-        """Roughly how many bytes of XML it holds."""
-        try:
-            size = self.path.stat().st_size
-        except OSError:
-            return 0
-        return size * 5 if self.path.suffix.lower() == ".zip" else size
-
-
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
     """The files named, and those under the folders named, each once and in a stable order."""
-    found: dict[Path, Candidate] = {}
-    for path in map(Path, paths):
-        if path.is_dir():
+    found: dict[Path | str, Candidate] = {}
+    for named in paths:
+        if is_url(named):
+            found |= {each.name: each for each in _at_url(os.fspath(named))}
+        elif (path := Path(named)).is_dir():
             for file in _walk(path):
                 expected = file.name.lower().endswith(_MAIML_ENDINGS)
-                found.setdefault(file.absolute(), Candidate(file, expected))
+                found.setdefault(file.absolute(), Candidate(str(file), expected))
         elif os.path.lexists(path):
-            found[path.absolute()] = Candidate(path, expected=True)
+            found[path.absolute()] = Candidate(str(path), expected=True)
         else:
             raise InputError(str(path), "no such file or folder")
     return list(found.values())
@@ -48,12 +36,31 @@ def _walk(top: Path) -> Iterator[Path]:
     def report(error: OSError) -> None:
         warn(str(error.filename), f"folder left out: {error.strerror}")
 
-    suffixes = (*_SUFFIXES, *(end for each in installed_importers() for end in each.suffixes))
     for folder, subfolders, names in os.walk(top, onerror=report):
         if LAKE_MARKER in names:
             subfolders.clear()
             continue
-        subfolders[:] = sorted(n for n in subfolders if n[0] != "." and n != "__MACOSX")
-        for name in sorted(names):
-            if name.lower().endswith(suffixes) and not name.startswith((".", "~$")):
-                yield Path(folder, name)
+        subfolders[:] = sorted(filter(_is_worth_entering, subfolders))
+        yield from (Path(folder, name) for name in sorted(names) if _is_worth_reading(name))
+
+
+def _at_url(url: str) -> Iterator[Candidate]:
+    from maiml_rdf.sources.urls import Listing
+
+    listing = Listing(url)
+    for entry in listing.entries:
+        if listing.is_one_file:
+            yield listing.candidate(entry, expected=True)
+            continue
+        *folders, name = listing.steps(entry)
+        if all(map(_is_worth_entering, folders)) and _is_worth_reading(name):
+            yield listing.candidate(entry, expected=name.lower().endswith(_MAIML_ENDINGS))
+
+
+def _is_worth_entering(folder: str) -> bool:
+    return folder[0] != "." and folder != "__MACOSX"
+
+
+def _is_worth_reading(name: str) -> bool:
+    suffixes = (*_SUFFIXES, *(end for each in installed_importers() for end in each.suffixes))
+    return name.lower().endswith(suffixes) and not name.startswith((".", "~$"))

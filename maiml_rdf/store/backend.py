@@ -53,6 +53,10 @@ class Draft(ABC):
     def snapshot(self) -> Snapshot:
         """The store with the changes so far."""
 
+    def objection(self, nquads: bytes) -> str | None:
+        """Why this store cannot hold such a graph."""
+        return None
+
     @abstractmethod
     def put(self, graphs: Mapping[str, bytes]) -> None:
         """Add or replace each named graph with its N-Quads."""

@@ -10,6 +10,7 @@ from typing import Any
 from pyoxigraph import Literal, NamedNode, Triple
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML
+from maiml_rdf.base.urls import is_url
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.sparql import iri
 
@@ -37,7 +38,8 @@ class Receipt:
 
     @property
     def file_name(self) -> str:
-        return PureWindowsPath(self.path).name  # which divides at either kind of slash
+        path = self.path.partition("::")[0] if is_url(self.path) else self.path  # less its archive
+        return PureWindowsPath(path).name  # which divides at either kind of slash
 
     def triples(self) -> Iterator[Triple]:
         subject = NamedNode(self.graph)

@@ -7,6 +7,7 @@ from pathlib import Path
 from pyoxigraph import NamedNode
 
 from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.base.urls import is_url, shown
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.backward import Rebuilt, rebuild
 from maiml_rdf.graph.index import GraphIndex
@@ -29,7 +30,8 @@ def receipts_named(receipts: Iterable[Receipt], name: str | os.PathLike[str]) ->
     receipts, name = list(receipts), os.fspath(name)
     if not name:
         raise InputError("''", "names no file; give a path, a file name or a graph name")
-    path = Path(name).resolve()
+    name = shown(name) if is_url(name) else name
+    path = Path(name) if is_url(name) else Path(name).resolve()
     if found := [r for r in receipts if Path(r.path).is_relative_to(path)]:
         return found
     start = name.removeprefix(FILE).rstrip("…")

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 
-from pyoxigraph import Literal, NamedNode, Store
+from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
 
 from maiml_rdf.base.namespaces import MAIML, PREFIXES
 from maiml_rdf.errors import QueryError
@@ -20,6 +20,7 @@ _TOKEN = re.compile(
     |(?P<name>(?:[^\W\d][\w-]*(?:\.[\w-]+)*)?:(?:\.*(?:[\w:%-]|\\.))*)
     |(?P<word>[A-Za-z_]\w*)
     |(?P<brace>[{}])
+    |(?P<mark>[][().;,/|^@*+?!])
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -28,7 +29,13 @@ _PROLOGUE = {"PREFIX", "BASE", "VERSION"}
 _ESCAPED_LETTER = re.compile(r"\\(?:u|U0000)00([4-7][0-9A-Fa-f])")
 _SERVICE = re.compile("(servic)e", re.IGNORECASE)
 _PARSER_PLACE = re.compile(r"error at (\d+):(\d+): expected (.*)", re.DOTALL)
-_SENTENCE = re.compile(r"(?:^|, |one of )([A-Z][a-z]+ [a-z][^,]*|SELECT \* [^,]*)")
+_SENTENCE = re.compile(r"(?:^|, |one of )([A-Z][A-Za-z]+ [A-Za-z*][^,]*)")
+_PLAINER = {
+    "The SELECT contains a variable that is unbound": (
+        "SELECT has a variable that is neither in GROUP BY nor inside an aggregate"
+    ),
+    "IRI parsing failed": "an IRI is malformed, or is relative and there is no BASE",
+}
 _LONGEST_KEYWORD = " " * 24
 
 
@@ -44,6 +51,22 @@ def literal(text: str) -> str:
     """``text`` as a string in a query, which it cannot break out of."""
     # Some servers expand \u before parsing, even after an escaped backslash.
     return re.sub(r"(?<=\\\\)[uU]", lambda u: f"\\u{ord(u[0]):04X}", str(Literal(text)))
+
+
+def tokens(query: str) -> Iterator[re.Match[str]]:
+    """Without comments, numbers and comparisons. ``lastgroup`` tells each one's kind."""
+    return (token for token in _TOKEN.finditer(query) if token.lastgroup != "comment")
+
+
+def variables(query: str) -> list[str]:
+    """Those that a SELECT projects. Raises `QueryError` if ``query`` is malformed."""
+    try:
+        answer = Store().query(_as_graph_patterns(query), prefixes=PREFIXES)
+    except SyntaxError:
+        raise syntax_error(query) from None
+    except (RuntimeError, ValueError) as error:
+        raise QueryError(f"the query cannot be run: {error}") from None
+    return [each.value for each in answer.variables] if isinstance(answer, QuerySolutions) else []
 
 
 def keywords(query: str) -> Iterator[str]:
@@ -72,14 +95,14 @@ def with_names_once(query: str) -> str:
     """
     if "localName" not in query:
         return query
-    for end in reversed(list(_local_names_outside_graphs(query))):
+    for end in reversed(list(local_names_outside_graphs(query))):
         as_path = f"{query[:end]}+{query[end:]}"
         if not _complaint(as_path):  # else it is not in a predicate's place
             query = as_path
     return query
 
 
-def _local_names_outside_graphs(query: str) -> Iterator[int]:
+def local_names_outside_graphs(query: str) -> Iterator[int]:
     in_graph = [False]
     opens_graph = False
     for token in _TOKEN.finditer(query):
@@ -146,7 +169,7 @@ def _parser_place(query: str) -> tuple[int, str]:
     offset = sum(len(line) + 1 for line in lines_before) + int(place[2]) - 1
     index = bisect_right(list(accumulate(map(len, pieces))), offset)
     if rule := _SENTENCE.search(place[3]):
-        return words[min(index, len(words) - 1)].start(), rule[1]
+        return words[min(index, len(words) - 1)].start(), _PLAINER.get(rule[1], rule[1])
     if index == len(words):
         return words[-1].end(1), "the query ends too early"
     return words[index].start(), f"`{words[index][1][:40]}` is not expected here"

@@ -3,18 +3,22 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.parallel import in_batches, in_order
+from maiml_rdf.base.urls import shown
 from maiml_rdf.errors import InputError, NotADocumentError
 from maiml_rdf.graph.backward import files_of, rebuild
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.graph.index import GraphIndex, Term
 from maiml_rdf.graph.naming import chosen_namespace
 from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
+from maiml_rdf.sources.candidates import Candidate, weight_of
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.terms.thesaurus import Thesaurus
@@ -26,6 +30,7 @@ from maiml_rdf.validation.validator import Validator, file_fault, unreadable, va
 if TYPE_CHECKING:
     import rdflib
 
+_BATCH_BYTES = 2 << 20
 _RDF_START = re.compile(rb"\s*(?:<urn:|@prefix|PREFIX|[{[])")
 _LATE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s+<\?xml\s")
 _WIDE_DECLARED_IN_ASCII = re.compile(rb"""<\?xml\s[^>]*?["']UTF-?(?:16|32)""", re.IGNORECASE)
@@ -37,13 +42,15 @@ def validate(
     shapes: Profiles = (),
     engine: EngineName = "shacl",
     thesaurus: Thesaurus | None = None,
+    scheduler: str | None = None,
     **options: Unpack[OptionKeywords],
 ) -> Report:
     """Check MaiML against the shipped shapes, and against the profiles in the files ``shapes``.
 
     ``source`` is a path or a list of paths (files, bundles, folders, RDF files), bytes, a binary
     stream or an rdflib graph. A graph is judged by the MaiML that it stands for. ``thesaurus``
-    replaces the shipped one. The other options are those of ``to-rdf``.
+    replaces the shipped one. Paths may be fsspec URLs, and ``scheduler`` is the address of a Dask
+    cluster to check them on. The other options are those of ``to-rdf``.
 
     A file that cannot be read is a finding. Raises `InputError` if a path does not exist, if no
     document is found, or if a profile is faulty.
@@ -54,7 +61,7 @@ def validate(
         chosen_namespace(settings.namespace)  # a wrong option is no fault of a file
     if not validator.has_profile:  # the shipped shapes never look at cells
         settings = replace(settings, max_cells=0)
-    return validator.report(_Inputs(validator, settings).check(source))
+    return validator.report(_Inputs(validator, settings, scheduler).check(source))
 
 
 def _read_again(index: GraphIndex, file: Term, name: str, options: Options) -> FileGraph:
@@ -66,8 +73,9 @@ def _read_again(index: GraphIndex, file: Term, name: str, options: Options) -> F
 
 
 class _Inputs:
-    def __init__(self, validator: Validator, options: Options) -> None:
+    def __init__(self, validator: Validator, options: Options, scheduler: str | None) -> None:
         self._validator = validator
+        self._scheduler = scheduler
         self._options = options
 
     def check(
@@ -87,12 +95,24 @@ class _Inputs:
         return self._paths(list(source))
 
     def _paths(self, paths: list[str | os.PathLike[str]]) -> list[FileReport]:
-        reports: list[FileReport] = []
-        for candidate in find_files(paths):
-            reports += self._content(candidate.path, str(candidate.path), candidate.expected)
+        batches = in_batches(find_files(paths), Candidate.weight, _BATCH_BYTES)
+        outcomes = in_order(self._files, batches, weight_of, self._scheduler, small_results=True)
+        reports = [report for outcome in outcomes for report in outcome]
         if not reports:
-            named = ", ".join(map(str, paths)) or "source"
+            named = ", ".join(shown(str(path)) for path in paths) or "source"
             raise InputError(named, "no MaiML file was found; name one, or give a lake with --lake")
+        return reports
+
+    def _files(self, candidates: list[Candidate]) -> list[FileReport]:
+        reports: list[FileReport] = []
+        for candidate in candidates:
+            with ExitStack() as fetched:
+                try:
+                    path = fetched.enter_context(candidate.local())
+                except InputError as error:
+                    reports.append(unreadable(error))
+                else:
+                    reports += self._content(path, candidate.name, candidate.expected)
         return reports
 
     def _content(

@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -29,7 +29,7 @@ class Shapes:
     def __init__(self, files: Iterable[tuple[str, list[Triple]]]) -> None:
         self.triples: list[Triple] = []
         self._about: defaultdict[object, defaultdict[str, list[Term]]] = defaultdict(
-            lambda: defaultdict(list)
+            partial(defaultdict, list)  # unlike a lambda, it can be sent to a worker
         )
         self._outer: dict[object, Term] = {}
         self._files: dict[object, str] = {}

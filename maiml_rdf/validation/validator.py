@@ -40,7 +40,16 @@ class Validator:
             files = files + read_profiles(paths, concepts)
             self._background = serialize(concepts + ontology(), format=RdfFormat.N_TRIPLES) or b""
         self._shapes = Shapes(files)
-        self._run = prepare(engine, self._shapes, ", ".join(map(str, paths)) or "shapes")
+        self._engine, self._source = engine, ", ".join(map(str, paths)) or "shapes"
+        self._run = prepare(engine, self._shapes, self._source)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker gets the shapes, whose files it may not see, and compiles them itself."""
+        return vars(self) | {"_run": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._run = prepare(self._engine, self._shapes, self._source)
 
     def check(self, graph: FileGraph) -> FileReport:
         return self.check_quads(graph.nquads, graph.source, lambda: graph)

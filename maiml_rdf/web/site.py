@@ -10,7 +10,6 @@ from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.validating import Tallies
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
-from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.web.memo import Memo
 from maiml_rdf.web.settings import Settings
@@ -21,8 +20,8 @@ class Site:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.memo = Memo(settings.scratch / "memo")
-        self._repository = Repository(settings.lake, settings.thesaurus)
-        self.thesaurus = Thesaurus(self._repository.thesaurus.folder, inventory=self._terms)
+        self._repository = Repository(settings.lake, settings.thesaurus, inventory=self._terms)
+        self.thesaurus = self._repository.thesaurus
         self.tallies = Tallies(self._repository)
 
     def snapshot(self) -> Snapshot:

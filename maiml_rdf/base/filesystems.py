@@ -1,0 +1,31 @@
+"""Folders and files named by URL, through fsspec."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from maiml_rdf.base.extras import require
+from maiml_rdf.base.urls import shown
+from maiml_rdf.errors import InputError, MaimlError
+
+
+def file_system(url: str) -> tuple[Any, str]:
+    """The fsspec file system of ``url``, and the path in it."""
+    fsspec = require("fsspec", extra="cluster", purpose="a URL for a path")
+    with explaining(url, "cannot be opened"):
+        system, path = fsspec.core.url_to_fs(url)
+    return system, path
+
+
+@contextmanager
+def explaining(url: str, failure: str) -> Iterator[None]:
+    """Each file system raises errors of its own, and some of them quote the whole URL."""
+    try:
+        yield
+    except MaimlError:
+        raise
+    except FileNotFoundError:
+        raise InputError(shown(url), f"{failure}: no such file or folder") from None
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        raise InputError(shown(url), f"{failure}: {' '.join(map(shown, cause.split()))}") from None

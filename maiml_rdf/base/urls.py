@@ -1,0 +1,16 @@
+"""Telling URLs from paths, and showing them without their secrets."""
+
+import re
+
+_SCHEME = re.compile(r"(?:\w+::)*[A-Za-z][\w+.-]+://")
+_LOGIN = re.compile(r"(?<=://)(?:[^/]*|[^/:]*:(?!\d*/)(?:(?!::).)*)@")
+_PARAMETERS = re.compile(r"(?i)(https?://[^?]*)\?(?:(?!::).)*")
+
+
+def is_url(location: object) -> bool:
+    return isinstance(location, str) and _SCHEME.match(location) is not None
+
+
+def shown(url: str) -> str:
+    """``url`` without a user and password, and without the parameters that may hold a key."""
+    return _PARAMETERS.sub(r"\1", _LOGIN.sub("", url))

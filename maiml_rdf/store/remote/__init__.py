@@ -1,0 +1,1 @@
+"""The lake that lives on a SPARQL 1.1 server."""

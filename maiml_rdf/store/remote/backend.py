@@ -1,0 +1,68 @@
+"""Opening a lake on a server: its format version, and the turn to write."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from maiml_rdf.errors import LakeError, warn
+from maiml_rdf.store.backend import Backend, Draft, Snapshot
+from maiml_rdf.store.remote import journal
+from maiml_rdf.store.remote.address import Address
+from maiml_rdf.store.remote.draft import RemoteDraft
+from maiml_rdf.store.remote.layout import FORMAT_VERSION, HOUSEKEEPING, MARKER, pattern
+from maiml_rdf.store.remote.lease import Lease
+from maiml_rdf.store.remote.server import Server
+from maiml_rdf.store.remote.snapshot import RemoteSnapshot
+
+
+class RemoteBackend(Backend):
+    def __init__(
+        self, url: str, update_url: str | None = None, graph_store_url: str | None = None
+    ) -> None:
+        self.server = Server(Address(url, update_url, graph_store_url))
+        self.name = self.server.name
+        self._scratch = tempfile.TemporaryDirectory(prefix="maiml-rdf-")
+        self.scratch = Path(self._scratch.name)
+        self._was_unsettled = False
+
+    def snapshot(self) -> Snapshot:
+        if not self._exists():
+            raise LakeError(f"{self.name}: there is no lake here; `ingest` makes one")
+        is_unsettled = self.server.ask(f"ASK {journal.ENTRIES}")
+        if is_unsettled and not self._was_unsettled:
+            cause = "a change is under way or was cut off, so answers may show part of it"
+            warn(self.name, f"{cause}; wait for it, or repeat it")
+        self._was_unsettled = is_unsettled
+        return RemoteSnapshot(self.server, self.scratch)
+
+    @contextmanager
+    def writing(self) -> Iterator[Draft]:
+        server, exists = self.server, self._exists()
+        with Lease(server) as lease:
+            if not exists:
+                server.add(HOUSEKEEPING, MARKER)
+            journal.settle(server)
+            draft = RemoteDraft(server, lease, self.scratch)
+            try:
+                yield draft
+            except BaseException:
+                with suppress(LakeError):  # else the next writer does it
+                    lease.confirm()
+                    journal.settle(server)
+                raise
+            finally:
+                shutil.rmtree(draft.attachments, ignore_errors=True)
+
+    def close(self) -> None:
+        self._scratch.cleanup()
+
+    def _exists(self) -> bool:
+        """Whether the lake has been made. Raises `LakeError` if it is too new."""
+        marker = pattern(f"<{HOUSEKEEPING}>", "formatVersion")
+        versions = [version for (version,) in self.server.texts(f"SELECT ?value {marker}")]
+        for version in set(versions) - {str(FORMAT_VERSION)}:
+            cause = f"is a lake of format version {version}, and this release reads"
+            raise LakeError(f"{self.name}: {cause} {FORMAT_VERSION}; upgrade maiml-rdf")
+        return bool(versions)

@@ -1,0 +1,55 @@
+"""Where servers differ. The base class asks for nothing beyond the SPARQL 1.1 standards."""
+
+from collections.abc import Iterator, Sequence
+
+from pyoxigraph import Quad
+
+from maiml_rdf.store.remote.queries import Parts
+from maiml_rdf.store.remote.results import Binding
+from maiml_rdf.store.sparql import with_names_once
+
+TURTLE = "text/turtle"
+_UPLOAD_BYTES = 8 << 20
+
+
+class Dialect:
+    update_path = "update"
+    graph_store_path = "data"
+    preamble = ""
+    """What goes before a user's query."""
+    union_parameters: tuple[tuple[str, str], ...] | None = None
+    """What makes the default graph the union of all; None if that is not known."""
+
+    def adapt(self, query: str) -> str:
+        """The query that has, on this server, the answer that ``query`` has in a folder."""
+        return query
+
+    def page(self, parts: Parts, select: str, variables: Sequence[str], modifiers: str) -> str:
+        """The query for the rows of ``select``, or for those that ``modifiers`` choose."""
+        return parts.select("*", select, modifiers) if modifiers else parts.whole(select)
+
+    def mend_binding(self, binding: Binding) -> Binding:
+        return binding
+
+    def mend_graph(self, quads: list[Quad]) -> list[Quad]:
+        return quads
+
+    def objection(self, nquads: bytes) -> str | None:
+        """Why the server cannot hold these quads."""
+        return None
+
+    def uploads(self, ntriples: bytes) -> Iterator[tuple[bytes, str]]:
+        """Bodies of a size that servers and their proxies take, each with its media type."""
+        start = 0
+        while start < len(ntriples):
+            end = ntriples.find(b"\n", start + _UPLOAD_BYTES) + 1 or len(ntriples)
+            yield ntriples[start:end], TURTLE
+            start = end
+
+
+class Oxigraph(Dialect):
+    graph_store_path = "store"
+    union_parameters = (("union-default-graph", ""),)
+
+    def adapt(self, query: str) -> str:
+        return with_names_once(query)

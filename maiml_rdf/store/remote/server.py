@@ -1,0 +1,150 @@
+"""The three protocols of one server: whole answers to queries, updates, and graphs to store."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TypeAlias
+from urllib.parse import urlencode
+
+from maiml_rdf.errors import LakeError
+from maiml_rdf.store import sparql
+from maiml_rdf.store.remote.address import Address
+from maiml_rdf.store.remote.client import Client, RefusalError
+from maiml_rdf.store.remote.dialects import Dialect, Oxigraph
+from maiml_rdf.store.remote.queries import Parts, split
+from maiml_rdf.store.remote.results import Row, to_row
+from maiml_rdf.store.remote.virtuoso import SYSTEM_GRAPH, Virtuoso
+
+Parameters: TypeAlias = Sequence[tuple[str, str]]
+
+_ROUND = 100  # a server that cuts an answer without a word does so at a round number of rows
+_NO_SUCH_SERVICE = (404, 405, 415)
+_EXAMPLES = "such as http://HOST:7878/query (Oxigraph) or http://HOST:8890/sparql (Virtuoso)"
+
+
+class Server:
+    def __init__(self, address: Address) -> None:
+        self.name = address.name
+        self._address = address
+        self._client = Client(address.login)
+
+    @cached_property
+    def dialect(self) -> Dialect:
+        probe = f"SELECT ?s WHERE {{ GRAPH <{SYSTEM_GRAPH}> {{ ?s ?p ?o }} }} LIMIT 1"
+        results, headers = self._results(probe)
+        software = headers.get("server", "")
+        if software.startswith("Oxigraph"):
+            return Oxigraph()
+        # A proxy may hide the name. Under another name, Oxigraph is served by the standards.
+        is_virtuoso = software.startswith("Virtuoso") or self._bindings(results)
+        return Virtuoso() if is_virtuoso else Dialect()
+
+    def ask(self, query: str, parameters: Parameters = ()) -> bool:
+        results, _ = self._results(query, parameters)
+        if "boolean" in results:
+            return results["boolean"] is True
+        # Older Virtuoso answers with a table.
+        cells = (cell for binding in self._bindings(results) for cell in binding.values())
+        return any(cell["value"] == "1" for cell in cells)
+
+    def texts(self, query: str) -> list[list[str]]:
+        """The rows of one of our own queries, which leaves nothing unbound."""
+        parts = split(query)
+        _, rows = self.select(parts, f"SELECT {parts.rest}")
+        return [[value.value for value in row] for row in rows]  # type: ignore[union-attr]
+
+    def select(
+        self, parts: Parts, select: str, parameters: Parameters = ()
+    ) -> tuple[list[str], list[Row]]:
+        """The variables and every row of ``select``, however few the server gives at a time."""
+        variables = sparql.variables(parts.whole(select))
+
+        def page(modifiers: str) -> tuple[list[Row], bool]:
+            query = parts.preamble + self.dialect.page(parts, select, variables, modifiers)
+            results, headers = self._results(query, parameters)
+            bindings = map(self.dialect.mend_binding, self._bindings(results))
+            with self._expecting_results():
+                return [to_row(each, variables) for each in bindings], "x-sparql-maxrows" in headers
+
+        def count(subquery: str) -> int:
+            query = parts.preamble + parts.select("(COUNT(*) AS ?__n)", subquery)
+            results, _ = self._results(query, parameters)
+            with self._expecting_results():
+                return int(self._bindings(results)[0]["__n"]["value"])
+
+        rows, is_cut = page("")
+        if not rows or not (is_cut or len(rows) % _ROUND == 0):
+            return variables, rows
+        size, total = len(rows), count(select)
+        if total == size:
+            return variables, rows
+        rows = [
+            row
+            for offset in range(0, total, size)
+            for row in page(f"LIMIT {size} OFFSET {offset}")[0]
+        ]
+        # No standard promises that pages fit together, so a gap or an overlap is looked for.
+        distinct = len(set(rows))
+        if len(rows) != total or (
+            distinct != total and distinct != count(f"SELECT DISTINCT * {{ {{ {select}\n}} }}")
+        ):
+            raise LakeError(
+                f"{self.name}: the server cuts answers at {size:,} rows, and its pages do not add "
+                f"up to all {total:,}; try again, narrow the query, or raise the server's limit"
+            )
+        return variables, rows
+
+    def update(self, *operations: str) -> None:
+        if operations:
+            url = self._address.update_url(self.dialect.update_path)
+            body = urlencode({"update": " ;\n".join(operations)}).encode()
+            with _naming_the_remedy("MAIML_RDF_UPDATE_URL"):
+                self._client.send("POST", url, body, "application/x-www-form-urlencoded")
+
+    def add(self, graph: str, nquads: bytes, *, to: str | None = None) -> None:
+        """Add the quads of ``graph`` to that graph, or to another."""
+        url = self._address.graph_store_url(self.dialect.graph_store_path)
+        url += f"{'&' if '?' in url else '?'}{urlencode({'graph': to or graph})}"
+        ntriples = nquads.replace(f" <{graph}> .\n".encode(), b" .\n")
+        for body, media_type in self.dialect.uploads(ntriples):
+            with _naming_the_remedy("MAIML_RDF_GRAPH_STORE_URL"):
+                self._client.send("POST", url, body, media_type)
+
+    def _results(self, query: str, parameters: Parameters = ()) -> tuple[Any, dict[str, str]]:
+        try:
+            reply = self._client.query(self._address.query_url, query, parameters)
+        except RefusalError as refusal:
+            if refusal.status in _NO_SUCH_SERVICE:
+                raise LakeError(f"{refusal}; give the URL for queries, {_EXAMPLES}") from None
+            raise
+        headers = {name.lower(): value for name, value in reply.headers.items()}
+        if headers.get("x-sql-state") == "S1TAT":
+            cause = "the server ran out of time and gave only part of the answer"
+            raise LakeError(f"{self.name}: {cause}; narrow the query, or raise its time limit")
+        with self._expecting_results():
+            return dict(json.loads(reply.body, strict=False)), headers
+
+    def _bindings(self, results: Any) -> list[Any]:
+        with self._expecting_results():
+            return list(results["results"]["bindings"])
+
+    @contextmanager
+    def _expecting_results(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, LookupError, TypeError):
+            raise LakeError(
+                f"{self.name}: the answer is broken off, or is no SPARQL result; "
+                f"the URL must be the one for queries, {_EXAMPLES}"
+            ) from None
+
+
+@contextmanager
+def _naming_the_remedy(variable: str) -> Iterator[None]:
+    try:
+        yield
+    except RefusalError as refusal:
+        if refusal.status in _NO_SUCH_SERVICE:
+            raise LakeError(f"{refusal}; set {variable} to this server's URL for it") from None
+        raise

@@ -1,0 +1,110 @@
+"""Virtuoso, which rounds numbers, has graphs of its own, and is slow to read long Turtle."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Context, Decimal, InvalidOperation
+
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
+
+from maiml_rdf.base.namespaces import MAIML, XSD
+from maiml_rdf.graph.syntaxes import write_rdf
+from maiml_rdf.store.remote.dialects import TURTLE, Dialect
+from maiml_rdf.store.remote.layout import HOUSEKEEPING
+from maiml_rdf.store.remote.queries import Parts
+from maiml_rdf.store.remote.results import Binding
+from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
+
+SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
+_HIDDEN = (
+    *(HOUSEKEEPING, SYSTEM_GRAPH, "http://www.w3.org/ns/ldp#"),
+    *("http://localuriqaserver/sparql", "http://localhost:8890/sparql"),
+    "http://localhost:8890/DAV/",
+)
+_DIGITS = "__digits"
+_LONG_LINE = 1 << 16
+_LONGEST_LINE = 10_000_000  # a longer literal cannot be read back, and can crash the server
+_NOT_IN_XML = re.compile(rb"(?<!\\)(?:\\\\)*\\(?:[bf]|u00[01]|uFFF[EF])")
+_VALUE, _TEXT, _DECIMAL = map(NamedNode, (f"{MAIML}value", f"{MAIML}text", f"{XSD}decimal"))
+_DECIMAL_STEP = Decimal("1e-15")
+_DECIMAL_DIGITS = 40
+
+
+class Virtuoso(Dialect):
+    update_path = "sparql-auth"
+    graph_store_path = "sparql-graph-crud-auth"
+    union_parameters = ()
+    preamble = "".join(
+        f"DEFINE input:{kind}-graph-exclude <{graph}> "
+        for graph in _HIDDEN
+        for kind in ("default", "named")
+    )
+
+    def adapt(self, query: str) -> str:
+        return with_wide_constants(with_names_distinct(query))
+
+    def page(self, parts: Parts, select: str, variables: Sequence[str], modifiers: str) -> str:
+        """Its results have six digits, so each column gets a twin with all seventeen."""
+        columns = " ".join(
+            f"?{name} (IF(bif:isdouble(?{name}) || bif:isfloat(?{name}), "
+            f'bif:sprintf("%.17g", ?{name}), "") AS ?{name}{_DIGITS})'
+            for name in variables
+        )
+        return parts.select(columns or "*", select, modifiers)
+
+    def mend_binding(self, binding: Binding) -> Binding:
+        for name, cell in binding.items():
+            twin = binding.get(name + _DIGITS)
+            if twin and twin["value"][-1:].isdigit():
+                cell["value"] = twin["value"]
+        return binding
+
+    def mend_graph(self, quads: list[Quad]) -> list[Quad]:
+        """A decimal that the server has cut short must not pass for one that was edited."""
+        texts = {quad.subject: quad.object for quad in quads if quad.predicate == _TEXT}
+        for index, (subject, predicate, value, graph) in enumerate(quads):
+            text = texts.get(subject) if predicate == _VALUE else None
+            if (
+                isinstance(text, Literal)
+                and isinstance(value, Literal)
+                and value.datatype == _DECIMAL
+                and _is_cut_from(value.value, text.value)
+            ):
+                exact = Literal(text.value.strip(), datatype=_DECIMAL)
+                quads[index] = Quad(subject, predicate, exact, graph)
+        return quads
+
+    def objection(self, nquads: bytes) -> str | None:
+        if len(nquads) < _LONGEST_LINE:
+            return None
+        longest = max(map(len, nquads.split(b"\n")))
+        if longest < _LONGEST_LINE:
+            return None
+        cause = f"holds a list or text of {longest:,} bytes, and Virtuoso takes {_LONGEST_LINE:,}"
+        return f"{cause}; keep this file in a lake of another kind"
+
+    def uploads(self, ntriples: bytes) -> Iterator[tuple[bytes, str]]:
+        """Its Turtle reader takes quadratic time over one literal, and its XML reader does not."""
+        short, long = list[bytes](), list[bytes]()
+        for line in ntriples.split(b"\n"):
+            (long if len(line) > _LONG_LINE and not _NOT_IN_XML.search(line) else short).append(
+                line
+            )
+        for body, _ in super().uploads(b"\n".join(short)):
+            # It tells the syntax by the start of the body, whatever the media type says.
+            yield f"@prefix maiml: <{MAIML}> .\n".encode() + body, TURTLE
+        for line in long:
+            xml = io.BytesIO()
+            write_rdf(parse(line, RdfFormat.N_TRIPLES), xml, "rdf")
+            yield xml.getvalue(), "application/rdf+xml"
+
+
+def _is_cut_from(stored: str, written: str) -> bool:
+    try:
+        kept, exact = Decimal(stored), Decimal(written)
+        if kept.is_infinite():
+            return exact.adjusted() >= _DECIMAL_DIGITS
+        step = max(_DECIMAL_STEP, Decimal(1).scaleb(exact.adjusted() + 1 - _DECIMAL_DIGITS))
+        return 0 < abs(Context(prec=len(written) + len(stored)).subtract(exact, kept)) < step
+    except InvalidOperation:
+        return False
