@@ -56,12 +56,12 @@ def write_xes(document: Document) -> bytes:
         for number, rival in enumerate(rivals if len(rivals) > 1 else (), 1):
             rival.set("value", f"{name} ({number})")
 
-    name = _string("concept:name", ", ".join(dict.fromkeys(map(label, logs))))
+    title = _string("concept:name", ", ".join(dict.fromkeys(map(label, logs))))
     own = writer.stated(logs[0]) if len(logs) == 1 else {}
     return as_file(
         _XES.log(
             *_declarations(logs),
-            *({"concept:name": name} | own).values(),
+            *({"concept:name": title} | own).values(),
             *traces,
             {"xes.version": "1849-2016", "xes.features": "nested-attributes"},
         )

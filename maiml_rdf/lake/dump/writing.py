@@ -1,0 +1,147 @@
+"""A whole lake as N-Quads, for another store or for another lake."""
+
+import base64
+import gzip
+import hashlib
+import io
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import IO
+
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, RdfFormat, Triple, serialize
+
+from maiml_rdf.base.files import write_whole
+from maiml_rdf.base.namespaces import (
+    CATALOGUE_GRAPH,
+    MAIML,
+    ONTOLOGY_GRAPH,
+    THESAURUS_GRAPH,
+    XSD,
+)
+from maiml_rdf.errors import InputError
+from maiml_rdf.graph.syntaxes import syntax_by_name
+from maiml_rdf.lake.dump import description
+from maiml_rdf.lake.dump.description import SOURCE, TITLE
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.catalogue import Receipt, read_receipts
+from maiml_rdf.terms.files import own_files
+
+CONTENT = "urn:sha256:"
+BYTES = NamedNode(f"{MAIML}bytes")
+_FILES_GRAPH = NamedNode(CATALOGUE_GRAPH.replace("catalogue", "files"))
+_PIECE_BYTES = 768 << 10  # a megabyte of base64, which every parser takes
+
+
+@dataclass(frozen=True)
+class DumpReport:
+    documents: int
+    attachments: int
+    attachments_left_out: int
+    quads: int
+
+
+def dump_lake(
+    snapshot: Snapshot,
+    thesaurus_folder: Path | None,
+    output: str | os.PathLike[str] | IO[bytes],
+    *,
+    attachments: bool = True,
+    named_graphs: bool = False,
+    title: str | None = None,
+    license: str | None = None,
+) -> DumpReport:
+    """Holds one graph in memory at a time. The same lake gives the same bytes."""
+    held = read_receipts(snapshot)
+    receipts = [
+        replace(r, attachments=r.attachments if attachments else {}) for r in _portable(held)
+    ]
+    graphs = sorted({receipt.graph for receipt in receipts})
+    contents = sorted({sha256 for receipt in held for sha256 in receipt.attachments.values()})
+    kept = contents if attachments else []
+    thesaurus = {file.path.name: file.data for file in own_files(thesaurus_folder)}
+
+    def shared(graph: str, triples: Iterable[Triple | Quad]) -> list[bytes]:
+        return _lines(triples, NamedNode(graph) if named_graphs else DefaultGraph())
+
+    catalogue = shared(CATALOGUE_GRAPH, (t for receipt in receipts for t in receipt.triples()))
+    vocabulary = [
+        line for g in (ONTOLOGY_GRAPH, THESAURUS_GRAPH) for line in shared(g, snapshot.quads(g))
+    ]
+    dataset = description.dataset_iri(b"".join(catalogue + vocabulary))
+    about = description.describe(dataset, graphs, title, license)
+
+    def parts() -> Iterator[list[bytes]]:
+        yield shared(description.GRAPH, about)
+        # Before the documents, so that a dump which was cut short shows which are missing.
+        yield catalogue
+        for name, data in thesaurus.items():
+            yield from _thesaurus_file(name, data)
+        yield vocabulary
+        for graph in graphs:
+            yield _lines(snapshot.quads(graph), NamedNode(graph))
+        for sha256 in kept:
+            with snapshot.attachment(sha256).open("rb") as content:
+                yield from _pieces(sha256, content)
+
+    quads = 1
+    with _writing(output) as stream:
+        for lines in parts():
+            stream.write(b"".join(lines))
+            quads += len(lines)
+        stream.writelines(shared(description.GRAPH, [description.size(dataset, quads)]))
+    return DumpReport(len(graphs), len(kept), len(contents) - len(kept), quads)
+
+
+@contextmanager
+def _writing(output: str | os.PathLike[str] | IO[bytes]) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    if not isinstance(output, str | os.PathLike):
+        yield output
+        return
+    path = Path(output)
+    name = path.name.lower()
+    if syntax_by_name(name.removesuffix(".gz")) not in (None, "nq"):
+        raise InputError(str(path), "a dump is N-Quads; end its name in .nq or .nq.gz")
+    with write_whole(path) as stream:
+        if name.endswith(".gz"):
+            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
+                yield packed
+        else:
+            yield stream
+
+
+def _portable(receipts: Sequence[Receipt]) -> Iterator[Receipt]:
+    """Without the folder that all the paths share, or anything else of this machine."""
+    paths = [PureWindowsPath(receipt.path).parts for receipt in receipts]
+    depth = len(os.path.commonprefix([parts[:-1] for parts in paths]))  # noqa: RUF071, of tuples
+    for receipt, parts in zip(receipts, paths, strict=True):
+        own = filter(None, (part.strip("\\") for part in parts[depth:]))
+        yield replace(receipt, path="/".join(own), stamps={})
+
+
+def _lines(triples: Iterable[Triple | Quad], graph: NamedNode | DefaultGraph) -> list[bytes]:
+    quads = (
+        each
+        if isinstance(each, Quad) and each.graph_name == graph
+        else Quad(each.subject, each.predicate, each.object, graph)
+        for each in triples
+    )
+    text = serialize(quads, format=RdfFormat.N_QUADS) or b""
+    return sorted(set(text.splitlines(keepends=True)))
+
+
+def _thesaurus_file(name: str, data: bytes) -> Iterator[list[bytes]]:
+    sha256 = hashlib.sha256(data).hexdigest()
+    content = NamedNode(CONTENT + sha256)
+    source = Triple(NamedNode(THESAURUS_GRAPH), SOURCE, content)
+    yield _lines([source, Triple(content, TITLE, Literal(name))], _FILES_GRAPH)
+    yield from _pieces(sha256, io.BytesIO(data))
+
+
+def _pieces(sha256: str, content: IO[bytes]) -> Iterator[list[bytes]]:
+    for number, piece in enumerate(iter(partial(content.read, _PIECE_BYTES), b""), 1):
+        text = Literal(base64.b64encode(piece).decode(), datatype=NamedNode(f"{XSD}base64Binary"))
+        yield _lines([Triple(NamedNode(f"{CONTENT}{sha256}#{number}"), BYTES, text)], _FILES_GRAPH)
