@@ -1,3 +1,4 @@
+import base64
 import json
 import re
 import sys
@@ -6,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from signxml import CanonicalizationMethod
 
 from maiml_rdf import InputError, Lake, MaimlError, to_maiml, to_rdf, verify
@@ -99,6 +101,20 @@ def test_without_a_key_only_the_digest_can_be_checked(signer, steel):
     assert "carries no key" in only(keyless).reason
     assert only(keyless, trust=lab.path).status == "intact"
     assert only(keyless.replace(b"coupon 7", b"coupon 8")).status == "changed"
+
+
+def test_a_key_in_der(signer, steel):
+    def carrying(lab):
+        der = lab.key.public_key().public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo)
+        key = (
+            b'<DEREncodedKeyValue xmlns="http://www.w3.org/2009/xmldsig11#">%s</DEREncodedKeyValue>'
+        )
+        return re.sub(rb"(?s)<ds:KeyValue>.*</ds:KeyValue>", key % base64.b64encode(der), signed)
+
+    lab = signer()
+    signed = lab.sign(steel)
+    assert only(carrying(lab)).status == "intact"
+    assert only(carrying(signer())).status == "changed"
 
 
 def test_a_signature_of_one_part_does_not_vouch_for_the_file(signer, steel):
