@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from lxml import etree
 
 from maiml_rdf.cli import main
@@ -15,6 +15,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a whole document takes minutes
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

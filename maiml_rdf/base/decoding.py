@@ -56,3 +56,11 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
             "(cp932 for Japanese Windows, cp1252 for Western), or save it as UTF-8"
         )
         raise InputError(source, cause, line) from None
+
+
+def readable(text: str) -> str:
+    """A file name or an argument as Unicode, though a C locale left its bytes undecoded."""
+    try:
+        return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    except UnicodeError:
+        return text.encode(errors="backslashreplace").decode()

@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn, TextIO
 
 import typer
 
+from maiml_rdf.base.decoding import readable
 from maiml_rdf.errors import MaimlError, MaimlWarning
 
 FINDINGS = 1
@@ -60,7 +61,7 @@ def _common_options(
 
 def printable(text: str) -> str:
     """``text`` with the control characters that would steer a terminal spelt out."""
-    return text.translate(_CONTROLS)
+    return readable(text).translate(_CONTROLS)
 
 
 def tell(message: str) -> None:

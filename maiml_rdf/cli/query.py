@@ -80,7 +80,7 @@ def query(
 
 def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text of a QUERY argument, and the name of its file if it has one."""
-    from maiml_rdf.base.decoding import decode_text
+    from maiml_rdf.base.decoding import decode_text, readable
     from maiml_rdf.base.files import read_file, read_stream
 
     if argument == shared.STANDARD_STREAM:
@@ -88,8 +88,8 @@ def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | N
     elif os.path.lexists(argument) or re.fullmatch(r"(?i)[^{}\n]*\.(rq|sparql)", argument):
         file, data = argument, read_file(Path(argument))
     else:
-        return argument, None
-    try:
+        return readable(argument), None
+    try:  # --encoding may be meant for the files of --from alone
         return decode_text(data, file), file
     except InputError:
         return decode_text(data, file, encoding), file

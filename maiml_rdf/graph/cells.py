@@ -57,5 +57,7 @@ def _spell_out(length: int, columns: list[Node], cells: Cells) -> None:
         items = split_items(column.items.text, tag.container.shape)
         for cell, row, item in zip(names, rows, items, strict=True):
             statements = cells.statements[cell] = [*shared, f"{M['row']} {row}"]
-            if lexical := normal_form(tag.container.item_type, item):
+            lexical = normal_form(tag.container.item_type, item)
+            # NaN is the only way to leave a gap in a column, and would spoil every average.
+            if lexical and not (lexical == "NaN" and tag.container.is_numeric):
                 add_value(lexical, tag.container.item_type, tag, statements)

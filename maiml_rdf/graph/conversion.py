@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Unpack
 
 import rdflib
-from pyoxigraph import RdfFormat, parse
+from pyoxigraph import RdfFormat
 
 from maiml_rdf.base.files import read_file
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.graph.index import GraphIndex
+from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
 from maiml_rdf.graph.revising import revision
 from maiml_rdf.graph.syntaxes import read_rdf
@@ -27,7 +28,7 @@ def to_rdf(source: Source, **options: Unpack[OptionKeywords]) -> rdflib.Graph:
     settings = Options(**options)
     graph = to_graph(read_document(source, settings), settings)
     graph.warn_of_faults()
-    return to_rdflib_graph(parse(graph.nquads, RdfFormat.N_QUADS), graph.name)
+    return to_rdflib_graph(parse_quads(graph.nquads, RdfFormat.N_QUADS), graph.name)
 
 
 def to_maiml(

@@ -22,7 +22,10 @@ def to_rdflib(term: object) -> Identifier:
         raise MaimlError(f"rdflib has no term for {term}")
     if term.language or term.datatype.value == f"{XSD}string":
         return rdflib.Literal(term.value, lang=term.language)
-    return rdflib.Literal(term.value, datatype=_iri(term.datatype.value), normalize=False)
+    lexical, datatype = term.value, term.datatype.value
+    if lexical.endswith(".") and datatype == f"{XSD}decimal":
+        lexical += "0"  # rdflib would write "7." bare, which ends a Turtle statement
+    return rdflib.Literal(lexical, datatype=_iri(datatype), normalize=False)
 
 
 def to_rdflib_graph(
@@ -44,7 +47,7 @@ def triples_of(graph: rdflib.Graph, source: str) -> Iterator[ox.Triple]:
     statements = graph.quads((None, None, None, None)) if is_dataset else graph  # type: ignore[attr-defined]
     for subject, predicate, value, *_ in statements:
         try:
-            yield ox.Triple(_resource(subject), ox.NamedNode(predicate), _term(value))
+            yield ox.Triple(_resource(subject), ox.NamedNode(str(predicate)), _term(value))
         except ValueError as error:
             cause = f"the triple {subject!r} {predicate!r} {value!r} is not valid RDF: {error}"
             raise InputError(source, cause) from None

@@ -11,6 +11,7 @@ from pyoxigraph import DefaultGraph, Quad, RdfFormat, Triple, parse, serialize
 from maiml_rdf.base.decoding import decode_text, evident_encoding
 from maiml_rdf.base.namespaces import PREFIXES
 from maiml_rdf.errors import InputError
+from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.xml.parsing import parse_xml
 
 SYNTAXES = {
@@ -45,12 +46,14 @@ def read_rdf(data: bytes, source: str, syntax: str | None = None) -> Iterator[Qu
             raise InputError(source, "is MaiML, not RDF")
         data = etree.tostring(root, encoding="utf-8")
     try:
-        yield from parse(data, SYNTAXES[syntax])
+        yield from parse_quads(data, SYNTAXES[syntax])
     except SyntaxError as error:
         cause = _PARSER_PLACE.sub("", error.msg)
         raise InputError(
             source, f"not valid {SYNTAXES[syntax].name}: {cause}", error.lineno
         ) from None
+    except MemoryError as error:
+        raise InputError(source, f"is too large to parse: {error}") from None
 
 
 def _syntax_by_content(data: bytes) -> str:
@@ -60,7 +63,7 @@ def _syntax_by_content(data: bytes) -> str:
     if re.match(rb'\{\s*"|\[\s*\{', start):
         return "jsonld"
     # TriG includes Turtle and N-Triples, so only N-Quads needs telling apart.
-    first_line = _LINE_OF_QUADS.match(data)
+    first_line = _LINE_OF_QUADS.match(data[: 1 << 20])
     try:
         has_graph = first_line and any(
             not isinstance(quad.graph_name, DefaultGraph)
@@ -92,5 +95,5 @@ def write_nquads_as(pieces: Iterable[bytes], stream: IO[bytes], syntax: str) -> 
     if syntax == "nq":
         stream.writelines(pieces)
     else:
-        quads = (quad for piece in pieces for quad in parse(piece, RdfFormat.N_QUADS))
+        quads = (quad for piece in pieces for quad in parse_quads(piece, RdfFormat.N_QUADS))
         write_rdf(quads, stream, syntax)

@@ -9,6 +9,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from maiml_rdf.base.decoding import readable
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.store.backend import Snapshot
@@ -46,8 +47,7 @@ class Receipt:
         shown = {"fileName": self.file_name, "path": self.path, "sha256": self.sha256}
         for name, text in shown.items():
             # A name that is not valid Unicode keeps its exact bytes in the receipt alone.
-            readable = text.encode(errors="backslashreplace").decode()
-            yield Triple(subject, NamedNode(MAIML + name), Literal(readable))
+            yield Triple(subject, NamedNode(MAIML + name), Literal(readable(text)))
         yield Triple(subject, RECEIPT, Literal(json.dumps(asdict(self), sort_keys=True)))
 
 

@@ -76,7 +76,12 @@ def _explain(entry: etree._LogEntry) -> str:
 
 def _as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
     if encoding or evident_encoding(data):
-        return decode_text(data, source, encoding).encode(errors="surrogatepass")
+        actual = evident_encoding(data) or ""
+        data = decode_text(data, source, encoding).encode(errors="surrogatepass")
+        declaration = _DECLARED_ENCODING.match(data)
+        if declaration and actual.startswith("utf-16") and b"16" not in declaration[1]:
+            warn(source, f"declares {declaration[1].decode()} but is UTF-16, and was read as that")
+        return data
     declaration = _DECLARED_ENCODING.match(data)
     label = declaration[1].decode() if declaration else "utf-8"
     codec = codec_name(label, source)

@@ -1,0 +1,101 @@
+import socket
+
+import pytest
+
+from maiml_rdf import Lake, QueryError
+from maiml_rdf.store import sparql
+from tests.documents import EXAMPLES
+
+
+@pytest.fixture(scope="module")
+def lake():
+    with Lake(thesaurus=EXAMPLES / "thesaurus") as lake:
+        lake.ingest(EXAMPLES / "lake")
+        yield lake
+
+
+@pytest.fixture(scope="module")
+def real_lake(real_data, tmp_path_factory):
+    with Lake(tmp_path_factory.mktemp("real")) as lake:
+        assert lake.ingest(real_data / "maiml").added == 7
+        yield lake
+
+
+def by_concept(lake, concept, predicate="siValue"):
+    rows = lake.query(
+        f"""SELECT ?file ?v {{
+          GRAPH ?g {{ ?instance maiml:effective ?p . ?p maiml:key ?term ; maiml:{predicate} ?v }}
+          ?term maiml:means mc:{concept} . ?g maiml:fileName ?file
+        }} ORDER BY ?v"""
+    )
+    return [(str(file), value.value) for file, value in rows]
+
+
+def test_real_files_answer_by_concept(real_lake):
+    assert set(by_concept(real_lake, "TubeVoltage")) == {("XRF.maiml.zip", 50000)}
+    assert by_concept(real_lake, "InjectionVolume") == [("GC-MS.maiml.zip", 1e-9)]
+    peaks = by_concept(real_lake, "PeakRetentionTime")
+    assert (len(peaks), peaks[0]) == (11, ("GC-MS.maiml.zip", 358.73))
+    assert ("sem_no_namespace.maiml", 5000) in by_concept(real_lake, "AcceleratingVoltage")
+    names = set(by_concept(real_lake, "SampleName", "value"))
+    assert {("GC-MS.maiml.zip", "Pesticides 13"), ("XRF.maiml.zip", "サンプル")} <= names
+
+
+def test_every_form_of_query_runs(lake):
+    graph = lake.files()[0].graph
+    assert lake.query("ASK { ?f a maiml:File }").askAnswer is True
+    assert len(lake.query("CONSTRUCT { ?f a prov:Entity } { ?f a maiml:File }").graph) == 4
+    assert len(lake.query(f"DESCRIBE <{graph}>").graph) > 5
+    assert len(lake.query(f"SELECT * FROM <{graph}> {{ ?f a maiml:File }}")) == 1
+
+
+def test_a_name_that_several_files_state_is_found_once(lake):
+    rows = lake.query(
+        """SELECT ?p ("maiml:localName" AS ?text) {
+          ?p maiml:key ?term . ?term maiml:localName "Mag" FILTER (?term != maiml:localName) }"""
+    )
+    assert [str(row.text) for row in rows] == ["maiml:localName"] * 2
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("SELEKT * { ?s ?p ?o }", "line 1, column 1: `SELEKT`"),
+        ("SELECT *\nWHERE { ?s ?p ?o\n  ?a ?b ?c }", "line 3, column 3: `?a`"),
+        ("SELECT * { ?s ?p ?o } ORDER ?s LIMIT 10", "column 29: `?s`"),
+        ("SELECT * { ?s ?p ?o ", "ends too early"),
+        ("SELECT * { ?s foaf:name ?o }", "column 15: `foaf:` is not declared"),
+        ("SELECT ?o { ?s ?p ?o } GROUP BY ?s", "variable"),
+        ("SELECT * { ?service ?p ?o ?x }", "column 27"),
+        ("PREFIX a: <urn:a> DROP ALL", "DROP is an update"),
+        (" # nothing", "the query is empty"),
+        ("SELECT (<urn:f>(1) AS ?x) {}", "cannot be run"),
+    ],
+)
+def test_a_bad_query_is_explained(lake, query, message):
+    with pytest.raises(QueryError) as caught:
+        lake.query(query)
+    assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "keyword", ["SERVICE ", "service silent ", "?a ?b ?c .SERVICE", r"\u0053ERVICE "]
+)
+def test_service_needs_the_flag(lake, keyword):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/"
+        with pytest.raises(QueryError, match="--allow-service"):
+            lake.query(f"ASK {{ {keyword}<{url}> {{ ?s ?p ?o }} }}")
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+def test_the_word_service_is_otherwise_free(lake):
+    assert lake.query('ASK { BIND ("SERVICE <urn:x> {}" AS ?service) } # SERVICE').askAnswer
+
+
+@pytest.mark.parametrize("text", ['"} DROP ALL #', "back\\slash \\u0022", "line\nbreak\r", "'''"])
+def test_quoted_text_cannot_alter_a_query(lake, text):
+    (row,) = lake.query(f"SELECT ({sparql.literal(text)} AS ?text) {{}}")
+    assert str(row.text) == text
