@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 from typing import NamedTuple
 
 from maiml_rdf.xml.schema import INTEGER_RANGES
 
+_MOST_SEARCHED_FOR_A_HINT = 500
 _NAME = "of letters, digits, `.`, `-` and `_` that begins with a letter or `_`"
 _EXAMPLES = {
     **{
@@ -44,7 +46,7 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
 
 def hint(word: str, known: Iterable[str], otherwise: str) -> str:
-    match = closest(word, known)
+    match = closest(word, islice(known, _MOST_SEARCHED_FOR_A_HINT))
     return f"did you mean `{match}`?" if match and match != word else otherwise
 
 

@@ -1,7 +1,6 @@
 """Turning ``ref``, ``source``, ``target`` and ``idRef`` values into links between nodes."""
 
 from collections import defaultdict
-from itertools import islice
 
 from maiml_rdf.graph import faults
 from maiml_rdf.graph.nodes import Node
@@ -9,8 +8,6 @@ from maiml_rdf.graph.nquads import M, string
 from maiml_rdf.graph.reader import Reader
 from maiml_rdf.xml.parsing import BLANKS
 from maiml_rdf.xml.schema import ELEMENT_TYPES
-
-_IDS_SEARCHED_FOR_A_HINT = 200
 
 
 def link_references(reader: Reader) -> None:
@@ -33,8 +30,7 @@ def link_references(reader: Reader) -> None:
             )
             if target is None:
                 fitting = (identifier for other, identifier in with_id if other.name in wanted)
-                known = islice(fitting, _IDS_SEARCHED_FOR_A_HINT)
-                reader.report(faults.dangling_reference(field.predicate, text, known), node)
+                reader.report(faults.dangling_reference(field.predicate, text, fitting), node)
             else:
                 node.statements.append(f"{M[field.predicate]} {target.iri}")
                 node.target = target
@@ -43,7 +39,6 @@ def link_references(reader: Reader) -> None:
 
     for node, identifiers in reader.mentions:
         if missing := next((name for name in identifiers if name not in bearers), None):
-            known = islice(bearers, _IDS_SEARCHED_FOR_A_HINT)
-            reader.report(faults.dangling_reference("value", missing, known), node)
+            reader.report(faults.dangling_reference("value", missing, bearers), node)
         elif node.items is None:
             node.statements.append(f"{M['denotes']} {bearers[identifiers[0]][0].iri}")

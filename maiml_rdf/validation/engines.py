@@ -1,7 +1,9 @@
 """The two SHACL engines behind one call: N-Quads in, results out."""
 
+import logging
 import typing
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
@@ -78,26 +80,37 @@ def _term(ntriples: str) -> Term:
 
 def _reference(shapes: Shapes, source: str) -> Engine:
     import pyshacl
-    import rdflib
 
     from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
 
     shapes_graph = to_rdflib_graph(shapes.triples)
 
     def run(nquads: bytes) -> list[Result]:
-        data = to_rdflib_graph(parse(nquads, RdfFormat.N_QUADS))
-        normalises = rdflib.NORMALIZE_LITERALS  # pySHACL sets it for the whole process
-        try:
-            _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=True)
-            if isinstance(report, Exception):
-                raise report
-        except Exception as error:  # its errors on a faulty shape share no base class
-            raise InputError(source, f"pySHACL cannot run the shapes: {error}") from None
-        finally:
-            rdflib.NORMALIZE_LITERALS = normalises
+        with _rdflib_contained():
+            data = to_rdflib_graph(parse(nquads, RdfFormat.N_QUADS))
+            try:
+                _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=True)
+                if isinstance(report, Exception):
+                    raise report
+            except Exception as error:  # its errors on a faulty shape share no base class
+                raise InputError(source, f"pySHACL cannot run the shapes: {error}") from None
         return list(_results_of(Shapes([("", list(triples_of(report, source)))])))
 
     return run
+
+
+@contextmanager
+def _rdflib_contained() -> Iterator[None]:
+    """pySHACL sets a global of rdflib, and rdflib logs a traceback for a time such as 24:00:00."""
+    import rdflib
+
+    logger = logging.getLogger("rdflib.term")
+    before = rdflib.NORMALIZE_LITERALS, logger.disabled
+    logger.disabled = True
+    try:
+        yield
+    finally:
+        rdflib.NORMALIZE_LITERALS, logger.disabled = before
 
 
 def _results_of(report: Shapes) -> Iterator[Result]:

@@ -4,7 +4,6 @@ import base64
 import re
 import unicodedata
 from collections.abc import Callable
-from itertools import islice
 from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode
@@ -21,7 +20,6 @@ from maiml_rdf.validation.shapes import SH, Shapes
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import XSI_TYPE
 
-_IDS_SEARCHED_FOR_A_HINT = 200
 _PLACEHOLDER = re.compile(r"\{[?$](this|value)\}")
 _DEMANDS = {
     "minCount": "needs at least {} value(s)",
@@ -137,7 +135,7 @@ def _wrong_reference(case: Case) -> str:
     assert target is not None
     identifier = target.element.get("id", "")
     fitting = (name for name, other in case.places.by_id.items() if local_name(other) == wanted)
-    remedy = hint(identifier, islice(fitting, _IDS_SEARCHED_FOR_A_HINT), "give the id of one")
+    remedy = hint(identifier, fitting, "give the id of one")
     found = f"`ref` is {quoted(identifier)}, {_an(local_name(target.element))}"
     return f"{found}, but must name {_an(wanted)}: {remedy}"
 
