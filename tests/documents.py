@@ -64,7 +64,8 @@ def document(condition="", template="", *, more_templates="", more_instances="",
     <creator id="c"><vendorRef id="vr" ref="v"/></creator>
     <vendor id="v"><uuid>00000000-0000-4000-9000-000000000001</uuid><name>v:Maker</name></vendor>
   </document>
-  <protocol id="p"><conditionTemplate id="t">{template}</conditionTemplate>{more_templates}</protocol>
+  <protocol id="p"><conditionTemplate id="t">{template}</conditionTemplate>{more_templates}
+  </protocol>
   <data id="data"><results id="r">
     <condition id="i" ref="t">{condition}</condition>{more_instances}
   </results></data>

@@ -46,8 +46,9 @@ class GraphIndex:
                     raise InputError(source, f"maiml:{name} has a triple as its object")
                 self.descriptions[triple.subject].setdefault(name, []).append(term)
             elif predicate == _TYPE and triple.object == _FILE:
-                if not isinstance(triple.subject, Triple):
-                    files[triple.subject] = None
+                subject = triple.subject
+                if not isinstance(subject, Triple):
+                    files[subject] = None
         self.files = list(files)
         """The root of each document."""
 

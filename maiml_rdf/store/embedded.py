@@ -12,6 +12,7 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.store import sparql
 from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
+from maiml_rdf.store.planning import for_oxigraph
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
 
@@ -34,7 +35,7 @@ class EmbeddedSnapshot(Snapshot):
                     "default_graph": list(map(NamedNode, dataset.default_graphs)),
                     "named_graphs": list(map(NamedNode, dataset.named_graphs)),
                 }
-            return self.store.query(sparql.with_names_once(text), prefixes=PREFIXES, **graphs)
+            return self.store.query(for_oxigraph(text), prefixes=PREFIXES, **graphs)
         except SyntaxError:
             raise sparql.syntax_error(text) from None
         except (RuntimeError, ValueError) as error:

@@ -82,24 +82,10 @@ def check(query: str, *, allow_service: bool) -> None:
         raise QueryError(f"{form} is an update; a lake changes only by `ingest` and `lake remove`")
     plain = _ESCAPED_LETTER.sub(lambda code: chr(int(code[1], 16)), query)
     # The parser itself is the judge: only a query that needs the keyword breaks without it.
-    if not allow_service and _SERVICE.search(plain) and _complaint(plain):
+    if not allow_service and _SERVICE.search(plain) and complaint(plain):
         if any(word.startswith("SERVICE") for word in keywords(plain)):
             raise QueryError("SERVICE calls another server; `query --allow-service` permits it")
         raise syntax_error(query)
-
-
-def with_names_once(query: str) -> str:
-    """``query``, made to find a term's ``maiml:localName`` once, not once for every file.
-
-    Oxigraph's union graph repeats a triple that several graphs hold, but a path has no repeats.
-    """
-    if "localName" not in query:
-        return query
-    for end in reversed(list(local_names_outside_graphs(query))):
-        as_path = f"{query[:end]}+{query[end:]}"
-        if not _complaint(as_path):  # else it is not in a predicate's place
-            query = as_path
-    return query
 
 
 def local_names_outside_graphs(query: str) -> Iterator[int]:
@@ -118,7 +104,7 @@ def local_names_outside_graphs(query: str) -> Iterator[int]:
             yield token.end()
 
 
-def _complaint(query: str) -> str | None:
+def complaint(query: str) -> str | None:
     """What the parser says against ``query``, which is first made unable to call a server."""
     try:
         Store().query(_SERVICE.sub(r"\1x", query), prefixes=PREFIXES)
@@ -162,7 +148,7 @@ def _parser_place(query: str) -> tuple[int, str]:
     pieces = [f"{word[1]}{_LONGEST_KEYWORD}{word[2]}" for word in words]
     padded = "".join(pieces)
     # A blank-for-blank stand-in that parses as SERVICE does, without calling anything.
-    place = _PARSER_PLACE.search(_complaint(_as_graph_patterns(padded)) or "")
+    place = _PARSER_PLACE.search(complaint(_as_graph_patterns(padded)) or "")
     if place is None:
         return 0, "this is not a SPARQL 1.1 query"
     lines_before = padded.split("\n")[: int(place[1]) - 1]

@@ -91,7 +91,7 @@ def written_name(element: Element) -> str:
 
 
 def declaring_elements(top: Element) -> set[Element]:
-    """``top`` and the elements in it that declare a namespace, without asking each for ``nsmap``."""
+    """``top`` and the elements in it that declare a namespace, without any ``nsmap``."""
     found = {top}
     declares = False
     for event, element in etree.iterwalk(top, events=("start-ns", "start")):

@@ -133,7 +133,8 @@ def test_references_pass_values_on_and_cycles_end():
 def test_short_tables_become_cells_that_share_rows():
     graph = to_rdf(document(column("v:t", "1 2", units="min") + column("v:n", "x y", "String")))
     rows = graph.query(
-        """SELECT ?seconds ?name { ?i maiml:effective ?a, ?b . ?a maiml:siValue ?seconds ; maiml:row ?r .
+        """SELECT ?seconds ?name { ?i maiml:effective ?a, ?b .
+           ?a maiml:siValue ?seconds ; maiml:row ?r .
            ?b maiml:row ?r ; maiml:value ?name FILTER (?a != ?b) } ORDER BY ?r"""
     )
     assert [(seconds.value, name.value) for seconds, name in rows] == [(60, "x"), (120, "y")]

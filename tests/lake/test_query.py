@@ -3,7 +3,9 @@ import socket
 import pytest
 
 from maiml_rdf import Lake, QueryError
+from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.store import sparql
+from maiml_rdf.store.planning import for_oxigraph
 from tests.documents import EXAMPLES
 
 
@@ -55,6 +57,25 @@ def test_a_name_that_several_files_state_is_found_once(lake):
           ?p maiml:key ?term . ?term maiml:localName "Mag" FILTER (?term != maiml:localName) }"""
     )
     assert [str(row.text) for row in rows] == ["maiml:localName"] * 2
+
+
+@pytest.mark.parametrize(
+    ("block", "is_rewritten"),
+    [
+        ("?i maiml:effective ?p . ?p maiml:key ?t ; maiml:siValue ?v FILTER (?v > 1)", True),
+        ("?p a maiml:Property, maiml:Property ; maiml:key ?t OPTIONAL { ?p maiml:units ?u }", True),
+        ("?p maiml:key ?t ; maiml:value ?v", False),
+        ("?i maiml:effective ?p OPTIONAL { ?p maiml:units ?u . ?p maiml:key ?t }", False),
+        ("?i maiml:property ?p ; maiml:property/maiml:key ?t FILTER (true)", False),
+        ("?p maiml:position 1 ; maiml:key ?t FILTER (true)", False),
+        ("?i maiml:property [ maiml:key ?t ] FILTER (true)", False),
+    ],
+)
+def test_planning_leaves_answers_as_they_are(lake, block, is_rewritten):
+    query = f"SELECT * {{ GRAPH ?g {{ {block} }} ?t maiml:means ?concept }}"
+    unplanned = query.replace("maiml:key", f"<{MAIML}key>")
+    assert (for_oxigraph(query) != query) == is_rewritten
+    assert sorted(map(str, lake.query(query))) == sorted(map(str, lake.query(unplanned))) != []
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,8 @@ def test_an_unknown_encoding_is_never_guessed():
 )
 def test_output_is_utf8_under_any_locale(tmp_path, setting):
     (file := tmp_path / "測定.maiml").write_text(PLAIN, encoding="utf-8")
-    query = 'SELECT ?v ?f { ?p maiml:key/maiml:localName "試料名" ; maiml:value ?v . ?g maiml:fileName ?f }'
+    query = """SELECT ?v ?f { ?p maiml:key/maiml:localName "試料名" ; maiml:value ?v .
+                              ?g maiml:fileName ?f }"""
     printed = subprocess.check_output(
         [sys.executable, "-m", "maiml_rdf", "query", query, "--from", file],
         env=os.environ | setting,

@@ -6,7 +6,7 @@ from pyoxigraph import Quad
 
 from maiml_rdf.store.remote.queries import Parts
 from maiml_rdf.store.remote.results import Binding
-from maiml_rdf.store.sparql import with_names_once
+from maiml_rdf.store.planning import for_oxigraph
 
 TURTLE = "text/turtle"
 _UPLOAD_BYTES = 8 << 20
@@ -15,10 +15,12 @@ _UPLOAD_BYTES = 8 << 20
 class Dialect:
     update_path = "update"
     graph_store_path = "data"
-    preamble = ""
-    """What goes before a user's query."""
     union_parameters: tuple[tuple[str, str], ...] | None = None
     """What makes the default graph the union of all; None if that is not known."""
+
+    def preamble(self, query: str) -> str:
+        """What goes before a query over the union of the graphs."""
+        return ""
 
     def adapt(self, query: str) -> str:
         """The query that has, on this server, the answer that ``query`` has in a folder."""
@@ -52,4 +54,4 @@ class Oxigraph(Dialect):
     union_parameters = (("union-default-graph", ""),)
 
     def adapt(self, query: str) -> str:
-        return with_names_once(query)
+        return for_oxigraph(query)
