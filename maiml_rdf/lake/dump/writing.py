@@ -33,7 +33,7 @@ from maiml_rdf.terms.files import own_files
 CONTENT = "urn:sha256:"
 BYTES = NamedNode(f"{MAIML}bytes")
 _FILES_GRAPH = NamedNode(CATALOGUE_GRAPH.replace("catalogue", "files"))
-_PIECE_BYTES = 768 << 10  # a megabyte of base64, which every parser takes
+_PIECE_BYTES = 24 << 10  # some parsers take time by the square of a line's length
 
 
 @dataclass(frozen=True)
