@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from pyoxigraph import Quad
 
+from maiml_rdf.store.planning import for_oxigraph
 from maiml_rdf.store.remote.queries import Parts
 from maiml_rdf.store.remote.results import Binding
-from maiml_rdf.store.planning import for_oxigraph
 
 TURTLE = "text/turtle"
 _UPLOAD_BYTES = 8 << 20
