@@ -1,5 +1,6 @@
 """On what and when each document of a lake was made."""
 
+from maiml_rdf.answers.table.runs import UNDATED
 from maiml_rdf.store.backend import Snapshot
 
 
@@ -17,5 +18,6 @@ def instruments_by_graph(snapshot: Snapshot) -> dict[str, list[str]]:
 
 def dates_by_graph(snapshot: Snapshot) -> dict[str, str]:
     """The day, in the document's own time zone."""
-    rows = snapshot.select("SELECT ?g ?date { GRAPH ?g { ?document maiml:date ?date } }")
-    return {row["g"].value: row["date"].value.partition("T")[0] for row in rows}
+    rows = snapshot.select("SELECT ?g ?date { GRAPH ?g { ?document maiml:dateText ?date } }")
+    dates = {row["g"].value: row["date"].value.strip() for row in rows}
+    return {graph: date.partition("T")[0] for graph, date in dates.items() if date != UNDATED}

@@ -10,7 +10,6 @@ from maiml_rdf.web import endpoint, wording
 from maiml_rdf.web.failures import status_of
 from maiml_rdf.web.pages import concepts, curation, document, node, overview, query, search
 from maiml_rdf.web.settings import Settings
-from maiml_rdf.web.site import Site
 
 _SAFEGUARDS = {
     "Content-Security-Policy": (
@@ -23,7 +22,7 @@ _SAFEGUARDS = {
 
 def create_app(settings: Settings) -> Flask:
     app = Flask("maiml_rdf.web")
-    app.extensions["site"] = Site(settings)
+    app.config["SETTINGS"] = settings
     app.config["MAX_FORM_MEMORY_SIZE"] = None  # a query may be long, and the server has a limit
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals["settings"] = settings

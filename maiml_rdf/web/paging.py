@@ -36,4 +36,4 @@ def page_of(items: Sequence[Item], size: int) -> Page[Item]:
 
 def _url_of(number: int) -> str:
     others = [pair for pair in request.args.items(multi=True) if pair[0] not in ("page", "more")]
-    return "?" + urlencode([*others, ("page", number)])
+    return f"{request.path}?{urlencode([*others, ('page', number)])}"

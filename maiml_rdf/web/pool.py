@@ -44,17 +44,15 @@ class Pool:
             self._replenish()
 
     def take(self, patience: float) -> Worker | None:
-        """The oldest idle worker, whose caches are the warmest; None if all stay busy for so long."""
-        start = time.monotonic()
+        """The oldest idle worker, whose caches are warmest; None if all stay busy so long."""
+        deadline = time.monotonic() + patience
         with self._changed:
-            while not self._closed:
+            while not self._closed and time.monotonic() < deadline:
                 if self._changed.wait_for(lambda: self._idle, _SECONDS_BEFORE_ANOTHER):
                     worker = self._idle.pop(0)
                     if worker.is_alive():
                         return worker
                     self.discard(worker)
-                elif time.monotonic() - start > patience:
-                    break
                 elif not self._starting and len(self._workers) < MOST_WORKERS:
                     self._start_one()
         return None

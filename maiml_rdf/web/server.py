@@ -6,7 +6,7 @@ import socket
 from collections.abc import Callable
 from contextlib import closing
 
-from waitress import create_server
+from waitress.server import create_server
 
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.web.gate import Gate, is_loopback

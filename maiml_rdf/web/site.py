@@ -10,6 +10,7 @@ from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.validating import Tallies
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.terms.suggestions.ranking import Suggestion
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.web.memo import Memo
 from maiml_rdf.web.settings import Settings
@@ -19,7 +20,7 @@ from maiml_rdf.web.worker import CLOCK_KEY
 class Site:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.memo = Memo(settings.scratch / "memo")
+        self._memo = Memo(settings.scratch / "memo")
         self._repository = Repository(settings.lake, settings.thesaurus, inventory=self._terms)
         self.thesaurus = self._repository.thesaurus
         self.tallies = Tallies(self._repository)
@@ -34,15 +35,19 @@ class Site:
             start_clock()
         return snapshot
 
+    def suggestions(self) -> list[Suggestion]:
+        version = _edition(self._repository.backend.snapshot()), self.thesaurus.fingerprint()
+        return self._memo.get("suggestions", version, self.thesaurus.suggest)
+
     def knows_terms(self) -> bool:
         """Whether the thesaurus can list the lake's terms without reading the lake."""
-        return self.memo.recall("terms", _edition(self._repository.backend.snapshot())) is not None
+        return self._memo.recall("terms", _edition(self._repository.backend.snapshot())) is not None
 
     def _terms(self, *, detailed: bool) -> list[Term]:
         """Read again only when the files change, and not after each of a curator's decisions."""
         snapshot = self._repository.backend.snapshot()
         read = partial(list_terms, snapshot, detailed=True)
-        return self.memo.get("terms", _edition(snapshot), read)
+        return self._memo.get("terms", _edition(snapshot), read)
 
 
 def _edition(snapshot: Snapshot) -> str:
@@ -50,5 +55,8 @@ def _edition(snapshot: Snapshot) -> str:
 
 
 def current_site() -> Site:
+    """Opened on first use, so that a lake which has gone is told of on a page."""
+    if "site" not in current_app.extensions:
+        current_app.extensions["site"] = Site(current_app.config["SETTINGS"])
     site: Site = current_app.extensions["site"]
     return site

@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from wsgiref.types import WSGIApplication
 from werkzeug import Response
 
 from maiml_rdf.errors import MaimlWarning
+from maiml_rdf.web.failures import StoppedError
 from maiml_rdf.web.settings import Settings
 
 READY, CLOCK = "ready", "clock"
@@ -42,11 +44,12 @@ class Head:
 
 
 def work(connection: Connection, settings: Settings) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to obey
     from maiml_rdf.web.app import create_app
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     warnings.simplefilter("ignore", MaimlWarning)  # each was shown when its file was ingested
+    tempfile.tempdir = str(settings.scratch)  # so that being killed leaves nothing behind
     application = create_app(settings)
     try:
         connection.send(READY)
@@ -63,8 +66,6 @@ def _end_with_parent() -> None:
 
 
 def _answer(job: Job, application: WSGIApplication, connection: Connection) -> None:
-    from maiml_rdf.web.failures import StoppedError
-
     def start_clock() -> None:
         if job.stopped_because:
             raise StoppedError(job.stopped_because)

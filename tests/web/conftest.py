@@ -73,3 +73,17 @@ def page(browser):
     yield page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def client_with(client_for, tmp_path):
+    """A client of a new lake, whose files are given by name and content."""
+
+    def make(files, **settings):
+        for name, data in files.items():
+            (tmp_path / name).write_bytes(data)
+        with Lake(tmp_path / "made") as lake:
+            assert not lake.ingest(tmp_path / name for name in files).refused
+        return client_for(tmp_path / "made", **settings)
+
+    return make

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import Literal, QuerySolution
 
 from maiml_rdf.answers.containers import document_order
 from maiml_rdf.answers.scaling import Measure
 from maiml_rdf.base.namespaces import FILE, MAIML
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.labels import label
+from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import CONTAINERS
 
@@ -44,7 +45,7 @@ class Node:
     def named(self, predicate: str) -> str:
         """The local name of a term, such as its ``key``."""
         term = self.one(predicate)
-        return "" if term is None else term.text("localName") or local_name(term.iri)
+        return "" if term is None else local_name(term.iri)
 
     @property
     def order(self) -> int:
@@ -53,6 +54,12 @@ class Node:
     @property
     def title(self) -> str:
         return self.named("name") or self.text("id")
+
+    @property
+    def remark(self) -> str:
+        """A container's description, unless that only spells its key again."""
+        description = self.text("description")
+        return "" if _letters(description) == _letters(self.named("key")) else description
 
     @property
     def uuid(self) -> str:
@@ -68,20 +75,35 @@ class Node:
         return Measure.of(self.text("units"), self.text("scaleFactor") or None, self.text("markup"))
 
 
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
+
+
 def read_nodes(snapshot: Snapshot, graph: str) -> Node:
-    """The root."""
+    """The root. Cells are left out, and a list's ``items`` are only its first few."""
     nodes: dict[str, Node] = {}
 
-    def node(iri: str) -> Node:
-        return nodes.get(iri) or nodes.setdefault(iri, Node(iri))
+    def node(name: str) -> Node:
+        return nodes.get(name) or nodes.setdefault(name, Node(name))
 
-    for subject, predicate, value, _ in snapshot.quads(graph):
-        holder, name = node(subject.value), predicate.value.removeprefix(MAIML)
-        if isinstance(value, NamedNode):
+    def in_graph(variables: str, pattern: str) -> Iterator[QuerySolution]:
+        return snapshot.select(f"SELECT {variables} {{ GRAPH {iri(graph)} {{ {pattern} }} }}")
+
+    unwanted = "maiml:effective, maiml:inherited, maiml:items, maiml:layout, maiml:xml, rdf:type"
+    said = f"?s ?p ?o FILTER (?p NOT IN ({unwanted}))"
+    for subjects in f"VALUES ?s {{ {iri(graph)} }}", "?s maiml:position ?place .":
+        for subject, predicate, value in in_graph("?s ?p ?o", f"{subjects} {said}"):
+            holder, name = node(subject.value), predicate.value.removeprefix(MAIML)
+            if isinstance(value, Literal):
+                holder.literals[name] = value
+                continue
             other = node(value.value)
             holder.links[name].append(other)
             if name in CONTAINERS:
                 other.kind, other.parent = name, holder
-        elif isinstance(value, Literal):
-            holder.literals[name] = value
+    for instance, value in in_graph("?s ?o", "?s maiml:effective ?o"):
+        if container := nodes.get(value.value):
+            node(instance.value).links["effective"].append(container)
+    for listed, start in in_graph("?s (SUBSTR(?o, 1, 200) AS ?start)", "?s maiml:items ?o"):
+        node(listed.value).literals["items"] = start
     return node(graph)

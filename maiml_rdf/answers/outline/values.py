@@ -67,7 +67,7 @@ def lists_in_use(instances: Iterable[Node]) -> set[str]:
 
 def _in_force(instance: Node) -> set[Node]:
     if "effective" in instance.links:
-        return {each for each in instance.links["effective"] if each.kind}  # cells have no kind
+        return set(instance.links["effective"])
     stated = instance.children(*CONTAINERS)
     for each in stated:
         stated += each.children(*CONTAINERS)

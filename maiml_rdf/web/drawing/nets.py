@@ -1,23 +1,18 @@
-"""A Petri net in layers from left to right, by Sugiyama's method."""
+"""A Petri net, from left to right."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from statistics import fmean
 from unicodedata import east_asian_width
 
+from maiml_rdf.answers.lineage.layout import Box, arrange
 from maiml_rdf.answers.outline.nodes import Node
 
-_LAYER, _ROW, _LANE, _MARGIN = 200, 78, 20, 16
+_ALONG, _ACROSS = 160, 62  # the room for a mark and its label
 _REACH = 19  # from a mark's centre to the end of an arc
+_MARGIN = 20
 _LABEL_COLUMNS, _LABEL_LINES = 26, 2
-_SWEEPS = 8
 
 Point = tuple[float, float]
-Chain = list[Hashable]
-"""An arc's ends from left to right, and between them a stand-in for each layer that it crosses."""
 
 
 @dataclass(frozen=True)
@@ -42,80 +37,23 @@ class NetDrawing:
 
 def draw_net(net: Node) -> NetDrawing:
     places = set(net.children("place"))
-    nodes = net.children("place", "transition")
-    members = set(nodes)
+    boxes = {node: Box(_ACROSS, _ALONG) for node in net.children("place", "transition")}
     stated = [(arc.one("source"), arc.one("target")) for arc in net.children("arc")]
-    arcs = [(a, b) for a, b in stated if a in members and b in members and a is not b]
-    rank = _ranks(nodes, arcs)
-    chains: list[Chain] = []
-    for number, arc in enumerate(arcs):
-        left, right = sorted(arc, key=rank.__getitem__)
-        between = {(number, layer): layer for layer in range(rank[left] + 1, rank[right])}
-        chains.append([left, *between, right])
-        rank.update(between.items())
-    layers = _ordered_layers(rank, chains)
-    heights = [sum(map(_room, layer)) for layer in layers]
-    tallest = max(heights, default=0)
-    at: dict[Hashable, Point] = {}
-    for index, (layer, height) in enumerate(zip(layers, heights, strict=True)):
-        top = _MARGIN + (tallest - height) / 2
-        for item in layer:
-            at[item] = (index + 0.5) * _LAYER, top + (_REACH if item in members else _LANE / 2)
-            top += _room(item)
-    paths = [
-        _path([at[item] for item in (chain if chain[0] is source else reversed(chain))])
-        for chain, (source, _) in zip(chains, arcs, strict=True)
-    ]
-    marks = [Mark(node, node in places, *at[node], _label(node)) for node in nodes]
-    width = len(layers) * _LAYER
-    return NetDrawing(width, tallest + _MARGIN, marks, paths, len(stated) - len(arcs))
+    arcs = [(boxes[a], boxes[b]) for a, b in stated if a in boxes and b in boxes and a is not b]
+    routes = arrange(list(boxes.values()), arcs) if boxes else []
+    everything = [*boxes.values(), *(box for route in routes for box in route)]
+    return NetDrawing(
+        max((_centre(box)[0] + _ALONG / 2 + _MARGIN for box in everything), default=0),
+        max((_centre(box)[1] + box.width / 2 + _MARGIN for box in everything), default=0),
+        [Mark(node, node in places, *_centre(box), _label(node)) for node, box in boxes.items()],
+        [_path(list(map(_centre, route))) for route in routes],
+        len(stated) - len(arcs),
+    )
 
 
-def _room(item: Hashable) -> int:
-    return _ROW if isinstance(item, Node) else _LANE
-
-
-def _ranks(
-    nodes: Sequence[Hashable], arcs: Sequence[tuple[Hashable, Hashable]]
-) -> dict[Hashable, int]:
-    place_in_file = {node: place for place, node in enumerate(nodes)}
-    before: dict[Hashable, set[Hashable]] = {node: set() for node in nodes}
-    for source, target in arcs:
-        before[target].add(source)
-    while True:
-        try:
-            order = list(TopologicalSorter(before).static_order())
-            break
-        except CycleError as error:  # turn round the arc into the cycle's earliest node
-            source, target = min(pairwise(error.args[1]), key=lambda arc: place_in_file[arc[1]])
-            before[target].remove(source)
-    rank: dict[Hashable, int] = dict.fromkeys(nodes, 0)
-    users = defaultdict(list)
-    for node in order:
-        rank[node] = max((rank[other] + 1 for other in before[node]), default=0)
-        for other in before[node]:
-            users[other].append(node)
-    for node in nodes:  # an input stands just before its first use
-        if not before[node]:
-            rank[node] = min((rank[user] - 1 for user in users[node]), default=0)
-    return rank
-
-
-def _ordered_layers(rank: dict[Hashable, int], chains: list[Chain]) -> list[list[Hashable]]:
-    """Each item is drawn towards its neighbours, which undoes most crossings."""
-    layers: list[list[Hashable]] = [[] for _ in range(max(rank.values(), default=-1) + 1)]
-    for item, layer in rank.items():
-        layers[layer].append(item)
-    neighbours = defaultdict(list)
-    for left, right in (step for chain in chains for step in pairwise(chain)):
-        neighbours[left].append(right)
-        neighbours[right].append(left)
-    height = {item: (i + 0.5) / len(items) for items in layers for i, item in enumerate(items)}
-    for sweep in range(_SWEEPS):
-        for items in layers[:: -1 if sweep % 2 else 1]:
-            items.sort(key=lambda item: fmean(height[n] for n in neighbours[item] or [item]))
-            height.update((item, (i + 0.5) / len(items)) for i, item in enumerate(items))
-    return layers
+def _centre(box: Box) -> Point:
+    """The layout runs downwards, so its axes change places."""
+    return round(box.y) + _MARGIN, round(box.x) + 2
 
 
 def _path(points: list[Point]) -> str:

@@ -28,7 +28,8 @@ class Scale:
         rough = (self.high - self.low) / wanted
         power = math.floor(math.log10(rough))
         step = next(m * 10.0**power for m in (1, 2, 5, 10) if m * 10.0**power >= rough * 0.75)
-        values = np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1) * step
+        steps = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        values = np.array([count * step for count in steps])
         size = math.floor(math.log10(max(abs(self.low), abs(self.high))))
         if -4 <= size <= 7:
             labels = [f"{value:,.{max(0, -math.floor(math.log10(step)))}f}" for value in values]

@@ -17,8 +17,9 @@ _TERMS_A_PAGE = 50
 
 @blueprint.get("/curation")
 def unmapped() -> str:
-    thesaurus, words = current_site().thesaurus, request.args.get("words", "")
-    suggestions = {each.term.iri: each for each in thesaurus.suggest(words)}
+    site, words = current_site(), request.args.get("words", "")
+    thesaurus = site.thesaurus
+    suggestions = {each.term.iri: each for each in site.suggestions()}
     terms = thesaurus.terms(words, unmapped=True)
     only_suggested = "suggested" in request.args
     if only_suggested:

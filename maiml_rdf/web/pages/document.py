@@ -13,6 +13,7 @@ from maiml_rdf.answers.outline.nodes import read_nodes
 from maiml_rdf.answers.outline.same_sample import same_sample
 from maiml_rdf.answers.outline.series import Series, find_series
 from maiml_rdf.answers.outline.values import lists_in_use, values_in_force
+from maiml_rdf.answers.table.runs import UNDATED
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.lake.validating import validate_document
 from maiml_rdf.store.backend import Snapshot
@@ -27,7 +28,7 @@ blueprint = Blueprint("document", __name__, url_prefix="/documents/<digest>")
 
 _INSTANCES_A_PAGE = 60
 _SAME_SAMPLE_SHOWN = 30
-_MANY_ITEMS = 50_000
+_MANY_ITEMS = 5_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class _Opened:
         return self.receipts[0].graph
 
     def series(self) -> list[Series]:
-        return find_series(self.snapshot, current_site().thesaurus, self.graph, self.meanings)
+        return find_series(self.snapshot, self.receipts[0], self.meanings)
 
     def one_series(self, number: int) -> Series:
         found = (each for each in self.series() if each.number == number)
@@ -78,8 +79,8 @@ def show(digest: str) -> str:
     return opened.render(
         "page.html",
         root=root,
+        undated=UNDATED,
         series=series,
-        is_light=is_light,
         holders=page_of(held, _INSTANCES_A_PAGE),
         values_in_force=values_in_force,
         meanings=opened.meanings,
@@ -97,9 +98,9 @@ def plot(digest: str, number: int) -> str:
     series = opened.one_series(number)
     if not series.y_choices:
         abort(404, "This table has no numbers to plot.")
-    choices = {name: request.args.get(name, 0, type=int) for name in ("x", "y")}
-    limits = {name: request.args.get(name, type=float) for name in ("low", "high")}
-    return opened.render("part.html", figure=figure_of(series, **choices, **limits))
+    x, y = (request.args.get(name, 0, type=int) for name in ("x", "y"))
+    low, high = (request.args.get(name, type=float) for name in ("low", "high"))
+    return opened.render("part.html", figure=figure_of(series, x, y, low, high))
 
 
 @blueprint.get("/tables/<int:number>")

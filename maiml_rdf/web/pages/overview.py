@@ -10,14 +10,15 @@ from maiml_rdf.answers.origins import dates_by_graph, instruments_by_graph
 from maiml_rdf.lake.status import LakeFile, documents_by_vendor, list_files
 from maiml_rdf.lake.validating import Tally
 from maiml_rdf.terms.concepts import hold_words
+from maiml_rdf.terms.usage import coverage_of
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("overview", __name__)
 
 _FILES_A_PAGE = 50
-_FEW_FILES = 100
-_SECONDS_VALIDATING, _SECONDS_VALIDATING_FEW, _SECONDS_VALIDATING_BEHIND = 0, 0.5, 1.5
+_FEW_FILES = 10
+_SECONDS_VALIDATING = 1
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,9 @@ def show() -> str:
     site, words = current_site(), request.args.get("words", "")
     snapshot = site.snapshot()
     files = list_files(snapshot)
-    is_small, is_behind = len(files) <= _FEW_FILES, "more" in request.args
-    seconds = _SECONDS_VALIDATING_FEW if is_small else _SECONDS_VALIDATING
-    tallies = site.tallies.within(_SECONDS_VALIDATING_BEHIND if is_behind else seconds)
+    may_take_time = len(files) <= _FEW_FILES or "more" in request.args
+    tallies = site.tallies.within(_SECONDS_VALIDATING if may_take_time else 0)
+    terms = site.thesaurus.terms() if may_take_time or site.knows_terms() else None
     instruments, dates = instruments_by_graph(snapshot), dates_by_graph(snapshot)
     rows = [
         Row(
@@ -67,7 +68,8 @@ def show() -> str:
         instruments=Counter(name for names in instruments.values() for name in names),
         checked=[tally for tally in tallies.values() if tally is not None],
         documents=len(tallies),
-        coverage=site.thesaurus.coverage() if is_small or is_behind or site.knows_terms() else None,
+        terms=terms,
+        coverage=coverage_of(terms or ()),
         page=page_of(rows, _FILES_A_PAGE),
         words=words,
         only_faulty=only_faulty,

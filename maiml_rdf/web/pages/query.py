@@ -60,11 +60,9 @@ def download(extension: str) -> Response:
     snapshot = current_site().timed_snapshot()
     with evaluating():
         answer = snapshot.query(request.form["query"])
-        for each in formats_for(answer):
-            if each.extension == extension:
-                name = f"answer.{extension}"
-                return written_by(partial(each.write, answer), each.media_type, name)
-    abort(404, "This answer has no such format.")
+        offered = {each.extension: each for each in formats_for(answer)}
+        chosen = offered.get(extension) or abort(404, "This answer has no such format.")
+        return written_by(partial(chosen.write, answer), chosen.media_type, f"answer.{extension}")
 
 
 @cache

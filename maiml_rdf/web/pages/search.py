@@ -1,6 +1,6 @@
 """A table by concepts, units and filters, for people who write no SPARQL."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import zip_longest
 
@@ -85,15 +85,27 @@ def _entries(*fields: str) -> list[list[str]]:
 
 
 def _table(snapshot: Snapshot) -> Table:
-    return make_table(
+    columns = [f"{name}:{unit}" if unit else name for name, unit in _entries("concept", "unit")]
+    table = make_table(
         snapshot,
         current_site().thesaurus,
-        [f"{name}:{unit}" if unit else name for name, unit in _entries("concept", "unit")],
+        [*FACTS, *columns],
         [" ".join(parts) for parts in _entries("name", "sign", "value")],
         long="long" in request.args,
         defaults="no-defaults" not in request.args,
         by_sample="by-sample" in request.args,
     )
+    return _without_empty_rows(table) if columns and "filled" in request.args else table
+
+
+def _without_empty_rows(table: Table) -> Table:
+    kept = [
+        number
+        for number, row in enumerate(table)
+        if any(cell is not None for heading, cell in row.items() if heading not in FACTS)
+    ]
+    rows, graphs = [table.rows[n] for n in kept], [table.graphs[n] for n in kept]
+    return replace(table, rows=rows, graphs=graphs)
 
 
 def _offers(thesaurus: Thesaurus) -> list[Offer]:

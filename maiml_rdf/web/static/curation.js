@@ -1,18 +1,11 @@
 const terms = [...document.querySelectorAll(".term")];
 const status = document.querySelector("#status");
 const STATE_AFTER = { accept: "accepted", reject: "rejected", undo: "open" };
+const ACTION_FOR = { accepted: "accept", rejected: "reject", open: "undo" };
 
-const done = []; // each decision made here, with the state that it replaced
+let done = []; // each decision made here, with the state that it replaced
 let current = null;
 let pending = Promise.resolve();
-
-// Keys are obeyed in the order they were pressed, however long the server takes over each.
-function inTurn(step) {
-  pending = pending.then(step).catch((error) => {
-    status.value = error.message;
-    status.className = "failed";
-  });
-}
 
 function mark(term) {
   current?.removeAttribute("aria-current");
@@ -30,18 +23,40 @@ function move(steps) {
   goTo(terms[terms.indexOf(current) + steps] ?? current);
 }
 
-async function send(form, action) {
-  const body = new URLSearchParams(new FormData(form));
-  body.set("action", action);
+function tell(message, isFailure = false) {
+  status.value = message;
+  status.classList.toggle("failed", isFailure);
+}
+
+async function post(address, body) {
   const request = { method: "POST", body, headers: { Accept: "application/json" } };
-  const response = await fetch(form.getAttribute("action"), request).catch(() => {
+  const response = await fetch(address, request).catch(() => {
     throw new Error("The server does not answer. Is it still running?");
   });
   const reply = await response.json().catch(() => ({ message: response.statusText }));
-  if (!response.ok) throw new Error(`Nothing was changed. ${reply.message}`);
-  status.value = reply.message;
-  status.className = "";
+  if (!response.ok) throw new Error(reply.message);
   return reply;
+}
+
+// Decisions reach the server in the order they were made. Gives null for one that it refused.
+function send(form, action) {
+  const body = new URLSearchParams(new FormData(form));
+  body.set("action", action);
+  const term = form.closest(".term");
+  const problem = term.querySelector(".problem");
+  problem.hidden = true;
+  pending = pending.then(async () => {
+    try {
+      const reply = await post(form.getAttribute("action"), body);
+      tell(reply.message);
+      return reply;
+    } catch (error) {
+      Object.assign(problem, { textContent: error.message, hidden: false });
+      tell(`Nothing was changed for ${term.ariaLabel}.`, true);
+      return null;
+    }
+  });
+  return pending;
 }
 
 function choiceFor(term, reply) {
@@ -66,24 +81,41 @@ function openChoices(term) {
   return term.querySelectorAll('.choice[data-state="open"]:not([hidden])');
 }
 
-async function decide(form, action) {
-  if (!form) return;
-  const term = form.closest(".term");
-  const choice = choiceFor(term, await send(form, action));
-  done.push({ choice, before: choice.dataset.state });
-  show(choice, STATE_AFTER[action]);
-  term.querySelector(".other").reset();
+// The page changes at once, so that the next key acts on what is seen, and changes back if need be.
+async function change(choice, state) {
+  const before = choice.dataset.state;
+  show(choice, state);
+  const reply = await send(choice, ACTION_FOR[state]);
+  if (!reply && choice.dataset.state === state) show(choice, before);
+  return reply;
+}
+
+async function decide(choice, action) {
+  if (!choice || choice.dataset.state === STATE_AFTER[action]) return;
+  const term = choice.closest(".term");
+  const step = { choice, before: choice.dataset.state };
+  const changing = change(choice, STATE_AFTER[action]);
+  done.push(step);
   goTo(term);
   if (action === "accept" || (action === "reject" && !openChoices(term).length)) move(1);
+  if (!(await changing)) done = done.filter((other) => other !== step);
+}
+
+async function chooseOther(form) {
+  const reply = await send(form, "accept");
+  if (!reply) return;
+  const choice = choiceFor(form.closest(".term"), reply);
+  done.push({ choice, before: choice.dataset.state });
+  show(choice, "accepted");
+  form.reset();
+  if (form.contains(document.activeElement)) move(1);
 }
 
 async function undo() {
-  if (!done.length) throw new Error("Nothing to undo here. Earlier ones are under Decisions.");
-  const { choice, before } = done.at(-1);
-  await send(choice, Object.keys(STATE_AFTER).find((action) => STATE_AFTER[action] === before));
-  done.pop();
-  show(choice, before);
-  goTo(choice.closest(".term"));
+  const step = done.pop();
+  if (!step) return tell("Nothing to undo here. Earlier ones are under Decisions.", true);
+  goTo(step.choice.closest(".term"));
+  await change(step.choice, step.before);
 }
 
 const acceptNumber = (number) => () =>
@@ -111,14 +143,15 @@ function obeyKey(event) {
   if (!Object.hasOwn(KEYS, key)) return;
   event.preventDefault();
   // A key held down must not decide on terms that nobody has read.
-  if (!event.repeat || "jk".includes(key)) inTurn(KEYS[key]);
+  if (!event.repeat || "jk".includes(key)) KEYS[key]();
 }
 
 for (const term of terms) {
   term.addEventListener("focusin", () => mark(term));
   term.addEventListener("submit", (event) => {
     event.preventDefault();
-    inTurn(() => decide(event.target, event.submitter.value));
+    if (event.target.matches(".other")) chooseOther(event.target);
+    else decide(event.target, event.submitter.value);
   });
 }
 if (terms.length) {

@@ -1,0 +1,141 @@
+"""The main paths, in headless Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from maiml_rdf import Lake
+from tests.documents import column, document, prop
+from tests.web.servers import serving
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def new_lake(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("browser")
+    settings = prop("v:AcceleratingVoltage", 5, units="kV") + prop("v:Zork", 3, units="mm")
+    for number in range(12):
+        extra = prop("v:WorkingDistance", 9, units="mm") if number else ""
+        (folder / f"{number}.maiml").write_bytes(document(settings + extra, number=number))
+    times = " ".join(map(str, range(30_000)))
+    (folder / "long.maiml").write_bytes(
+        document(
+            prop("v:AcceleratingVoltage", 5, units="kV")
+            + column("v:T", times, axis="x")
+            + column("v:S", times),
+            number=99,
+        )
+    )
+    with Lake(folder / "lake") as lake:
+        lake.ingest(folder.glob("*.maiml"))
+    return folder / "lake"
+
+
+@pytest.fixture(scope="module")
+def curating(new_lake):
+    with serving("--lake", new_lake, "--curate") as running:
+        yield running
+
+
+def test_search_by_keyboard_and_on_to_a_document(page, server):
+    page.goto(server.url)
+    page.get_by_role("link", name="Search").click()
+    expect(page.get_by_label("Concept", exact=True)).to_be_focused()
+    page.wait_for_load_state()
+    page.keyboard.type("AcceleratingVoltage")
+    page.keyboard.press("Tab")
+    assert page.locator("#units option").all_text_contents() == ["V", "kV"]
+    page.keyboard.type("V")
+    page.get_by_label("Concept", exact=True).last.fill("SampleName")
+    page.get_by_label("What to filter by").fill("SampleName")
+    page.get_by_label("Comparison").first.select_option("contains")
+    page.get_by_label("Value", exact=True).first.fill("brass")
+    page.keyboard.press("Enter")
+    expect(page.locator("#table tbody tr")).to_contain_text(["25000"])
+    with page.expect_download() as download:
+        page.get_by_label("Download as CSV").click()
+    assert download.value.suggested_filename == "table.csv"
+    page.get_by_role("link", name="cassia-brass.maiml").click()
+    expect(page.get_by_role("img", name="強度 [counts] against エネルギー [keV]")).to_be_visible()
+
+
+def test_the_editor_runs_on_a_key_and_keeps_a_faulty_query(page, server):
+    page.goto(server.url + "query")
+    editor = page.get_by_label("SPARQL query")
+    editor.fill("SELECT ?g {")
+    editor.press("Control+Enter")
+    expect(page.get_by_role("alert")).to_contain_text("line 1")
+    expect(editor).to_have_value("SELECT ?g {")
+    page.wait_for_load_state()
+    editor.fill('SELECT ?g { ?g maiml:fileName "aoba-steel.maiml" }')
+    editor.press("Control+Enter")
+    page.locator("#answer td a").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("aoba-steel.maiml")
+
+
+def test_the_overview_fills_itself_in_and_a_long_plot_loads_and_zooms(page, curating):
+    page.goto(curating.url)
+    expect(page.locator("#figures")).to_contain_text("0 of 13")
+    page.get_by_role("link", name="long.maiml").click()
+    plot = page.locator("form.plot")
+    expect(plot).to_contain_text("30,000 points")
+    box = plot.locator(".frame").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 20)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] * 0.6, box["y"] + 20)
+    page.mouse.up()
+    expect(plot.get_by_role("button", name="Show all")).to_be_visible()
+    limits = [float(plot.get_by_label(name, exact=True).input_value()) for name in ("from", "to")]
+    assert limits == pytest.approx([15_000, 18_000], abs=100)
+    plot.get_by_role("button", name="Show all").click()
+    expect(plot).to_contain_text("30,000 points")
+    page.get_by_role("link", name="Findings").click()
+    expect(page.locator("#report")).to_contain_text("does not conform")
+
+
+def test_curation_by_keyboard_alone(page, curating, new_lake):
+    def decided():
+        with Lake(new_lake) as lake:
+            own = [row for row in lake.thesaurus.mappings() if not row.shipped]
+        return {row.describe(lambda iri: iri.partition("#")[2]) for row in own}
+
+    def press(keys, said):
+        for key in keys.split():
+            page.keyboard.press(key)
+        expect(page.get_by_role("status")).to_contain_text(said)
+
+    page.goto(curating.url + "curation")
+    names = page.locator(".term h3").all_text_contents()
+    assert names[:3] == ["AcceleratingVoltage", "Zork", "WorkingDistance"]
+    press("a j r", "Not exactMatch mc:WorkingDistance")
+    accepted = "AcceleratingVoltage exactMatch AcceleratingVoltage"
+    rejected = "WorkingDistance Not exactMatch WorkingDistance"
+    assert decided() == {accepted, rejected}
+
+    page.locator(".term").nth(1).focus()
+    page.keyboard.press("c")
+    page.keyboard.type("TubeVoltage")
+    press("Enter", "Nothing was changed")
+    page.keyboard.press("Control+a")
+    page.keyboard.type("WorkingDistance")
+    press("Enter", "Zork exactMatch")
+    assert decided() == {accepted, rejected, "Zork exactMatch WorkingDistance"}
+
+    press("1", "WorkingDistance exactMatch")
+    press("u", "Not exactMatch")
+    press("u u u", "Removed")
+    expect(page.get_by_role("status")).to_contain_text("AcceleratingVoltage")
+    assert decided() == set()
+    press("u", "Nothing to undo")
+
+
+def test_another_origins_form_cannot_decide(page, server, curating):
+    before = curating.fetch("curation/decisions").text
+    form = f"""<form method="post" action="{curating.url}curation/decisions">
+        <input name="term" value="Zork"><input name="target" value="WorkingDistance">
+        <button name="action" value="accept">Go</button></form>"""
+    page.route(server.url, lambda route: route.fulfill(body=form, content_type="text/html"))
+    page.goto(server.url)
+    page.get_by_role("button").click()
+    expect(page.locator("body")).to_contain_text("other sites")
+    assert curating.fetch("curation/decisions").text == before
