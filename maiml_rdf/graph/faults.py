@@ -40,7 +40,8 @@ def quoted(text: str) -> str:
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:
-    by_folded = {name.lower(): name for name in known}
+    # Of `Condition` and `condition`, the one that begins as the word does comes last, and stays.
+    by_folded = {name.lower(): name for name in sorted(known, key=lambda n: n[:1] == word[:1])}
     matches = get_close_matches(word.lower(), by_folded, n=1, cutoff=0.75)
     return by_folded[matches[0]] if matches else None
 
