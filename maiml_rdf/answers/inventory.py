@@ -12,7 +12,6 @@ from pyoxigraph import Literal, NamedNode
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.labels import label
 from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.usage import Term
@@ -20,18 +19,15 @@ from maiml_rdf.xml.schema import XES_NAMESPACES
 
 _IRIS_A_QUERY = 500
 _SAMPLED_OF_A_VENDOR = 10
-_EXAMPLES = 3
 _EXAMPLE_CHARACTERS = 80
 _STANDARD = tuple(XES_NAMESPACES.values())
 
 _ANY_VENDOR = "?d maiml:vendor ?v . ?v maiml:position ?place"
 _CREATORS_VENDOR = "?c maiml:vendorRef/maiml:ref ?v . ?c a maiml:Creator ; maiml:position ?place"
 _DETAILS = {
-    "descriptions": "?p maiml:description ?detail . ?p maiml:key ?term",
-    "types": "?p maiml:dataType ?detail . ?p maiml:key ?term",
-    "parents": "?q maiml:dataType ?type . ?q maiml:property|maiml:content|maiml:uncertainty ?p ."
-    " ?q maiml:key ?detail . ?p maiml:key ?term",
-    "examples": "?p maiml:value ?detail . ?p maiml:key ?term",
+    "descriptions": "?p maiml:description ?detail",
+    "types": "?p maiml:dataType ?detail",
+    "parents": "?q maiml:property|maiml:content|maiml:uncertainty ?p ; maiml:key ?detail",
 }
 
 
@@ -68,7 +64,7 @@ def list_terms(snapshot: Snapshot, *, detailed: bool) -> list[Term]:
             descriptions=details.get((term, "descriptions"), ()),
             types=details.get((term, "types"), ()),
             parents=details.get((term, "parents"), ()),
-            examples=details.get((term, "examples"), ())[:_EXAMPLES],
+            examples=details.get((term, "examples"), ()),
         )
         for term in _keys_among(snapshot, sorted(uses))
         if not term.startswith(_STANDARD)
@@ -125,23 +121,26 @@ def _units(snapshot: Snapshot) -> defaultdict[str, list[str]]:
 
 
 def _details(snapshot: Snapshot, graphs: Sequence[str]) -> dict[tuple[str, str], tuple[str, ...]]:
-    """For each term and kind of detail, what was found, the commonest first."""
-    found: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for graph in graphs:
+    """For each term and kind of detail, what was found."""
+    found = defaultdict(set)
+    for values in _in_batches(graphs):
         for kind, pattern in _DETAILS.items():
-            query = f"SELECT DISTINCT ?term ?detail {{ GRAPH {iri(graph)} {{ {pattern} }} }}"
-            for row in snapshot.select(query):
-                if text := _text(row["detail"], kind):
-                    found[row["term"].value, kind][text] += 1
-    return {key: _commonest_first(counts) for key, counts in found.items()}
+            for row in snapshot.select(
+                f"""SELECT DISTINCT ?term ?detail
+                {{ {values} GRAPH ?g {{ {pattern} . ?p maiml:key ?term }} }}"""
+            ):
+                found[row["term"].value, kind].add(_text(row["detail"]))
+        # Two examples a term: the cells of a table would otherwise be a row each.
+        for row in snapshot.select(
+            f"""SELECT ?term (MIN(?text) AS ?first) (MAX(?text) AS ?last)
+            {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
+              BIND (SUBSTR(STR(?value), 1, {_EXAMPLE_CHARACTERS}) AS ?text) }} GROUP BY ?term"""
+        ):
+            found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))
+    return {key: tuple(sorted(texts - {""})) for key, texts in found.items()}
 
 
-def _text(detail: Literal | NamedNode, kind: str) -> str:
+def _text(detail: Literal | NamedNode) -> str:
     if isinstance(detail, NamedNode):
         return local_name(detail.value)
-    text = " ".join(label(detail).split())
-    return text[:_EXAMPLE_CHARACTERS] if kind == "examples" else text
-
-
-def _commonest_first(counts: Counter[str]) -> tuple[str, ...]:
-    return tuple(sorted(counts, key=lambda text: (-counts[text], text)))
+    return " ".join(detail.value.split())

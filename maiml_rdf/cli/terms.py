@@ -11,7 +11,7 @@ import typer
 from maiml_rdf.cli import term_reports as reports
 from maiml_rdf.cli.app import FINDINGS, app, command_group, printable, tell
 from maiml_rdf.cli.lakes import opened
-from maiml_rdf.cli.options import Encoding, LakeOption, Output, output_stream
+from maiml_rdf.cli.options import Encoding, LakeOption, Output, ThesaurusFolder, output_stream
 from maiml_rdf.terms.mappings import Match
 
 if TYPE_CHECKING:
@@ -82,13 +82,14 @@ def list_(
     ] = False,
     format: Listing = ListFormat.table,
     output: Output = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """List the terms that the lake's files use as keys."""
     if coverage and (words or unmapped or unknown_units):
         raise typer.BadParameter(
             "it counts all terms, and takes no filter", param_hint="--coverage"
         )
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         if coverage:
             _emit(reports.coverage(thesaurus.coverage(), format), output)
             return
@@ -105,9 +106,10 @@ def concepts(
     lake: AnyLake = None,
     format: Listing = ListFormat.table,
     output: Output = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """List the concepts, or search their labels and definitions."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         found = thesaurus.concepts(" ".join(words or ()))
         _emit(reports.concepts(found, thesaurus.shortener(), format), output)
     if not found:
@@ -125,9 +127,10 @@ def suggest(
         SuggestionFormat, typer.Option(help="sssom gives a file to review and import.")
     ] = SuggestionFormat.text,
     output: Output = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Suggest concepts for the unmapped terms. Changes nothing."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         found = thesaurus.suggest(" ".join(words or ()), min_confidence=min_confidence)
         if format is SuggestionFormat.sssom:
             _emit(thesaurus.export_suggestions(found), output)
@@ -148,9 +151,10 @@ def map_(
     comment: Comment = "",
     author: Author = None,
     force: Force = False,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Match a term to a concept or another term."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         row = thesaurus.map(term, target, match, author=author, comment=comment, force=force)
         _emit(f"recorded: {row.describe(thesaurus.shortener())}\n")
 
@@ -165,9 +169,10 @@ def reject(
     ] = None,
     comment: Comment = "",
     author: Author = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Say that a match does not hold, shipped or suggested."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         row = thesaurus.reject(term, target, match, author=author, comment=comment)
         _emit(f"recorded: {row.describe(thesaurus.shortener())}\n")
 
@@ -177,9 +182,10 @@ def unmap(
     term: TermName,
     lake: LakeOption,
     target: Annotated[str | None, typer.Argument(metavar="[TARGET]", help="Default: all.")] = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Remove the lake's own matches or rejections of a term."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         rows, short = thesaurus.unmap(term, target), thesaurus.shortener()
         _emit("".join(f"removed: {row.describe(short)}\n" for row in rows))
 
@@ -200,9 +206,10 @@ def add_concept(
     ] = None,
     comment: Comment = "",
     author: Author = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Add a concept of the lab's own."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         concept = thesaurus.add_concept(
             name,
             label=label,
@@ -225,17 +232,18 @@ def add_unit(
     comment: Comment = "",
     author: Author = None,
     force: Force = False,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Teach the lake a spelling of a unit."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         thesaurus.add_unit(spelling, unit, author=author, comment=comment, force=force)
     _emit(f"recorded: {spelling} is read as {unit}\n")
 
 
 @terms.command()
-def remove_unit(spelling: Spelling, lake: LakeOption) -> None:
+def remove_unit(spelling: Spelling, lake: LakeOption, folder: ThesaurusFolder = None) -> None:
     """Forget a spelling that was taught."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         thesaurus.remove_unit(spelling)
     _emit(f"removed: {spelling}\n")
 
@@ -247,9 +255,10 @@ def import_(
     encoding: Encoding = None,
     author: Author = None,
     force: Force = False,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Take in an SSSOM table, or SKOS or OWL: all of it or none."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         counts = thesaurus.import_file(file, encoding=encoding, author=author, force=force)
     _emit(reports.imported(counts))
 
@@ -263,10 +272,11 @@ def export(
     ] = None,
     own: Annotated[bool, typer.Option("--own", help="Leave out the shipped part.")] = False,
     output: Output = None,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Write the thesaurus as SSSOM, SKOS or OWL."""
     implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower() if output else "", ExchangeFormat.sssom)
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         _emit(thesaurus.export((format or implied).value, own=own), output)
 
 
@@ -276,9 +286,10 @@ def check(
     reason: Annotated[
         bool, typer.Option("--reason", help="Also run HermiT. Needs Java and the extra reasoning.")
     ] = False,
+    folder: ThesaurusFolder = None,
 ) -> None:
     """Find mappings that contradict each other or their units."""
-    with _opened(lake) as thesaurus:
+    with _opened(lake, folder) as thesaurus:
         findings = thesaurus.check()
         if reason:
             classified = thesaurus.classify()
@@ -291,15 +302,11 @@ def check(
 
 
 @contextmanager
-def _opened(location: str | None) -> Iterator["Thesaurus"]:
+def _opened(location: str | None, folder: Path | None) -> Iterator["Thesaurus"]:
     from maiml_rdf.terms.checks import ConflictError
-    from maiml_rdf.terms.thesaurus import Thesaurus
 
-    if location is None:
-        yield Thesaurus()
-        return
     try:
-        with opened(location) as repository:
+        with opened(location, folder) as repository:
             repository.backend.snapshot()  # a mistyped lake must not pass for an empty one
             yield repository.thesaurus
     except ConflictError as refusal:

@@ -100,3 +100,10 @@ def test_a_files_text_stays_text(cli, terms, lake, tmp_path):
     cli("ingest", tmp_path / "odd.maiml", "--lake", lake)
     assert "\t'=HYPERLINK" in terms("list", "--format", "tsv").out
     assert "\x9b" not in terms("list").out + terms("suggest", "--min-confidence", "0").out
+
+
+def test_decisions_go_to_the_thesaurus_that_queries_are_told_to_use(terms, tmp_path, monkeypatch):
+    (tmp_path / "shared").mkdir()
+    monkeypatch.setenv("MAIML_RDF_THESAURUS", str(tmp_path / "shared"))
+    terms("map", "wrkDist", "WorkingDistance")
+    assert "wrkDist" in (tmp_path / "shared" / "mappings.sssom.tsv").read_text()

@@ -13,6 +13,7 @@ from maiml_rdf.terms.curies import SEMAPV
 from maiml_rdf.terms.mappings import Mapping, Match
 from maiml_rdf.terms.sheets import read_sheet
 from maiml_rdf.terms.suggestions.evidence import Clues, Evidence, Fit
+from maiml_rdf.terms.suggestions.lexicon import NAMING
 from maiml_rdf.terms.suggestions.phrases import bare_names
 from maiml_rdf.terms.suggestions.profiles import Profiles
 from maiml_rdf.terms.usage import Term
@@ -122,7 +123,8 @@ def _lookalikes(
         # A name with a number, such as Option3, is a slot, not a meaning.
         texts = () if term.name[-1].isdigit() else (names[term.iri],)
         for stems in {lexicon.stems(text[:200]) for text in (*texts, *term.descriptions[:1])}:
-            if telling := stems - lexicon.fillers - profiles.technique_stems:
+            telling = stems - lexicon.fillers - profiles.technique_stems
+            if telling - NAMING:  # every vendor has a Name or an ID of something
                 groups[telling, dimensions].append(term)
     alike: dict[str, dict[str, Term]] = defaultdict(dict)
     for group in groups.values():
