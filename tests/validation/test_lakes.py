@@ -1,0 +1,70 @@
+"""Validating a lake, and keeping faulty files out of one."""
+
+from contextlib import closing
+
+import pytest
+
+import maiml_rdf
+from maiml_rdf.lake.repository import Repository
+from maiml_rdf.lake.validating import Tallies
+from tests.documents import EXAMPLES, prop
+from tests.validation.specimen import specimen
+
+FAULTY = EXAMPLES / "profiles" / "faulty.maiml"
+
+
+@pytest.fixture
+def lake(tmp_path):
+    with maiml_rdf.Lake(tmp_path / "lake") as lake:
+        yield lake
+
+
+def test_a_lake_has_the_findings_of_its_files(lake, real_data):
+    lake.ingest(real_data / "maiml")
+    assert lake.validate() == maiml_rdf.validate((real_data / "maiml").resolve())
+
+
+def test_lines_come_from_rebuilt_xml_once_the_file_is_gone(lake, tmp_path):
+    path = tmp_path / "a.maiml"
+    path.write_bytes(FAULTY.read_bytes())
+    lake.ingest(path, EXAMPLES / "lake")
+    (before,) = lake.validate("a.maiml").files
+    path.write_text(specimen(), encoding="utf-8")
+    (after,) = lake.validate("a.maiml").files
+    assert (before.is_rebuilt, after.is_rebuilt) == (False, True)
+    assert [(f.element, f.message) for f in after.findings] == [
+        (f.element, f.message) for f in before.findings
+    ]
+    written = maiml_rdf.to_maiml(maiml_rdf.to_rdf(FAULTY)).decode().splitlines()
+    assert "sampleTemplat" in written[after.findings[0].line - 1]
+
+
+def test_a_profile_sees_the_lakes_thesaurus(lake, tmp_path, cli):
+    lake.ingest(FAULTY)
+    arguments = "validate", "--lake", tmp_path / "lake", "--shapes", EXAMPLES / "profiles"
+    assert "sem-voltage-range" not in cli(*arguments).out
+    lake.thesaurus.map("AccVoltage", "AcceleratingVoltage")
+    outcome = cli(*arguments)
+    assert "sem-voltage-range" in outcome.out
+    assert outcome.status == 1
+
+
+def test_strict_ingest_refuses_violations_and_takes_warnings(lake):
+    report = lake.ingest(FAULTY, EXAMPLES / "lake" / "borealis-steel.maiml", strict=True)
+    (refused,) = report.refused
+    assert refused.line == maiml_rdf.validate(FAULTY).findings[0].line
+    assert "[dangling-reference]" in refused.cause
+    assert [file.path.endswith("borealis-steel.maiml") for file in lake.files()] == [True]
+
+
+def test_tallies_keep_to_their_time_and_follow_taught_units(lake, tmp_path):
+    path = tmp_path / "a.maiml"
+    path.write_text(specimen(prop("v:a", "x", units="millim")), encoding="utf-8")
+    lake.ingest(path)
+    with closing(Repository(tmp_path / "lake")) as repository:
+        tallies = Tallies(repository)
+        assert list(tallies.within(0).values()) == [None]
+        assert list(tallies.within(60).values()) == [(1, 1)]
+        assert list(tallies.within(0).values()) == [(1, 1)]
+        lake.thesaurus.add_unit("millim", "mm")
+        assert list(tallies.within(60).values()) == [(1, 0)]

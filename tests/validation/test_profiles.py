@@ -1,0 +1,114 @@
+"""A lab's own shapes."""
+
+import pytest
+
+import maiml_rdf
+from tests.documents import EXAMPLES, column, prop
+from tests.validation.specimen import specimen
+
+SEM = EXAMPLES / "profiles" / "sem.ttl"
+PREFIXES = """@prefix : <https://lab.example/#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
+@prefix maiml: <https://w3id.org/maiml-rdf/core#> .
+@prefix mc: <https://w3id.org/maiml-rdf/concept#> .
+"""
+BOTH_ENGINES = pytest.mark.parametrize("engine", ["shacl", "pyshacl"])
+
+
+@pytest.fixture
+def profile(tmp_path):
+    def write(turtle, encoding="utf-8"):
+        path = tmp_path / "lab.ttl"
+        path.write_text(PREFIXES + turtle, encoding=encoding)
+        return path
+
+    return write
+
+
+def sem_findings(containers, **keywords):
+    text = specimen(containers).replace("vendor.example/terms#", "aoba.example/terms#")
+    thesaurus = maiml_rdf.Thesaurus(EXAMPLES / "thesaurus")
+    return maiml_rdf.validate(text.encode(), shapes=SEM, thesaurus=thesaurus, **keywords).findings
+
+
+@pytest.mark.parametrize(
+    ("containers", "expected"),
+    [
+        (prop("v:AccVoltage", 30, units="kV"), []),
+        (prop("v:AccVoltage", 100, units="V"), []),
+        (prop("v:AccVoltage", 31, units="kV"), ["sem-voltage-range"]),
+        (prop("v:AccVoltage", 15, units="V"), ["sem-voltage-range"]),
+        (prop("v:AccVoltage", 15, units="kV", scaleFactor=10), ["sem-voltage-range"]),
+        (prop("v:AccVoltage", 1500), ["sem-voltage-range"]),
+        (prop("v:WD", 10, units="mm"), ["sem-voltage-missing"]),
+        (prop("v:Oven", 10, units="K"), []),
+    ],
+)
+def test_the_example_speaks_in_concepts_and_si(containers, expected):
+    assert [finding.rule for finding in sem_findings(containers)] == expected
+
+
+def test_the_engines_agree_on_the_example():
+    containers = prop("v:AccVoltage", 31, units="kV")
+    (finding,) = sem_findings(containers)
+    assert "found `31 kV`" in finding.message
+    assert sem_findings(containers, engine="pyshacl") == [finding]
+
+
+def test_the_example_holds_for_every_vendor(cli):
+    arguments = "--shapes", SEM, "--thesaurus", EXAMPLES / "thesaurus"
+    assert cli("validate", EXAMPLES / "lake", *arguments).status == 0
+
+
+@BOTH_ENGINES
+def test_codes_messages_and_severities(engine, profile):
+    path = profile(
+        """<#Named> sh:targetClass maiml:Instance ;
+            sh:property [ sh:path maiml:name ; sh:minCount 1 ; sh:severity sh:Warning ] .
+        [] sh:targetClass maiml:Cell ; sh:path maiml:value ; sh:maxInclusive 5 ;
+            sh:message "大きすぎる"@ja, "{?value} is too large"@en .
+        :Query sh:targetClass maiml:Data ; sh:sparql [ sh:message "{?id} is a dull id" ; sh:select
+            "SELECT $this ?id { $this <https://w3id.org/maiml-rdf/core#id> ?id }" ] .""",
+        encoding="utf-16",
+    )
+    report = maiml_rdf.validate(
+        specimen(column("v:a", "1 6", "Int")).encode(), shapes=path, engine=engine
+    )
+    assert [(f.rule, f.element, f.message, len(f.repeats)) for f in report.findings] == [
+        ("Query", '<data id="data">', "data is a dull id", 0),
+        ("lab", '<content key="v:a">', "6 is too large", 0),
+        ("Named", '<material id="first">', "`maiml:name` needs at least 1 value(s)", 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("turtle", "cause"),
+    [
+        (":a sh:path maiml:id ; sh:minCount 1 .", "no shape with a target"),
+        (":a sh:targetClass maiml:File ; sh:mincount 1 .", "did you mean `minCount`?"),
+        (":a sh:targetClass maiml:Conditon .", "did you mean `Condition`?"),
+        (":a sh:targetNode mc:AccelerationVoltage .", "did you mean `AcceleratingVoltage`?"),
+        (":a sh:targetClass maiml:File ; sh:property [ sh:minCount 1 ] .", "no sh:path"),
+        (':a sh:targetClass maiml:File ; sh:pattern "(?!a)" .', "try the engine pyshacl"),
+        (':a sh:targetClass maiml:File ; sh:sparql [ sh:select "SELECT" ] .', "SPARQL"),
+        (":a sh:targetClass maiml:File ; sh:rule [] .", "sh:rule is not run"),
+        (
+            ":a sh:targetClass maiml:File ;"
+            ' sh:sparql [ sh:select "SELECT $this { service :s {} }" ] .',
+            "SERVICE",
+        ),
+        (":a sh:targetClass", "not valid Turtle"),
+    ],
+)
+def test_a_faulty_profile_stops_the_run(turtle, cause, profile, cli):
+    outcome = cli("validate", EXAMPLES / "lake", "--shapes", profile(turtle))
+    assert (outcome.status, outcome.out) == (2, "")
+    assert "lab.ttl" in outcome.err
+    assert cause in outcome.err
+
+
+def test_a_query_may_use_the_word_service(profile):
+    path = profile(
+        """:a sh:targetClass maiml:File ; sh:sparql [ sh:select
+        "SELECT $this { $this <urn:service> ?service FILTER (?service = 'Service') }" ] ."""
+    )
+    assert maiml_rdf.validate(specimen().encode(), shapes=path).conforms
