@@ -85,7 +85,8 @@ def _slips(
         for prefix, (namespace, known) in vocabularies.items():
             name = iri.removeprefix(namespace)
             if name not in (iri, "") and name not in known:
-                yield f"there is no {prefix}:{name}: {hint(name, sorted(known), 'check its spelling')}"
+                remedy = hint(name, sorted(known), "check its spelling")
+                yield f"there is no {prefix}:{name}: {remedy}"
     for _, predicate, value in triples:
         if predicate.value == f"{SH}property" and value not in with_path:
             yield "a shape under sh:property has no sh:path: add one"
