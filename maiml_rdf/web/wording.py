@@ -20,10 +20,12 @@ def clipped(text: object, longest: int = 300) -> str:
     return whole if len(whole) <= longest else f"{whole[:longest]}… ({len(whole):,} characters)"
 
 
-def axis_title(array: Array | None) -> str:
+def axis_title(array: Array | None, longest: int = 100) -> str:
+    """A long name loses its start, since the end of a path says the most."""
     if array is None:
         return "Item number"
     name = array.label if array.label.casefold() not in ("x", "y", "z") else array.name
+    name = name if len(name) <= longest else f"…{name[1 - longest :]}"
     return f"{name} [{array.unit}]" if array.unit else name
 
 

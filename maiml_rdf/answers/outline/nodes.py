@@ -14,6 +14,8 @@ from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import CONTAINERS
 
+_CHARACTERS_OF_A_LIST = 40
+
 
 class Node:
     """Predicates are named without ``maiml:``."""
@@ -71,6 +73,15 @@ class Node:
         return self.text("text") or self.text("value")
 
     @property
+    def first_items(self) -> str:
+        """The start of its list."""
+        start = self.text("items")
+        if len(start) > _CHARACTERS_OF_A_LIST:
+            start = start[:_CHARACTERS_OF_A_LIST].rpartition(" ")[0] + " …"
+        is_enumeration = self.named("dataType").endswith("EnumType")
+        return start.strip("[]") if is_enumeration else ", ".join(start.split())
+
+    @property
     def measure(self) -> Measure:
         return Measure.of(self.text("units"), self.text("scaleFactor") or None, self.text("markup"))
 
@@ -104,6 +115,7 @@ def read_nodes(snapshot: Snapshot, graph: str) -> Node:
     for instance, value in in_graph("?s ?o", "?s maiml:effective ?o"):
         if container := nodes.get(value.value):
             node(instance.value).links["effective"].append(container)
-    for listed, start in in_graph("?s (SUBSTR(?o, 1, 200) AS ?start)", "?s maiml:items ?o"):
+    cut = f"(SUBSTR(?o, 1, {_CHARACTERS_OF_A_LIST + 1}) AS ?start)"
+    for listed, start in in_graph(f"?s {cut}", "?s maiml:items ?o"):
         node(listed.value).literals["items"] = start
     return node(graph)

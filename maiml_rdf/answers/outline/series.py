@@ -18,7 +18,7 @@ from maiml_rdf.terms.curies import local_name
 _FEWEST_FOR_A_CURVE, _FEWEST_FOR_A_LONE_CURVE = 5, 32
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     """The columns of one table, or the axes and values of one grid."""
 

@@ -1,5 +1,6 @@
 """One document. What is slow to make has a page of its own, which the main one fetches."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +10,7 @@ from maiml_rdf.answers.arrays import Arrays
 from maiml_rdf.answers.export.exporting import prepared
 from maiml_rdf.answers.export.request import Request
 from maiml_rdf.answers.outline.document import events, holders, meanings
-from maiml_rdf.answers.outline.nodes import read_nodes
+from maiml_rdf.answers.outline.nodes import Node, read_nodes
 from maiml_rdf.answers.outline.same_sample import same_sample
 from maiml_rdf.answers.outline.series import Series, find_series
 from maiml_rdf.answers.outline.values import lists_in_use, values_in_force
@@ -60,6 +61,11 @@ class _Opened:
         )
 
 
+def _used_by(series: list[Series], instances: Iterable[Node]) -> list[Series]:
+    in_use = lists_in_use(instances)
+    return [each for each in series if any(column.iri in in_use for column in each.columns)]
+
+
 def _open(digest: str) -> _Opened:
     snapshot = current_site().snapshot()
     receipts = read_receipts(snapshot, FILE + digest) if digest.isalnum() else []
@@ -73,8 +79,10 @@ def show(digest: str) -> str:
     opened = _open(digest)
     root = read_nodes(opened.snapshot, opened.graph)
     held = holders(root)
-    in_use = lists_in_use(holder.node for holder in held)
-    series = [each for each in opened.series() if any(c.iri in in_use for c in each.columns)]
+    every = opened.series()
+    found = _used_by(every, (holder.node for holder in held if holder.kind == "result"))
+    others = _used_by(every, (holder.node for holder in held if holder.kind != "result"))
+    series = list(dict.fromkeys(found + others))
     is_light = sum(each.rows * len(each.columns) for each in series) < _MANY_ITEMS
     return opened.render(
         "page.html",

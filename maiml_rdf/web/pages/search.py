@@ -112,6 +112,6 @@ def _offers(thesaurus: Thesaurus) -> list[Offer]:
     units, short = units_per_concept(thesaurus.terms()), thesaurus.shortener()
     return [
         Offer(short(each.iri).removeprefix("mc:"), each, units[each.iri])
-        for each in thesaurus.concepts()
+        for each in sorted(thesaurus.concepts(), key=lambda each: each.label.casefold())
         if each.iri in units
     ]
