@@ -29,12 +29,14 @@ OPTIONAL {{
   }}
 }}"""
 SAMPLE = f"""\
-{{ ?run maiml:material/maiml:uuid ?uuid }} UNION {{
-  ?citing maiml:instanceRef/maiml:ref ?cited . ?run ?has ?citing . ?run a maiml:Results .
-  ?source ?holds ?cited . ?source maiml:material/maiml:uuid ?uuid .
-  FILTER NOT EXISTS {{ ?run maiml:material/maiml:uuid ?own FILTER(?own != <{NIL_UUID}>) }}
-}}
-FILTER(?uuid != <{NIL_UUID}>)"""
+?run a maiml:Results .
+OPTIONAL {{ ?run maiml:material ?material . ?material maiml:uuid ?own
+  FILTER(?own != <{NIL_UUID}>) }}
+OPTIONAL {{
+  ?run ?has ?citing . ?citing maiml:instanceRef ?citation . ?citation maiml:ref ?cited .
+  ?source ?holds ?cited . ?source maiml:material ?used . ?used maiml:uuid ?passed .
+  FILTER(?passed != <{NIL_UUID}>)
+}}"""
 IN_FORCE = "?owner maiml:effective ?p . ?run ?role ?owner . ?data maiml:results ?run ."
 INSIDE = "(maiml:property|maiml:content|maiml:uncertainty|^maiml:column)+"
 SURROUNDINGS = f"""\
@@ -46,9 +48,7 @@ UNION {{
   {{ ?document maiml:creator ?creator BIND(?creator AS ?owner) }}
   UNION {{ ?creator maiml:instrumentRef/maiml:ref ?owner }}
 }}"""
-FROM_TEMPLATE = f"""\
-?template {INSIDE} ?p . ?template a ?class .
-FILTER(?class IN (maiml:MaterialTemplate, maiml:ConditionTemplate, maiml:ResultTemplate))"""
+NO_DEFAULT = "?stating maiml:effective ?p . FILTER NOT EXISTS { ?stating maiml:inherited ?p }"
 
 
 def block(opening: str, *lines: str, closing: str = "}") -> str:
@@ -68,6 +68,7 @@ FACT_PATTERNS = {
     "instrument": _named("instrumentRef"),
     "time": f"{_TIME}\nBIND(COALESCE(?stamped, ?date) AS ?text)\n"
     f'FILTER(REGEX(?text, "^ *[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}T") && ?text != "{UNDATED}")',
-    "sample": f'{SAMPLE}\nBIND(STRAFTER(STR(?uuid), "urn:uuid:") AS ?text)',
+    "sample": f"{SAMPLE}\nFILTER(BOUND(?own) || BOUND(?passed))\n"
+    'BIND(STRAFTER(STR(COALESCE(?own, ?passed)), "urn:uuid:") AS ?text)',
 }
 """Each binds ``?run`` and ``?text``."""

@@ -23,16 +23,19 @@ _CAVEAT = "# Left out: values that are not converted, and lists that have no cel
 _STATED = """\
 ?p maiml:value ?value .
 OPTIONAL { ?p maiml:text ?exact } BIND(COALESCE(?exact, STR(?value)) AS ?written)
-OPTIONAL { ?p maiml:units ?stated } BIND(COALESCE(?stated, "") AS ?units)"""
+OPTIONAL { ?p maiml:units ?units }"""
 _SI = "OPTIONAL { ?p maiml:siValue ?si }"
 _SCALED = """\
 OPTIONAL { ?p maiml:scaleFactor ?scale }
 OPTIONAL { ?p maiml:column ?list . ?list maiml:scaleFactor ?listScale }
 BIND(?value * xsd:double(COALESCE(?scale, ?listScale, "1")) AS ?scaled)"""
+_ABOUT = f"""\
+OPTIONAL {{ ?owner a maiml:Material ; maiml:uuid ?uuid FILTER(?uuid != <{NIL_UUID}>) }}
+BIND(STR(COALESCE(?uuid, "")) AS ?about)"""
 _RECORD = """\
 OPTIONAL { ?p maiml:row ?tableRow }
 OPTIONAL { ?group maiml:property ?p . ?group maiml:key ?groupKey }
-BIND(COALESCE(?tableRow, ?group, ?owner) AS ?record)"""
+BIND(CONCAT(STR(?owner), STR(COALESCE(?tableRow, ?group, ?owner))) AS ?record)"""
 
 
 @dataclass(frozen=True)
@@ -102,11 +105,10 @@ def _rows(question: Question, branches: list[str]) -> str:
     union = " UNION ".join(branches)
     if not question.by_sample:
         return f"{union}\nBIND(?run AS ?row)"
-    samples = block("SELECT ?run (?uuid AS ?specimen) WHERE", patterns.SAMPLE)
-    return (
-        f"{union}\n{block('OPTIONAL', samples)}\nBIND(COALESCE(?specimen, ?run) AS ?row)\n"
-        f"FILTER(!BOUND(?about) || ?about = <{NIL_UUID}> || ?about = ?row)"
-    )
+    row = "(STR(COALESCE(?own, ?passed, ?run)) AS ?row)"
+    samples = block("", block(f"SELECT DISTINCT ?run {row} WHERE", patterns.SAMPLE))
+    # What is said of one material of a run stays out of the rows of its other materials.
+    return f'{samples}\n{union}\nFILTER(?about = "" || ?about = ?row)'
 
 
 def _variables(headings: list[str]) -> Iterator[str]:
@@ -124,8 +126,9 @@ def _as(column: str) -> str:
 
 
 def _fact(question: Question, name: str, column: str, test: str = "") -> str:
-    about = "BIND(?uuid AS ?about)" if question.by_sample and name == "sample" else ""
-    return block("", patterns.FACT_PATTERNS[name], test, about, _as(column))
+    about = "STR(COALESCE(?own, ?passed))" if name == "sample" else '""'
+    bound = f"BIND({about} AS ?about)" if question.by_sample else ""
+    return block("", patterns.FACT_PATTERNS[name], test, bound, _as(column))
 
 
 def _cell(question: Question, column: Column) -> str:
@@ -146,17 +149,13 @@ def _passing(question: Question, each: Filter) -> str:
 
 def _surviving(question: Question, column: Column) -> str:
     """The column's values, without the records that a filter takes out."""
-    failed = [
-        block(
-            "SELECT ?owner ?record WHERE",
-            _values(question, each.column),
-            closing="} GROUP BY ?owner ?record\n"
-            f"HAVING(MAX(IF(COALESCE({_test(question, each)}, false), 1, 0)) = 0)",
-        )
-        for each in question.filters
-        if question.drops_records
-    ]
-    return "\n".join((_values(question, column), *(block("MINUS", each) for each in failed)))
+    lines = [_values(question, column)]
+    for number, each in enumerate(question.filters if question.drops_records else (), 1):
+        passes = f"(MAX(IF(COALESCE({_test(question, each)}, false), 1, 0)) AS ?passes{number})"
+        values = _values(question, each.column)
+        verdicts = block(f"SELECT ?record {passes} WHERE", values, closing="} GROUP BY ?record")
+        lines += block("OPTIONAL", verdicts), f"FILTER(COALESCE(?passes{number}, 1) = 1)"
+    return "\n".join(lines)
 
 
 def _values(question: Question, column: Column) -> str:
@@ -164,23 +163,21 @@ def _values(question: Question, column: Column) -> str:
         terms = f"VALUES ?concept {{ {' '.join(concepts)} }} ?term maiml:means ?concept ."
     else:
         terms = f"VALUES ?term {{ {' '.join(map(iri, column.topic.keys))} }}"
-    lines = [terms, "?p maiml:key ?term ."]
+    keyed = terms, "?p maiml:key ?term ."
+    lines = [*keyed, patterns.IN_FORCE]
+    if not question.defaults:
+        lines.append(patterns.NO_DEFAULT)
     if question.reaches_around:
-        around = block(
-            "", *lines, f"?owner {patterns.INSIDE} ?p .", block("", patterns.SURROUNDINGS)
-        )
-        lines = [f"{block('', *lines, patterns.IN_FORCE)} UNION {around}"]
-    else:
-        lines.append(patterns.IN_FORCE)
+        inside = f"?owner {patterns.INSIDE} ?p ."
+        around = block("", *keyed, inside, block("", patterns.SURROUNDINGS))
+        lines = [f"{block('', *lines)} UNION {around}"]
     lines.append(_STATED)
     if question.measures[column.topic.name] or column.unit:
         lines.append(_SI if find_unit(column.unit, column.taught) else _SCALED)
     if question.drops_records:
         lines.append(_RECORD)
     if question.by_sample:
-        lines.append("OPTIONAL { ?owner a maiml:Material ; maiml:uuid ?about }")
-    if not question.defaults:
-        lines.append(block("FILTER NOT EXISTS", patterns.FROM_TEMPLATE))
+        lines.append(_ABOUT)
     return "\n".join(lines)
 
 
@@ -193,7 +190,7 @@ def _number(question: Question, column: Column) -> tuple[str, str]:
     """Which values convert, and a value in the column's unit."""
     spellings = {measure.units for measure in question.measures[column.topic.name]}
     fitting = sorted({column.unit, *(each for each in spellings if column.scale(Measure(each)))})
-    guard = f"?units IN ({', '.join(map(literal, fitting))})"
+    guard = f"""COALESCE(?units, "") IN ({", ".join(map(literal, fitting))})"""
     unit = find_unit(column.unit, column.taught)
     if unit is None:
         return guard, "?scaled"
@@ -230,7 +227,8 @@ def _text_test(condition: Condition, text: str) -> str:
         return f'(REGEX({text}, "^[0-9]{{4}}-") && SUBSTR({text}, 1, 10) {sign} {operand})'
     if condition.is_time and (time := instant(condition.operand)):
         zoned = f'IF(REGEX({text}, "(Z|[+-]..:..)$"), {text}, CONCAT({text}, "Z"))'
-        return f'xsd:dateTime({zoned}) {sign} "{time.isoformat()}"^^xsd:dateTime'
+        compared = f'xsd:dateTime({zoned}) {sign} "{time.isoformat()}"^^xsd:dateTime'
+        return f'IF(REGEX({text}, "^[0-9]{{4}}-..-..T"), {compared}, false)'
     return "false" if condition.is_ordering else f"{text} {sign} {operand}"
 
 

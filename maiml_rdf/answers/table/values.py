@@ -14,7 +14,6 @@ from maiml_rdf.answers.containers import (
     is_derived,
     objects_of,
     optional,
-    places_of,
     select_for,
 )
 from maiml_rdf.answers.scaling import Measure
@@ -22,11 +21,12 @@ from maiml_rdf.answers.table.runs import Run
 from maiml_rdf.base.namespaces import XSD
 from maiml_rdf.base.options import Options
 from maiml_rdf.graph.lists import split_items
+from maiml_rdf.graph.values import ALTERED_BY_STORES
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.lexical import normal_form
-from maiml_rdf.xml.schema import CONTAINER_TYPES, TEMPLATES
+from maiml_rdf.xml.schema import CONTAINER_TYPES
 
 LONG_LIST = "long list"
 MALFORMED = "malformed"
@@ -79,9 +79,10 @@ def read_values(
             if not is_derived(node.value):  # a cell's list is read instead: it has every digit
                 stated[node.value] = facts
                 owned.append((owner.value, node.value, key))
-    if not defaults:
-        unwanted = _template_defaults(snapshot, stated)
-        owned = [each for each in owned if each[1] not in unwanted]
+    if not defaults:  # a default is what every instance that has it inherits
+        inherited = inheritances(snapshot, stated)
+        wanted = {node for owner, node, _ in owned if (owner, node) not in inherited}
+        owned = [each for each in owned if each[1] in wanted]
     around = list(_around(snapshot, {each for run in runs for each in run.surroundings}, keys))
     items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
 
@@ -125,11 +126,12 @@ def _items(snapshot: Snapshot, stated: Stated) -> dict[str, list[Item]]:
 
 def _single(value: Literal, text: str | None, measure: Measure) -> Item:
     kind = value.datatype.value.removeprefix(XSD)
-    if kind in ("double", "float", "decimal", "dateTime"):  # a store may have altered these
-        return Item((text or value.value).strip(), kind, measure)
+    if kind in ALTERED_BY_STORES and text:
+        return Item(text.strip(), kind, measure)
     if kind == "boolean":
         return Item(normal_form(kind, value.value) or "", kind, measure)
-    return Item(value.value, "long" if kind == "integer" else kind, measure)
+    # A decimal without its text is an integer that was too large for the store.
+    return Item(value.value, "long" if kind in ("integer", "decimal") else kind, measure)
 
 
 def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[Item]]:
@@ -185,12 +187,3 @@ def inheritances(snapshot: Snapshot, nodes: Iterable[str]) -> set[tuple[str, str
     """Each instance that inherits one of ``nodes``, with that node."""
     rows = select_for(snapshot, nodes, "?owner ?node", "?owner maiml:inherited ?node")
     return {(owner.value, node.value) for owner, node in rows}
-
-
-def _template_defaults(snapshot: Snapshot, nodes: Iterable[str]) -> set[str]:
-    places = places_of(snapshot, (node for _, node in inheritances(snapshot, nodes)))
-    links = ", ".join(f"maiml:{name}" for name in TEMPLATES)
-    holders = (place.holder for place in places.values())
-    rows = select_for(snapshot, holders, "?node", f"?parent ?link ?node FILTER(?link IN ({links}))")
-    templates = {row["node"].value for row in rows}
-    return {node for node, place in places.items() if place.holder in templates}
