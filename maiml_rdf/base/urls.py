@@ -3,8 +3,9 @@
 import re
 
 _SCHEME = re.compile(r"(?:\w+::)*[A-Za-z][\w+.-]+://")
-_LOGIN = re.compile(r"(?<=://)(?:[^/]*|[^/:]*:(?!\d*/)(?:(?!::).)*)@")
-_PARAMETERS = re.compile(r"(?i)(https?://[^?]*)\?(?:(?!::).)*")
+_NEXT_LINK = re.compile(r"::(?=\w+(?:://|::))")
+_LOGIN = re.compile(r"(?<=://)(?:[^/]*|[^/:]*:(?!\d*/).*)@")
+_PARAMETERS = re.compile(r"(?i)(https?://[^?]*)\?.*")
 
 
 def is_url(location: object) -> bool:
@@ -13,4 +14,5 @@ def is_url(location: object) -> bool:
 
 def shown(url: str) -> str:
     """``url`` without a user and password, and without the parameters that may hold a key."""
-    return _PARAMETERS.sub(r"\1", _LOGIN.sub("", url))
+    links = _NEXT_LINK.split(url)  # fsspec chains an archive to the place that holds it
+    return "::".join(_PARAMETERS.sub(r"\1", _LOGIN.sub("", link)) for link in links)

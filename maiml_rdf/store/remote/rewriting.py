@@ -3,7 +3,7 @@
 import re
 
 from maiml_rdf.errors import warn
-from maiml_rdf.store.sparql import local_names_outside_graphs, tokens
+from maiml_rdf.store.sparql import keywords, local_names_outside_graphs, tokens
 
 _NODES = ("variable", "iri", "name")
 
@@ -54,24 +54,25 @@ def _as_subquery(query: str, found: list[re.Match[str]], at: int) -> str | None:
 
 
 def with_wide_constants(query: str) -> str:
-    """Virtuoso turns a plain constant's Japanese into ``??`` when ``(... AS ?x)`` returns it."""
-    if not _is_wide(query):
+    """Virtuoso garbles a plain constant's Japanese on its way into an ``(... AS ?x)``."""
+    if not _is_wide(query) or "AS" not in keywords(query):
         return query
     found = list(tokens(query))
+    texts = [token[0].upper() for token in found]
     wide: list[re.Match[str]] = []
-    brackets: list[list[re.Match[str]]] = [[]]
-    for token, following in zip(found, [*(each[0] for each in found[1:]), ""], strict=True):
-        text = token[0]
+    brackets: list[tuple[str, list[re.Match[str]]]] = [("", [])]
+    for at, text in enumerate(texts):
         if text in ("(", "{"):
-            brackets.append([])
+            brackets.append((texts[at - 1], []))
         elif text in (")", "}") and len(brackets) > 1:
-            constants = brackets.pop()
-            brackets[-1] += constants if text == ")" else []
-        elif text.upper() == "AS":
-            wide += brackets[-1]
-            brackets[-1] = []
-        elif token.lastgroup == "string" and following not in ("^", "@") and _is_wide(text):
-            brackets[-1].append(token)
+            opener, constants = brackets.pop()
+            # It puts a constant that a FILTER compares with in the variable's place.
+            if text == ")" and (opener == "FILTER" or texts[at - 2] == "AS"):
+                wide += constants
+            elif text == ")":
+                brackets[-1][1].extend(constants)
+        elif found[at].lastgroup == "string" and _is_wide(text) and texts[at + 1] not in ("^", "@"):
+            brackets[-1][1].append(found[at])
     for token in sorted(wide, key=re.Match.start, reverse=True):
         query = f"{query[: token.start()]}STR({token[0]}@und){query[token.end() :]}"
     return query

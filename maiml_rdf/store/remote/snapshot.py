@@ -39,7 +39,7 @@ class RemoteSnapshot(Snapshot):
         elif parts.dataset:
             parameters = ()
         else:
-            parts, parameters = replace(parts, preamble=dialect.preamble), self._union
+            parts, parameters = replace(parts, preamble=dialect.preamble(text)), self._union
         try:
             return self._answer(parts, variables, parameters)
         except RefusalError as refusal:

@@ -14,6 +14,7 @@ from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.store.remote.queries import Parts
 from maiml_rdf.store.remote.results import Binding
 from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
+from maiml_rdf.store.sparql import keywords
 
 SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
 _HIDDEN = (
@@ -34,11 +35,12 @@ class Virtuoso(Dialect):
     update_path = "sparql-auth"
     graph_store_path = "sparql-graph-crud-auth"
     union_parameters = ()
-    preamble = "".join(
-        f"DEFINE input:{kind}-graph-exclude <{graph}> "
-        for graph in _HIDDEN
-        for kind in ("default", "named")
-    )
+
+    def preamble(self, query: str) -> str:
+        """Hides the graphs that are not the lake's. With it, a ``GRAPH`` would match nothing."""
+        if "GRAPH" in keywords(query):
+            return ""
+        return "".join(f"DEFINE input:default-graph-exclude <{graph}> " for graph in _HIDDEN)
 
     def adapt(self, query: str) -> str:
         return with_wide_constants(with_names_distinct(query))

@@ -1,0 +1,166 @@
+"""One set of files in a folder and on each server: every command must give the same."""
+
+import io
+import zipfile
+
+import pytest
+
+from maiml_rdf import Lake
+from tests.documents import EXAMPLES, REAL_MAIML, canonical, column, document, prop
+from tests.remote import servers
+
+AWKWARD = "".join(
+    [
+        prop("v:third", "0.33333333333333331", units="kV"),
+        prop("v:single", "1.1234567", "float"),
+        prop("v:huge", "1.7976931348623157E308"),
+        *(prop(f"v:special{n}", text) for n, text in enumerate(["INF", "-INF", "NaN", "-0"])),
+        prop("v:tiny", "0.000000000000000012", "decimal"),
+        prop("v:long", "1.123456789012345678901234567", "decimal"),
+        prop("v:vast", "1234567890" * 5, "decimal"),
+        prop("v:unsigned", "18446744073709551615", "unsignedLong"),
+        prop("v:flag", "true", "boolean"),
+        prop("v:one", "1", "boolean"),
+        prop("v:instant", "2024-01-01T00:00:00.123456789+09:00", "dateTime"),
+        prop("v:試料", ' 日本語 "😀"&#13;\n\t\\u0041 &lt;&gt; . ', "string"),
+        prop("v:essay", "あ&amp;&#13;\n" * 20_000, "string"),
+        column("v:spectrum", " ".join(f"{n}.5" for n in range(30_000))),
+    ]
+)
+QUERIES = {
+    "union": "SELECT ?file { ?g a maiml:File ; maiml:fileName ?file }",
+    "all digits": "SELECT ?p ?si { ?p maiml:siValue ?si }",
+    "cut by the server": "SELECT ?p ?key { GRAPH ?g { ?p maiml:key ?key } }",
+    "cut, with repeats": "SELECT ?type { ?p a ?type }",
+    "aggregate": "SELECT ?u (COUNT(*) AS ?n) (MAX(?v) AS ?most) "
+    "{ ?p maiml:units ?u ; maiml:siValue ?v } GROUP BY ?u",
+    "boolean": "SELECT * { ?p maiml:dataType ?t ; maiml:key <https://vendor.example/terms#flag> ;"
+    " maiml:value ?v }",
+    "unbound": "SELECT ?g ?x { ?g a maiml:File OPTIONAL { ?g maiml:nothing ?x } }",
+    "names": "SELECT ?name { ?p maiml:vendor ?v . ?v maiml:name ?t . ?t maiml:localName ?name }",
+    "names by path": "SELECT * { ?v a maiml:Vendor ; maiml:name/maiml:localName ?n ; maiml:id ?i }",
+    "names in a list": "SELECT * { ?t maiml:means mc:AcceleratingVoltage ; maiml:localName ?n }",
+    "japanese": 'SELECT ?p (CONCAT("試料:", ?n) AS ?label) '
+    '{ GRAPH ?g { ?p maiml:key ?t . ?t maiml:localName ?n FILTER(?n = "試料") } }',
+    "own prefix": "PREFIX mc: <https://w3id.org/maiml-rdf/core#> #FROM\nSELECT * { ?g a mc:File }",
+    "from": "SELECT (COUNT(*) AS ?n) FROM <https://w3id.org/maiml-rdf/graph/ontology> { ?s a ?o }",
+    "yes": "ASK { ?g a maiml:File }",
+    "no": "ASK { ?g a maiml:Nothing }",
+    "construct": "CONSTRUCT { ?p rdf:value ?si ; a ?t } { ?p maiml:siValue ?si ; a ?t }",
+    "construct where": "CONSTRUCT WHERE { ?p maiml:key ?key }",
+    "describe": "DESCRIBE mc:FlowRate ?v { ?v a maiml:Vendor }",
+    "describe alone": "DESCRIBE mc:FlowRate",
+}
+
+
+@pytest.fixture(scope="module")
+def files(real_data, tmp_path_factory):
+    awkward = tmp_path_factory.mktemp("files") / "厄介.maiml"
+    awkward.write_bytes(document(AWKWARD))
+    real = [real_data / "maiml" / name for name in REAL_MAIML]
+    return [*sorted((EXAMPLES / "lake").iterdir()), *real, awkward]
+
+
+def filled(location, files):
+    with Lake(location) as lake:
+        assert lake.ingest(files).added == len(files)
+        lake.thesaurus.import_file(EXAMPLES / "thesaurus" / "mappings.sssom.tsv", author="test")
+    return location
+
+
+@pytest.fixture(scope="module")
+def folder(files, tmp_path_factory):
+    return filled(tmp_path_factory.mktemp("lake"), files)
+
+
+@pytest.fixture(scope="module", params=["oxigraph", "virtuoso"])
+def remote(request, files):
+    url = servers.emptied(request.getfixturevalue(request.param))
+    return filled(url.replace("//", "//dba:dba@"), files)
+
+
+@pytest.fixture
+def both(cli, folder, remote, monkeypatch):
+    """Run a command on the folder, and then on the server with no login."""
+    monkeypatch.delenv("MAIML_RDF_USER")
+
+    def run(*arguments):
+        expected = cli(*arguments, "--lake", folder)
+        actual = cli(*arguments, "--lake", remote.replace("dba:dba@", ""))
+        assert expected.status < 2, expected.err
+        assert (actual.status, actual.err) == (expected.status, expected.err)
+        return expected.out, actual.out
+
+    return run
+
+
+@pytest.mark.parametrize("name", QUERIES)
+def test_a_query_has_the_same_answer(both, name):
+    is_graph = name.startswith(("construct", "describe"))
+    expected, actual = both("query", QUERIES[name], "--format", "nt" if is_graph else "tsv")
+    assert len(expected.splitlines()) > (name not in ("yes", "no"))
+    assert sorted(actual.splitlines()) == sorted(expected.splitlines())
+    if name.startswith("cut"):
+        assert len(expected.splitlines()) > servers.VIRTUOSO_ROWS
+
+
+@pytest.mark.parametrize("query", sorted((EXAMPLES / "queries").iterdir()), ids=lambda q: q.stem)
+def test_a_shipped_query_has_the_same_answer(both, query):
+    expected, actual = both("query", query, "--format", "tsv")
+    assert sorted(actual.splitlines()) == sorted(expected.splitlines())
+
+
+def test_order_holds_across_pages(both):
+    query = "SELECT ?n { ?p maiml:position ?n } ORDER BY DESC(?n)"
+    expected, actual = both("query", query, "--format", "csv")
+    assert len(expected.splitlines()) > servers.VIRTUOSO_ROWS
+    assert actual == expected
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "lake status --format json",
+        "terms list --format json",
+        "terms list --coverage",
+        "terms suggest --format json",
+        "terms check",
+        "terms export --format skos",
+        "table -c SampleName -c AcceleratingVoltage:kV -c TubeVoltage --format csv",
+        "table -c MassFraction -c PeakArea -c third:V --long --format csv",
+        "table -c SampleName -c AcceleratingVoltage --by-sample --format csv",
+    ],
+)
+def test_a_command_prints_the_same(both, command):
+    expected, actual = both(*command.split())
+    assert actual == expected
+
+
+def exported(location, target, **choices):
+    with Lake(location) as lake:
+        lake.export(target, **choices)
+    return {file.name: file.read_bytes() for file in target.iterdir()}
+
+
+def test_the_round_trip_is_exact_and_bundles_are_whole(remote, files, tmp_path):
+    back = exported(remote, tmp_path)
+    for file in files:
+        if file.suffix != ".zip":
+            assert canonical(back[file.name]) == canonical(file.read_bytes())
+            continue
+        if file.name == "GC-MS.maiml.zip":  # which has no attachment
+            original = zipfile.ZipFile(file).read("GC-MS.maiml/GC-MS.maiml")
+            assert canonical(back[file.stem]) == canonical(original)
+            continue
+        original, copy = zipfile.ZipFile(file), zipfile.ZipFile(io.BytesIO(back[file.name]))
+        assert len(copy.namelist()) > 1
+        for member in copy.namelist():
+            form = canonical if member.endswith(".maiml") else bytes
+            assert form(copy.read(member)) == form(original.read(member))
+
+
+def test_an_export_by_query_is_the_same(folder, remote, tmp_path):
+    where = "SELECT ?p { ?p maiml:key/maiml:means mc:AcceleratingVoltage }"
+    expected = exported(folder, tmp_path / "a", where=where)
+    assert len(expected) > 1
+    assert exported(remote, tmp_path / "b", where=where) == expected
