@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
 from maiml_rdf.graph.nodes import Node
 from maiml_rdf.xml.lexical import normal_form
@@ -14,6 +15,8 @@ COMPLETE = "complete"
 _ENDINGS = {COMPLETE, "ate_abort", "pi_abort", "withdraw", "manualskip", "autoskip"}
 _BEFORE_ANY_WORK = {"schedule", "assign", "reassign", "withdraw", "manualskip", "autoskip"}
 _XES_EXTENSION = re.compile(r"https?://(?:www\.)?xes-standard\.org/(\w+)\.xesext#?")
+
+Side: TypeAlias = Literal["input", "output"]
 
 
 def xes_key(container: Element) -> str:
@@ -52,6 +55,8 @@ class Event:
     transition: str
     time: str | None
     results: frozenset[Node]
+    cites_results: bool
+    """If not, they are only where the instances that it names were found."""
     run_id: str | None
     """A ``concept:instance`` that names the run, as in XES, and not a thing in the file."""
 
@@ -83,14 +88,17 @@ class Operation:
         return bool(transitions - _BEFORE_ANY_WORK - {"pi_abort"})
 
     def admits(self, event: Event) -> bool:
-        if event.results and self.results:
+        if event.cites_results and self.results:
             return not event.results.isdisjoint(self.results)
         return not (event.run_id and self.run_id)
 
 
 class EventLog:
-    def __init__(self, root: Node) -> None:
+    def __init__(self, root: Node, side: Callable[[Node | None, Node], Side | None]) -> None:
+        """``side`` says on which side of an instruction an instance stands."""
         self._root = root
+        self._side = side
+        self._homes: dict[tuple[Node | None, str], Node | None] = {}
         self.all_results = [r for data in children(root, "data") for r in children(data, "results")]
         self._holders: defaultdict[str | None, list[tuple[Node, Node]]] = defaultdict(list)
         for results in self.all_results:
@@ -118,24 +126,34 @@ class EventLog:
             for value in container.element.iterfind("{*}value"):
                 stated[xes_key(container.element)] += filter(None, [text_of(value).strip(BLANKS)])
         instances = [word for text in stated["concept:instance"] for word in text.lower().split()]
-        named = [self._holders[name] for name in instances if name in self._holders]
+        named = [name for name in instances if name in self._holders]
         # Some writers repeat the UUID of the event or of its instruction there.
         own = (uuid_of(node), node.target and uuid_of(node.target))
         is_run_id = instances and not named and instances[0] not in own
+        results = cited(node, "resultsRef")
         return Event(
             node,
             around,
             next(iter(stated["lifecycle:transition"]), COMPLETE).lower(),
             normal_form("dateTime", next(iter(stated["time:timestamp"]), "")),
-            frozenset(cited(node, "resultsRef") or filter(None, map(_home, named))),
+            frozenset(results or filter(None, (self._home(node.target, n) for n in named))),
+            bool(results),
             " ".join(instances) if is_run_id else None,
         )
 
-
-def _home(holders: list[tuple[Node, Node]]) -> Node | None:
-    """The one ``results`` that holds an instance itself, and not a copy of it."""
-    homes = {results for results, instance in holders if not cited(instance, "instanceRef")}
-    return homes.pop() if len(homes) == 1 else None
+    def _home(self, instruction: Node | None, uuid: str) -> Node | None:
+        """The only ``results`` to hold an instance, or the only one where it was made."""
+        if (instruction, uuid) not in self._homes:
+            holders = self._holders[uuid]
+            homes = {results for results, _ in holders}
+            if len(homes) > 1:
+                homes = {
+                    results
+                    for results, each in holders
+                    if self._side(instruction, each) == "output" and not cited(each, "instanceRef")
+                }
+            self._homes[instruction, uuid] = homes.pop() if len(homes) == 1 else None
+        return self._homes[instruction, uuid]
 
 
 def _group(traces: list[list[Event]]) -> dict[Event, Operation]:

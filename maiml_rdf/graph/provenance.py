@@ -8,6 +8,7 @@ from maiml_rdf.graph.event_log import (
     COMPLETE,
     EventLog,
     Operation,
+    Side,
     children,
     cited,
     target_of,
@@ -30,14 +31,15 @@ def add_provenance(root: Node) -> dict[str, list[str]]:
 
     Every subject is of this file alone, so the union of many graphs repeats none of the triples.
     """
-    log = EventLog(root)
+    net = _Net(root)
+    log = EventLog(root, net.side)
     instances = [each for results in log.all_results for each in children(results, *INSTANCES)]
     for node in (*children(root, "document"), *instances):
         node.statements += dict.fromkeys(_origins(node))
 
     operations = log.operations()
     runs = Counter(operation.instruction for operation in operations)
-    net, agents = _Net(root), _Agents(root, operations)
+    agents = _Agents(root, operations)
     derived = {}
     for operation in operations:
         if not operation.results and len(log.all_results) == runs[operation.instruction] == 1:
@@ -49,11 +51,14 @@ def add_provenance(root: Node) -> dict[str, list[str]]:
             association = operation.last.node.part("association")
             statements.append(f"{_prov('qualifiedAssociation')} {association}")
             derived[association] = [f"{_prov('hadPlan')} {operation.instruction.iri}"]
-        for instance, is_output in net.flows(operation):
-            if not is_output:
-                statements.append(f"{_prov('used')} {instance.iri}")
-            elif operation.last.transition == COMPLETE:
-                instance.statements.append(f"{_prov('wasGeneratedBy')} {iri}")
+        is_complete = operation.last.transition == COMPLETE
+        for results in sorted(operation.results, key=lambda node: node.iri):
+            for instance in children(results, *INSTANCES):
+                side = net.side(operation.instruction, instance)
+                if side == "input":
+                    statements.append(f"{_prov('used')} {instance.iri}")
+                elif side == "output" and is_complete:
+                    instance.statements.append(f"{_prov('wasGeneratedBy')} {iri}")
     return derived
 
 
@@ -79,24 +84,25 @@ class _Net:
     """The arcs of all of a file's nets, by the ids at their ends."""
 
     def __init__(self, root: Node) -> None:
+        self._sides: dict[tuple[Node, Node], Side | None] = {}
         self._targets: defaultdict[str, set[str]] = defaultdict(set)
         for arc in root.element.iterfind("{*}protocol/{*}method/{*}pnml/{*}arc"):
             source, target = (arc.get(end, "").strip(BLANKS) for end in ("source", "target"))
             self._targets[source].add(target)
 
-    def flows(self, operation: Operation) -> Iterator[tuple[Node, bool]]:
-        """Each instance that stands at one of its transitions, and whether as an output."""
-        instruction = operation.instruction
-        transitions = _ids(cited(instruction, "transitionRef")) if instruction else []
-        for results in sorted(operation.results, key=lambda node: node.iri):
-            for instance in children(results, *INSTANCES):
-                template = target_of(instance)
-                places = _ids(cited(template, "placeRef")) if template else []
-                into = {t for t in transitions for place in places if t in self._targets[place]}
-                out_of = {t for t in transitions for place in places if place in self._targets[t]}
-                if into or out_of:
-                    # What goes in and comes out again, as a sample does, was not made there.
-                    yield instance, bool(out_of - into)
+    def side(self, instruction: Node | None, instance: Node) -> Side | None:
+        template = target_of(instance)
+        if not (instruction and template):
+            return None
+        if (instruction, template) not in self._sides:
+            transitions = _ids(cited(instruction, "transitionRef"))
+            places = _ids(cited(template, "placeRef"))
+            into = {t for t in transitions for place in places if t in self._targets[place]}
+            out_of = {t for t in transitions for place in places if place in self._targets[t]}
+            # What goes in and comes out again, as a sample does, was not made there.
+            side: Side | None = "output" if out_of - into else "input" if into else None
+            self._sides[instruction, template] = side
+        return self._sides[instruction, template]
 
 
 def _ids(nodes: list[Node]) -> list[str]:

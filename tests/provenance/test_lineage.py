@@ -171,3 +171,7 @@ def test_the_command_prints_the_tree_or_draws_by_extension(cli, lake, tmp_path):
     assert (tmp_path / "x.svg").read_text("utf-8") == lake.lineage(SAMPLE_X).to_svg()
     refused = cli("lineage", SAMPLE_X, *reading, "-o", tmp_path / "x.png")
     assert (refused.status, (tmp_path / "x.png").exists()) == (2, False)
+
+
+def test_the_picture_in_the_docs_is_the_one_that_is_drawn(lake):
+    assert (OUTSOURCED / "lineage.svg").read_text("utf-8") == lake.lineage(SAMPLE_X).to_svg()

@@ -100,6 +100,27 @@ def test_results_are_found_by_a_named_instance_or_by_being_the_only_ones():
     assert courses(process(run(1) + run(2), event("complete"))) == [("complete", "", "", "", "")]
 
 
+def test_a_named_sample_leads_to_the_results_of_the_right_operation():
+    made = results("r0", instance("material", "made", "sample", same_as="sample1"))
+    source = process(
+        made + run(1) + results("r2", instance("result", "data2", "data")),
+        event("complete", names="sample1", instruction="prepare"),
+        event("start", time="09:00", names="sample1"),
+        event("complete", "r1", time="10:00"),
+    )
+    # Both stand at the place that `prepare` fills, so neither can be chosen for it.
+    assert courses(source) == [
+        ("complete", "09:00", "10:00", "sample1", "data1"),
+        ("complete", "", "", "", ""),
+    ]
+    uncopied = process(
+        made + results("r2", instance("result", "data2", "data")),
+        event("start", time="09:00", names="sample1"),
+        event("complete", "r2", time="10:00"),
+    )
+    assert courses(uncopied) == [("complete", "09:00", "10:00", "made", "data2")]
+
+
 def test_the_net_divides_shared_results_between_operations():
     shared = run(1).replace("<result ", instance("material", "bar", "stock") + "<result ")
     source = process(

@@ -82,7 +82,7 @@ def dump_lake(
             yield from _thesaurus_file(name, data)
         yield vocabulary
         for graph in graphs:
-            yield _lines(snapshot.quads(graph), NamedNode(graph))
+            yield _sorted_lines(snapshot.quads(graph))
         for sha256 in kept:
             with snapshot.attachment(sha256).open("rb") as content:
                 yield from _pieces(sha256, content)
@@ -123,12 +123,10 @@ def _portable(receipts: Sequence[Receipt]) -> Iterator[Receipt]:
 
 
 def _lines(triples: Iterable[Triple | Quad], graph: NamedNode | DefaultGraph) -> list[bytes]:
-    quads = (
-        each
-        if isinstance(each, Quad) and each.graph_name == graph
-        else Quad(each.subject, each.predicate, each.object, graph)
-        for each in triples
-    )
+    return _sorted_lines(Quad(each.subject, each.predicate, each.object, graph) for each in triples)
+
+
+def _sorted_lines(quads: Iterable[Quad]) -> list[bytes]:
     text = serialize(quads, format=RdfFormat.N_QUADS) or b""
     return sorted(set(text.splitlines(keepends=True)))
 
