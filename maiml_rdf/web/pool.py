@@ -1,23 +1,38 @@
 """Worker processes, started as they are needed, so that a slow query delays nobody else."""
 
 import multiprocessing
+import sys
+import tempfile
 import threading
 import time
 from bisect import insort
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from maiml_rdf.web.settings import Settings
 from maiml_rdf.web.worker import work
 
+if TYPE_CHECKING:
+    from multiprocessing.context import ForkServerContext, SpawnContext
+
 MOST_WORKERS = 24
-_KEPT_READY, _MOST_IDLE = 2, 4
-_SECONDS_BEFORE_ANOTHER = 0.25
+_KEPT_READY, _MOST_IDLE, _MOST_STARTING = 2, 4, 4
+_SECONDS_BEFORE_ANOTHER = 0.2
+_LONGEST_SOCKET_FOLDER = 70  # bytes
+
+
+def _context() -> "ForkServerContext | SpawnContext":
+    """The server itself has threads, and is never forked. A fork server starts workers at once."""
+    if sys.platform == "linux" and len(tempfile.gettempdirb()) <= _LONGEST_SOCKET_FOLDER:
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(["maiml_rdf.web.app"])
+        return context
+    return multiprocessing.get_context("spawn")
 
 
 class Worker:
     def __init__(self, settings: Settings) -> None:
-        # Not forked: the server has threads, and so has the store.
-        context = multiprocessing.get_context("spawn")
+        context = _context()
         self.connection, theirs = context.Pipe()
         self._process = context.Process(target=work, args=(theirs, settings))
         self._process.start()
@@ -53,7 +68,7 @@ class Pool:
                     if worker.is_alive():
                         return worker
                     self.discard(worker)
-                elif not self._starting and len(self._workers) < MOST_WORKERS:
+                elif self._starting < _MOST_STARTING and len(self._workers) < MOST_WORKERS:
                     self._start_one()
         return None
 

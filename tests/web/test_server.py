@@ -90,14 +90,16 @@ def test_ingesting_beside_the_server_shows_at_once(own_lake, tmp_path):
 
 
 def test_files_are_served_without_a_lake_and_nothing_is_left_behind(tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    scratch = tmp_path / ("too long for a socket " * 4).strip()
+    scratch.mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
     with serving("--from", EXAMPLES / "lake", "--thesaurus", EXAMPLES / "thesaurus") as server:
         query = (EXAMPLES / "queries" / "accelerating-voltage.rq").read_text(encoding="utf-8")
         assert "加速電圧" in server.query(query).text
         workers = workers_of(server)
-        assert list(tmp_path.iterdir())
+        assert list(scratch.iterdir())
     assert server.process.returncode == 0
-    assert not list(tmp_path.iterdir())
+    assert not list(scratch.iterdir())
     eventually(lambda: all(map(has_ended, workers)))
 
 

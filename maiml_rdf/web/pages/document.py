@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 from flask import Blueprint, Response, abort, render_template, request, url_for
 
@@ -42,11 +42,12 @@ class _Opened:
     def graph(self) -> str:
         return self.receipts[0].graph
 
+    @cached_property
     def series(self) -> list[Series]:
         return find_series(self.snapshot, self.receipts[0], self.meanings)
 
     def one_series(self, number: int) -> Series:
-        found = (each for each in self.series() if each.number == number)
+        found = (each for each in self.series if each.number == number)
         return next(found, None) or abort(404, "This document has no such table.")
 
     def render(self, template: str, **context: object) -> str:
@@ -67,7 +68,11 @@ def _used_by(series: list[Series], instances: Iterable[Node]) -> list[Series]:
 
 
 def _open(digest: str) -> _Opened:
-    snapshot = current_site().snapshot()
+    return _opened_in(current_site().snapshot(), digest)
+
+
+@lru_cache(maxsize=1)  # a page's plots and tables are fetched one by one
+def _opened_in(snapshot: Snapshot, digest: str) -> _Opened:
     receipts = read_receipts(snapshot, FILE + digest) if digest.isalnum() else []
     if not receipts:
         abort(404, "The lake has no such document. Its file may have been replaced or removed.")
@@ -79,9 +84,8 @@ def show(digest: str) -> str:
     opened = _open(digest)
     root = read_nodes(opened.snapshot, opened.graph)
     held = holders(root)
-    every = opened.series()
-    found = _used_by(every, (holder.node for holder in held if holder.kind == "result"))
-    others = _used_by(every, (holder.node for holder in held if holder.kind != "result"))
+    found = _used_by(opened.series, (holder.node for holder in held if holder.kind == "result"))
+    others = _used_by(opened.series, (holder.node for holder in held if holder.kind != "result"))
     series = list(dict.fromkeys(found + others))
     is_light = sum(each.rows * len(each.columns) for each in series) < _MANY_ITEMS
     return opened.render(
