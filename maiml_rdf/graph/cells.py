@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from maiml_rdf.graph.lists import split_items
 from maiml_rdf.graph.nodes import Node
-from maiml_rdf.graph.nquads import TRUE, A, M, integer
+from maiml_rdf.graph.nquads import TRUE, A, M, position
 from maiml_rdf.graph.values import add_value
 from maiml_rdf.xml.lexical import normal_form
 
@@ -44,8 +44,8 @@ def _spell_out(length: int, columns: list[Node], cells: Cells) -> None:
     # Padded, so that sorting by a row or a cell gives the table's order.
     numbers = [str(number).zfill(len(str(length))) for number in range(1, length + 1)]
     rows = [columns[0].part(f"row{number}") for number in numbers]
-    for position, row in enumerate(rows, 1):
-        cells.statements[row] = [f"{A} {M['Row']}", f"{M['position']} {integer(position)}"]
+    for number, row in enumerate(rows, 1):
+        cells.statements[row] = [f"{A} {M['Row']}", position(number)]
     for column in columns:
         tag = column.tag
         assert tag.container is not None

@@ -8,7 +8,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.errors import warn
 from maiml_rdf.graph.cells import spell_out_tables
 from maiml_rdf.graph.inheritance import add_values_in_force
-from maiml_rdf.graph.naming import chosen_namespace, graph_name, vendor_namespace
+from maiml_rdf.graph.naming import chosen_namespace, name_of_canonical, vendor_namespace
 from maiml_rdf.graph.nquads import A, M, integer, quads, string
 from maiml_rdf.graph.packing import pack
 from maiml_rdf.graph.provenance import add_provenance
@@ -16,6 +16,7 @@ from maiml_rdf.graph.reader import Reader
 from maiml_rdf.graph.references import link_references
 from maiml_rdf.graph.values import items_quad
 from maiml_rdf.sources.documents import Document
+from maiml_rdf.xml.canonical import canonical_at_once, canonical_piecemeal
 from maiml_rdf.xml.parsing import Element
 
 FORMAT_VERSION = 1
@@ -54,11 +55,12 @@ class FileGraph:
 
 def to_graph(document: Document, options: Options) -> FileGraph:
     root, source = document.root, document.source
-    name = graph_name(root, len(document.data))
+    xml = canonical_at_once(root, len(document.data))
+    name = name_of_canonical([xml] if xml else canonical_piecemeal(root))
     unprefixed = (
         chosen_namespace(options.namespace) if options.namespace else vendor_namespace(root)
     )
-    reader = Reader(root, source, name)
+    reader = Reader(root, source, name, xml)
     allow_for_depth()
     file = reader.read(unprefixed, options.unit_spellings)
     link_references(reader)

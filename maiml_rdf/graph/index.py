@@ -8,7 +8,13 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple
 
 from maiml_rdf.base.namespaces import MAIML, RDF
 from maiml_rdf.errors import InputError
-from maiml_rdf.xml.schema import ELEMENT_TYPES, FOREIGN_ELEMENTS, TEXT_ELEMENTS, UNKNOWN_ELEMENT
+from maiml_rdf.xml.schema import (
+    ELEMENT_TYPES,
+    FOREIGN_ELEMENTS,
+    TEXT_ELEMENTS,
+    UNKNOWN_ELEMENT,
+    link_name,
+)
 
 Term: TypeAlias = NamedNode | BlankNode | Literal
 Description: TypeAlias = dict[str, list[Term]]
@@ -28,7 +34,7 @@ STATED_PREDICATES = {
     *("position", "text", "nil", "items", "xml", "markup", "layout"),
     *("formatVersion", "termNamespace", "fileName"),
 }
-_NAMES = {NamedNode(MAIML + name): name for name in STATED_PREDICATES}
+_NAMES = {NamedNode(MAIML + link_name(name)): name for name in STATED_PREDICATES}
 _TYPE = NamedNode(f"{RDF}type")
 _FILE = NamedNode(f"{MAIML}File")
 

@@ -1,6 +1,6 @@
 """Values in force: what holds for a material, condition or result once defaults are applied."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from maiml_rdf.base.limits import VALUES_IN_FORCE
 from maiml_rdf.graph.cells import Cells
@@ -18,7 +18,7 @@ def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
             continue
         layers = _layers(instance)
         in_force: dict[Node, None] = {}
-        _merge(layers, ("property", "content"), in_force)
+        _merge(layers, in_force)
         effective, inherited = [], []
         for container in in_force:
             iris = [container.iri, *cells.by_column.get(container, ())]
@@ -67,31 +67,36 @@ def _each_before_its_sources(
     return finished[::-1]
 
 
-def _merge(layers: list[Node], names: Iterable[str], in_force: dict[Node, None]) -> None:
+def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: bool = False) -> None:
     """Add the containers in force directly under ``layers``, and then those under each of them."""
+    names = ("uncertainty",) if uncertainties else ("property", "content")
     by_key: dict[object, list[list[Node]]] = {}
     for layer in layers:
         stated: dict[object, list[Node]] = {}
         for child in layer.children:
+            key = child.tag.key or child
             # An uncertainty under its value's own key would be found as that value.
-            is_double = child.name == "uncertainty" and child.tag.key == layer.tag.key
-            if child.name in names and not is_double:
-                stated.setdefault(child.tag.key or child, []).append(child)
-        for key, containers in stated.items():
-            by_key.setdefault(key, []).append(containers)
+            if child.name not in names or (uncertainties and key == layer.tag.key):
+                continue
+            if key in stated:
+                stated[key].append(child)
+            else:
+                containers = stated[key] = [child]
+                by_key.setdefault(key, []).append(containers)
         if layer.is_encrypted:
             break
     for strongest, *weaker in by_key.values():
         for index, container in enumerate(strongest):
-            if container.states_value and not container.children and not weaker:
-                in_force[container] = None
-                continue
-            # A repeated key pairs off in order; a single default serves every repeat.
-            stack = [container]
+            stack, is_nested = [container], container.children
             for defaults in weaker:
-                stack += defaults if len(defaults) == 1 else defaults[index : index + 1]
-            winner = next((i for i, node in enumerate(stack) if node.states_value), 0)
+                # A repeated key pairs off in order; a single default serves every repeat.
+                for default in defaults if len(defaults) == 1 else defaults[index : index + 1]:
+                    stack.append(default)
+                    is_nested = is_nested or default.children
+            winner = 0
+            if not container.states_value:
+                winner = next((i for i, node in enumerate(stack) if node.states_value), 0)
             in_force[stack[winner]] = None
-            if any(node.children for node in stack):
-                _merge(stack[: winner + 1], ("uncertainty",), in_force)
-                _merge(stack, ("property", "content"), in_force)
+            if is_nested:
+                _merge(stack[: winner + 1], in_force, uncertainties=True)
+                _merge(stack, in_force)

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
@@ -21,8 +21,12 @@ _UNSAFE_IN_NAMESPACE = re.compile(r"[^\w.~:/?#\[\]@!$&'()*+,;=%-]|%(?![0-9A-Fa-f
 
 def graph_name(root: Element, size: int) -> str:
     """From the SHA-256 of the canonical XML; ``size``, in bytes, only picks the quicker way."""
+    return name_of_canonical(canonical_pieces(root, size))
+
+
+def name_of_canonical(pieces: Iterable[bytes]) -> str:
     digest = hashlib.sha256()
-    for piece in canonical_pieces(root, size):
+    for piece in pieces:
         digest.update(piece)
     return FILE + digest.hexdigest()
 

@@ -43,9 +43,9 @@ class Node:
     children: list["Node"]
     holder: "Node | None" = None
     """For a container, the nearest element around it that is no container."""
+    states_value: bool = False
     target: "Node | None" = None
     """What its ``ref`` points at."""
-    states_value: bool = False
     is_encrypted: bool = False
     items: ItemList | None = None
     markup: Markup | None = None

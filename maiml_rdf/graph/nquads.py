@@ -4,6 +4,7 @@ All escaping happens here.
 """
 
 import math
+from functools import lru_cache
 from json.encoder import encode_basestring
 
 from maiml_rdf.base.namespaces import MAIML, RDF, XSD
@@ -39,6 +40,11 @@ def typed(item_type: str, lexical: str) -> str:
 
 def integer(number: int) -> str:
     return f'"{number}"^^<{XSD}integer>'
+
+
+@lru_cache(maxsize=1024)
+def position(number: int) -> str:
+    return f"{M['position']} {integer(number)}"
 
 
 def double(number: float) -> str:

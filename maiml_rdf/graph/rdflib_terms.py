@@ -1,6 +1,8 @@
 """Between Oxigraph's terms, which do the work, and rdflib's, which the API takes and returns."""
 
+import logging
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 
 import pyoxigraph as ox
@@ -11,6 +13,17 @@ from maiml_rdf.base.namespaces import PREFIXES, XSD
 from maiml_rdf.errors import InputError, MaimlError
 
 _iri = lru_cache(maxsize=4096)(rdflib.URIRef)
+
+
+@contextmanager
+def without_rdflib_tracebacks() -> Iterator[None]:
+    """It logs one for each valid time that Python cannot hold, such as 24:00:00."""
+    logger = logging.getLogger("rdflib.term")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before
 
 
 def to_rdflib(term: object) -> Identifier:
@@ -28,6 +41,7 @@ def to_rdflib(term: object) -> Identifier:
     return rdflib.Literal(lexical, datatype=_iri(datatype), normalize=False)
 
 
+@without_rdflib_tracebacks()
 def to_rdflib_graph(
     triples: Iterable[ox.Quad | ox.Triple], name: str | None = None
 ) -> rdflib.Graph:

@@ -8,10 +8,11 @@ from maiml_rdf.graph import faults, irregular
 from maiml_rdf.graph.faults import Fault
 from maiml_rdf.graph.fields import FieldReader, check_spelling, is_allowed_anywhere
 from maiml_rdf.graph.foreign import check_foreign, foreign_ids
+from maiml_rdf.graph.leaves import PlainLeaves
 from maiml_rdf.graph.lists import read_list
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.nodes import Node, Reading, StartTag
-from maiml_rdf.graph.nquads import TRUE, A, M, integer, string
+from maiml_rdf.graph.nquads import TRUE, A, M, position, string
 from maiml_rdf.graph.packing import OWN_TEXT, Tag, label
 from maiml_rdf.graph.values import list_summary, read_single
 from maiml_rdf.xml import canonical
@@ -29,10 +30,11 @@ from maiml_rdf.xml.schema import (
     ElementType,
     Kind,
     Shape,
+    link_name,
 )
 
 _NO_ATTRIBUTES = StartTag()
-_POSITION = M["position"]
+_PROPERTY = M["property"]
 _UNRANKED = -1
 
 
@@ -45,7 +47,7 @@ class Located(NamedTuple):
 class Reader:
     """Reads one document. Nothing is refused: what fits no term is kept as XML, with a fault."""
 
-    def __init__(self, root: Element, source: str, graph: str) -> None:
+    def __init__(self, root: Element, source: str, graph: str, canonical_xml: bytes | None) -> None:
         self.nodes: list[Node] = []
         self.faults: list[Located] = []
         self.terms: dict[str, str] = {}
@@ -59,6 +61,7 @@ class Reader:
         self._graph = graph
         self._max_depth = DEPTH.value
         self._declaring = canonical.declaring_elements(root)
+        self._leaves = PlainLeaves(root, canonical_xml)
         self._names = _names_by_tag(namespace_of(root))
         first_gap = root.text or ""
         is_indented = "\n" in first_gap and not first_gap.strip(" \t\n")
@@ -145,10 +148,25 @@ class Reader:
         values: list[str] = []
         value_fields, is_nil = fields, False
         container = node.tag.container
+        context = fields, prefix, depth, kind
+        read_leaf, nodes, children = self._leaves.read, self.nodes, node.children
+        leaf_rank = kind.rank.get("property", _UNRANKED)
 
         for child in node.element:
             is_tidy = is_tidy and gap == inner
             gap = child.tail or ""
+            if leaf := read_leaf(child, context):
+                is_ordered = is_ordered and leaf_rank >= last_rank
+                last_rank = leaf_rank
+                iri, number = f"<{self._graph}#{len(nodes)}>", len(children) + 1
+                statements = [*leaf[1], position(number)]
+                inside = Node(iri, "property", child, leaf[0], statements, [], holder, True)
+                nodes.append(inside)
+                children.append(inside)
+                sequence.append(number)
+                node.statements.append(f"{_PROPERTY} {iri}")
+                continue
+
             tag = child.tag
             name = self._names.get(tag)
             if name is None and not isinstance(tag, str):
@@ -186,18 +204,21 @@ class Reader:
 
             child_kind = ELEMENT_TYPES.get(name or "")
             if child_kind and not (child_kind.holds_text and irregular.holds_elements(child)):
+                faults_before = len(self.faults)
                 inside = self._node(child, child_kind, holder, prefix, fields, depth + 1)
                 if rank == _UNRANKED:
                     self.report(
                         faults.unknown_element(inside.name, kind.name, kind.children), inside
                     )
+                elif len(self.faults) == faults_before:
+                    self._leaves.learn(inside, context)
             else:
                 inside = self._opaque(child, name, node, kind, fields)
                 is_ordered = is_ordered and inside.name != UNKNOWN_ELEMENT
-            node.children.append(inside)
-            sequence.append(len(node.children))
-            inside.statements.append(f"{_POSITION} {integer(len(node.children))}")
-            node.statements.append(f"{M[inside.name]} {inside.iri}")
+            children.append(inside)
+            sequence.append(len(children))
+            inside.statements.append(position(len(children)))
+            node.statements.append(f"{M[link_name(inside.name)]} {inside.iri}")
 
         if not is_tidy or gap != (outer if sequence else ""):
             for fault in irregular.note_gaps(node, sequence, inner, outer):

@@ -56,8 +56,8 @@ def _deliver(order: Order, file: Path) -> Delivery:
 
     documents = read_documents(file, order.options, candidate.name)
     graphs = [to_graph(document, order.options) for document in documents]
-    for graph in graphs:
-        if order.strict and (error := refusal(graph)):
+    for document, graph in zip(documents, graphs, strict=True):
+        if order.strict and (error := refusal(graph, document.data)):
             raise error
         graph.warn_of_faults()
     carried: dict[str, bytes] = {}

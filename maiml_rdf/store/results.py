@@ -4,10 +4,11 @@ import rdflib
 from pyoxigraph import QueryBoolean, QuerySolutions
 from rdflib.query import Result
 
-from maiml_rdf.graph.rdflib_terms import to_rdflib, to_rdflib_graph
+from maiml_rdf.graph.rdflib_terms import to_rdflib, to_rdflib_graph, without_rdflib_tracebacks
 from maiml_rdf.store.backend import Answer
 
 
+@without_rdflib_tracebacks()
 def to_rdflib_result(answer: Answer) -> Result:
     if isinstance(answer, QueryBoolean):
         result = Result("ASK")

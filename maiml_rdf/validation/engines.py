@@ -1,6 +1,5 @@
 """The two SHACL engines behind one call: N-Quads in, results out."""
 
-import logging
 import typing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.index import Term
+from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.validation.shapes import SH, Shapes
 
 EngineName = typing.Literal["shacl", "pyshacl"]
@@ -87,7 +87,7 @@ def _reference(shapes: Shapes, source: str) -> Engine:
 
     def run(nquads: bytes) -> list[Result]:
         with _rdflib_contained():
-            data = to_rdflib_graph(parse(nquads, RdfFormat.N_QUADS))
+            data = to_rdflib_graph(parse_quads(nquads, RdfFormat.N_QUADS))
             try:
                 _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=True)
                 if isinstance(report, Exception):
@@ -101,16 +101,17 @@ def _reference(shapes: Shapes, source: str) -> Engine:
 
 @contextmanager
 def _rdflib_contained() -> Iterator[None]:
-    """pySHACL sets a global of rdflib, and rdflib logs a traceback for a time such as 24:00:00."""
+    """pySHACL sets a global of rdflib."""
     import rdflib
 
-    logger = logging.getLogger("rdflib.term")
-    before = rdflib.NORMALIZE_LITERALS, logger.disabled
-    logger.disabled = True
+    from maiml_rdf.graph.rdflib_terms import without_rdflib_tracebacks
+
+    before = rdflib.NORMALIZE_LITERALS
     try:
-        yield
+        with without_rdflib_tracebacks():
+            yield
     finally:
-        rdflib.NORMALIZE_LITERALS, logger.disabled = before
+        rdflib.NORMALIZE_LITERALS = before
 
 
 def _results_of(report: Shapes) -> Iterator[Result]:

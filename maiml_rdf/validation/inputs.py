@@ -25,15 +25,13 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.validation.engines import EngineName
 from maiml_rdf.validation.report import FileReport, Report
 from maiml_rdf.validation.shapes import Profiles
-from maiml_rdf.validation.validator import Validator, file_fault, unreadable, validator_for
+from maiml_rdf.validation.validator import Validator, unreadable, validator_for
 
 if TYPE_CHECKING:
     import rdflib
 
 _BATCH_BYTES = 2 << 20
 _RDF_START = re.compile(rb"\s*(?:<urn:|@prefix|PREFIX|[{[])")
-_LATE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s+<\?xml\s")
-_WIDE_DECLARED_IN_ASCII = re.compile(rb"""<\?xml\s[^>]*?["']UTF-?(?:16|32)""", re.IGNORECASE)
 
 
 def validate(
@@ -137,10 +135,7 @@ class _Inputs:
             graph = to_graph(document, self._options)
         except InputError as error:
             return unreadable(error)
-        report = self._validator.check(graph)
-        if cause := _declaration_fault(document.data):
-            fault = file_fault(report.file, "bad-declaration", cause, 1)
-            report = replace(report, findings=(fault, *report.findings))
+        report = self._validator.check(graph, document.data)
         return replace(report, is_rebuilt=document.imported_from is not None)
 
     def _graphs(self, index: GraphIndex) -> Iterator[FileReport]:
@@ -154,12 +149,3 @@ class _Inputs:
                 yield unreadable(InputError(name, error.cause))
             else:
                 yield replace(self._validator.check(graph), is_rebuilt=True)
-
-
-def _declaration_fault(data: bytes) -> str | None:
-    """What our parser forgives and others do not."""
-    if _LATE_DECLARATION.match(data):
-        return "blanks stand before the XML declaration: remove them"
-    if _WIDE_DECLARED_IN_ASCII.match(data.removeprefix(b"\xef\xbb\xbf")[:200]):
-        return 'the file is not in the encoding that it declares: write encoding="UTF-8"'
-    return None

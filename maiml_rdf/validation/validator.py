@@ -1,5 +1,6 @@
 """Running the shapes on one document's quads, and turning the results into findings."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
@@ -16,10 +17,12 @@ from maiml_rdf.validation.profiles import ontology, profile_paths, read_profiles
 from maiml_rdf.validation.report import FileReport, Finding, Report, Severity
 from maiml_rdf.validation.shapes import SH, SHIPPED, Profiles, Shapes, shipped_files
 from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
-from maiml_rdf.xml.schema import TEXT_ELEMENTS
+from maiml_rdf.xml.schema import FOREIGN_ELEMENTS, TEXT_ELEMENTS, link_name
 
 _MILDER: dict[str, Severity] = {f"{SH}Warning": "warning", f"{SH}Info": "info"}
 _LONGEST_VALUE = 200
+_LATE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s+<\?xml\s")
+_WIDE_DECLARED_IN_ASCII = re.compile(rb"""<\?xml\s[^>]*?["']UTF-?(?:16|32)""", re.IGNORECASE)
 
 
 class Validator:
@@ -51,8 +54,12 @@ class Validator:
         vars(self).update(state)
         self._run = prepare(self._engine, self._shapes, self._source)
 
-    def check(self, graph: FileGraph) -> FileReport:
-        return self.check_quads(graph.nquads, graph.source, lambda: graph)
+    def check(self, graph: FileGraph, as_saved: bytes = b"") -> FileReport:
+        report = self.check_quads(graph.nquads, graph.source, lambda: graph)
+        if cause := _declaration_fault(as_saved):
+            fault = file_fault(report.file, "bad-declaration", cause, 1)
+            return replace(report, findings=(fault, *report.findings))
+        return report
 
     def check_quads(
         self, nquads: bytes, file: str, as_read: Callable[[], FileGraph | None] = lambda: None
@@ -105,6 +112,7 @@ class Validator:
         child = path.value.removeprefix(MAIML).removesuffix("Text")
         if result.component == f"{SH}MaxCountConstraintComponent":
             allowed = self._shapes.parameter(result.shape, "maxCount")
+            child = {link_name(name): name for name in FOREIGN_ELEMENTS}.get(child, child)
             return within(place, child, int(allowed.value) if allowed else 0)
         return within(place, child) if child in TEXT_ELEMENTS else place
 
@@ -162,3 +170,12 @@ def _grouped(findings: Iterable[Finding]) -> tuple[Finding, ...]:
         *(finding for finding in ordered if finding.severity == "violation"),
         *(replace(first, repeats=tuple(others)) for first, *others in milder.values()),
     )
+
+
+def _declaration_fault(data: bytes) -> str | None:
+    """What our parser forgives and others do not."""
+    if _LATE_DECLARATION.match(data):
+        return "blanks stand before the XML declaration: remove them"
+    if _WIDE_DECLARED_IN_ASCII.match(data.removeprefix(b"\xef\xbb\xbf")[:200]):
+        return 'the file is not in the encoding that it declares: write encoding="UTF-8"'
+    return None

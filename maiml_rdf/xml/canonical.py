@@ -29,11 +29,21 @@ def escape_attribute(text: str) -> str:
 
 def canonical_pieces(root: Element, size: int) -> Iterable[bytes]:
     """The canonical form of a document of about ``size`` bytes."""
-    # libxml2 is quick on markup but goes through text byte by byte; Python is the reverse.
+    whole = canonical_at_once(root, size)
+    return [whole] if whole else canonical_piecemeal(root)
+
+
+def canonical_at_once(root: Element, size: int) -> bytes | None:
+    """By libxml2; None where that would be the slower way, or it refuses."""
+    # It is quick on markup but goes through text byte by byte; Python is the reverse.
     if size < _SMALL or size < _MOSTLY_TEXT * cast(float, root.xpath("count(//*)")):
-        # It also refuses relative namespace names, which real files have.
+        # It refuses relative namespace names, which real files have.
         with suppress(etree.C14NError):
-            return [etree.tostring(root.getroottree(), method="c14n")]
+            return etree.tostring(root.getroottree(), method="c14n")
+    return None
+
+
+def canonical_piecemeal(root: Element) -> Iterator[bytes]:
     return map(str.encode, chain([prolog(root)], _pieces(root, {}), [epilog(root)]))
 
 

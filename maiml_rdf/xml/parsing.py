@@ -29,6 +29,8 @@ def parse_xml(data: bytes, source: str, encoding: str | None = None) -> Element:
     Internal entities are expanded. No other file is read and no request is made.
     """
     data = _with_declaration_first(_as_utf8(data, source, encoding), source)
+    if b"\n" not in data:  # libxml2 reads a lone CR as a line end, but does not count it
+        data = data.replace(b"\r", b"\n")
     parser = _parser(recover=False)
     try:
         return etree.fromstring(data, parser)

@@ -172,6 +172,12 @@ FOREIGN_ELEMENTS = {"Signature": SIGNATURE_NAMESPACE, "EncryptedData": ENCRYPTIO
 UNKNOWN_ELEMENT = "unknownElement"
 """The graph's name for an element that fits nowhere, which is carried likewise."""
 
+
+def link_name(element: str) -> str:
+    """The predicate that leads to a child. It begins in lower case, unlike the child's class."""
+    return element[0].lower() + element[1:]
+
+
 XSI_TYPE = f"{{{XSI_NAMESPACE}}}type"
 XSI_NIL = f"{{{XSI_NAMESPACE}}}nil"
 SCHEMA_HINTS = {

@@ -15,7 +15,13 @@ from maiml_rdf.base.resources import SHAPES
 from maiml_rdf.graph import faults
 from maiml_rdf.validation.profiles import read_profiles
 from maiml_rdf.validation.shapes import SHIPPED
-from maiml_rdf.xml.schema import CONTAINER_TYPES, ELEMENT_TYPES, INTEGER_RANGES, TEXT_ELEMENTS
+from maiml_rdf.xml.schema import (
+    CONTAINER_TYPES,
+    ELEMENT_TYPES,
+    INTEGER_RANGES,
+    TEXT_ELEMENTS,
+    link_name,
+)
 from tests.documents import prop
 from tests.validation.specimen import specimen
 
@@ -59,7 +65,7 @@ def test_what_the_schema_requires_is_what_the_shapes_require(shapes):
 
 def test_what_may_not_repeat(shapes):
     single = {
-        (kind.class_name, name)
+        (kind.class_name, link_name(name))
         for kind in ELEMENT_TYPES.values()
         for name, child in kind.children.items()
         if not child.repeats and name not in (*TEXT_ELEMENTS, "EncryptedData")
