@@ -12,6 +12,7 @@ from pyoxigraph import Literal, NamedNode
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.labels import label
 from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.usage import Term
@@ -131,16 +132,19 @@ def _details(snapshot: Snapshot, graphs: Sequence[str]) -> dict[tuple[str, str],
             ):
                 found[row["term"].value, kind].add(_text(row["detail"]))
         # Two examples a term: the cells of a table would otherwise be a row each.
-        for row in snapshot.select(
-            f"""SELECT ?term (MIN(?text) AS ?first) (MAX(?text) AS ?last)
-            {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
-              BIND (SUBSTR(STR(?value), 1, {_EXAMPLE_CHARACTERS}) AS ?text) }} GROUP BY ?term"""
-        ):
-            found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))
+        # Floating-point numbers stay numbers, since each server spells them in its own way.
+        start = f"SUBSTR(STR(?value), 1, {_EXAMPLE_CHARACTERS})"
+        for test, example in ("IN", "?value"), ("NOT IN", start):
+            for row in snapshot.select(
+                f"""SELECT ?term (MIN({example}) AS ?first) (MAX({example}) AS ?last)
+                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
+                  FILTER (DATATYPE(?value) {test} (xsd:double, xsd:float)) }} GROUP BY ?term"""
+            ):
+                found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))
     return {key: tuple(sorted(texts - {""})) for key, texts in found.items()}
 
 
 def _text(detail: Literal | NamedNode) -> str:
     if isinstance(detail, NamedNode):
         return local_name(detail.value)
-    return " ".join(detail.value.split())
+    return " ".join(label(detail).split())

@@ -26,7 +26,9 @@ _DIGITS = "__digits"
 _LONG_LINE = 1 << 16
 _LONGEST_LINE = 10_000_000  # a longer literal cannot be read back, and can crash the server
 _NOT_IN_XML = re.compile(rb"(?<!\\)(?:\\\\)*\\(?:[bf]|u00[01]|uFFF[EF])")
+_LARGE_INTEGER = re.compile(rb'"(-?\d{10,18})"\^\^<%sinteger> \.$' % XSD.encode(), re.MULTILINE)
 _VALUE, _TEXT, _DECIMAL = map(NamedNode, (f"{MAIML}value", f"{MAIML}text", f"{XSD}decimal"))
+_DECIMAL_TYPE = NamedNode(f"{MAIML}decimalType")
 _DECIMAL_STEP = Decimal("1e-15")
 _DECIMAL_DIGITS = 40
 
@@ -62,18 +64,18 @@ class Virtuoso(Dialect):
         return binding
 
     def mend_graph(self, quads: list[Quad]) -> list[Quad]:
-        """A decimal that the server has cut short must not pass for one that was edited."""
+        """It cuts decimals short, which would pass for edits, and makes decimals of integers."""
         texts = {quad.subject: quad.object for quad in quads if quad.predicate == _TEXT}
+        decimals = {quad.subject for quad in quads if quad.object == _DECIMAL_TYPE}
         for index, (subject, predicate, value, graph) in enumerate(quads):
+            if not isinstance(value, Literal) or value.datatype != _DECIMAL:
+                continue
             text = texts.get(subject) if predicate == _VALUE else None
-            if (
-                isinstance(text, Literal)
-                and isinstance(value, Literal)
-                and value.datatype == _DECIMAL
-                and _is_cut_from(value.value, text.value)
-            ):
-                exact = Literal(text.value.strip(), datatype=_DECIMAL)
-                quads[index] = Quad(subject, predicate, exact, graph)
+            if isinstance(text, Literal) and _is_cut_from(value.value, text.value):
+                value = Literal(text.value.strip(), datatype=_DECIMAL)
+            elif re.fullmatch(r"-?\d{10,}", value.value) and subject not in decimals:
+                value = Literal(int(value.value))
+            quads[index] = Quad(subject, predicate, value, graph)
         return quads
 
     def objection(self, nquads: bytes) -> str | None:
@@ -87,6 +89,7 @@ class Virtuoso(Dialect):
 
     def uploads(self, ntriples: bytes) -> Iterator[tuple[bytes, str]]:
         """Its Turtle reader takes quadratic time over one literal, and its XML reader does not."""
+        ntriples = _LARGE_INTEGER.sub(rb"\1 .", ntriples)  # in quotes, it would become a decimal
         short, long = list[bytes](), list[bytes]()
         for line in ntriples.split(b"\n"):
             (long if len(line) > _LONG_LINE and not _NOT_IN_XML.search(line) else short).append(
