@@ -77,7 +77,7 @@ def test_everything_survives_so_that_the_second_dump_is_the_first(dump, restore,
     assert len(lake.remove(tmp_path / "dump.nq")) == 10
 
 
-@pytest.mark.parametrize("how", ["gzip", "shuffled", "named graphs", "windows", "trig"])
+@pytest.mark.parametrize("how", ["gzip", "shuffled", "named graphs", "windows", "trig", "twice"])
 def test_other_forms_of_a_dump(original, dump, restore, how):
     lines = dump.splitlines(keepends=True)
     quads = ox.parse(dump, ox.RdfFormat.N_QUADS)
@@ -86,6 +86,7 @@ def test_other_forms_of_a_dump(original, dump, restore, how):
         "shuffled": lambda: ("d", b"".join(random.Random(0).sample(lines, len(lines)))),
         "named graphs": lambda: ("d.nq", dumped(original, named_graphs=True)),
         "windows": lambda: ("D.NQ", b"\xef\xbb\xbf" + dump.replace(b"\n", b"\r\n")),
+        "twice": lambda: ("d.nq", dump + dump),
         "trig": lambda: ("d.trig", ox.serialize(quads, format=ox.RdfFormat.TRIG)),
     }[how]()
     assert dumped(restore(data, name)[0]) == dump
@@ -230,11 +231,14 @@ def test_the_limits_on_tables_survive_and_strict_applies(restore, tmp_path):
     assert restore(data)[0].query("ASK { ?column maiml:leftWhole true }")
 
 
-def test_a_list_longer_than_the_stream_parser_takes(restore, tmp_path):
+def test_a_list_longer_than_the_stream_parser_takes(cli, restore, tmp_path):
     (tmp_path / "long.maiml").write_bytes(document(column("v:x", "1234567.125 " * 1_500_000)))
     with Lake() as lake:
         lake.ingest(tmp_path / "long.maiml")
         assert restore(dumped(lake))[0].files()[0].graph == lake.files()[0].graph
+        cli("to-rdf", tmp_path / "long.maiml", "-o", tmp_path / "long.ttl")
+        assert lake.ingest(tmp_path / "long.ttl").added == 1
+        assert len({file.graph for file in lake.files()}) == 1
 
 
 def test_unpacking_holds_only_a_part_of_a_dump(tmp_path):

@@ -6,29 +6,28 @@ import re
 import zlib
 from collections.abc import Iterator
 from io import BufferedIOBase
+from itertools import islice
 from pathlib import Path
 from typing import IO, cast
 
-from pyoxigraph import Quad, RdfFormat, Store, parse
+from pyoxigraph import Quad, RdfFormat, parse
 
 from maiml_rdf.base.decoding import evident_encoding
 from maiml_rdf.base.files import read_stream, unreadable
 from maiml_rdf.base.limits import BUNDLE_BYTES, FILE_BYTES
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError
+from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf, syntax_by_name
 from maiml_rdf.sources.candidates import Candidate
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_OUR_RDF = re.compile(
-    rb"(?P<nq><urn:maiml-rdf:|<https://w3id.org/maiml-rdf/|<urn:sha256:)|(?P<trig>@prefix )"
-)
+_OUR_RDF = re.compile(rb"(?P<trig>@prefix )|(?P<nq><[a-z]+:[^\s>]*> <[^\s>]*> )")
 _BLOCK_BYTES = 1 << 20
-_LONGEST_LINE = 8 << 20  # Oxigraph's stream parsers give up at 16 MiB, its bulk loader does not
 
 
 def rdf_syntax(file: Candidate) -> str | None:
-    """By the name, less any ``.gz``, or else by how the RDF that we write begins."""
+    """By the name, less any ``.gz``, or else by how it begins."""
     name = file.name.lower().removesuffix(".gz")
     syntax = syntax_by_name(name)
     # Anything may be called .json, and an importer may be waiting for it.
@@ -57,13 +56,11 @@ def read_quads(path: Path, syntax: str, source: str) -> Iterator[Quad]:
             elif syntax in ("nq", "nt"):
                 yield from _by_lines(stream, source)
             else:
-                yield from parse(stream, SYNTAXES[syntax])
+                yield from _by_tokens(stream, syntax, source)
     except SyntaxError as error:
         raise _malformed(error, source, SYNTAXES[syntax], 0) from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(source, f"is damaged or cut short ({error}); copy it again") from None
-    except MemoryError:
-        raise InputError(source, "has a value too long for its syntax; use N-Quads") from None
     except OSError as error:
         raise unreadable(source, error) from None
 
@@ -83,17 +80,21 @@ def _by_lines(stream: IO[bytes], source: str) -> Iterator[Quad]:
         if isinstance(stream, gzip.GzipFile):
             BUNDLE_BYTES.check(stream.tell(), source)
         try:
-            if len(block) < _LONGEST_LINE:
-                yield from parse(block, RdfFormat.N_QUADS)
-            else:
-                start_of_last = block.rfind(b"\n", 0, _BLOCK_BYTES) + 1
-                yield from parse(block[:start_of_last], RdfFormat.N_QUADS)
-                store = Store()
-                store.bulk_load(block[start_of_last:], RdfFormat.N_QUADS)
-                yield from store
+            yield from parse_quads(block, RdfFormat.N_QUADS)
         except SyntaxError as error:
             raise _malformed(error, source, RdfFormat.N_QUADS, lines_before) from None
         lines_before += block.count(b"\n")
+
+
+def _by_tokens(stream: IO[bytes], syntax: str, source: str) -> Iterator[Quad]:
+    done = 0
+    try:
+        for quad in parse(stream, SYNTAXES[syntax]):
+            yield quad
+            done += 1
+    except MemoryError:  # a literal longer than the stream parser holds
+        stream.seek(0)
+        yield from islice(read_rdf(read_stream(stream, source), source, syntax), done, None)
 
 
 def _malformed(error: SyntaxError, source: str, syntax: RdfFormat, lines_before: int) -> InputError:

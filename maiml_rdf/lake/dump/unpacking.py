@@ -21,11 +21,12 @@ from maiml_rdf.lake.dump.writing import BYTES, CONTENT
 from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.store.catalogue import RECEIPT, Receipt
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
+from maiml_rdf.xml.schema import link_name
 
 ELSEWHERE = "elsewhere"
 """The scratch file for subjects that name no document, such as nodes that an editor added."""
 
-_STATED = {NamedNode(MAIML + name) for name in STATED_PREDICATES - {"fileName"}}
+_STATED = {NamedNode(MAIML + link_name(name)) for name in STATED_PREDICATES - {"fileName"}}
 _TYPE, _FILE = NamedNode(f"{RDF}type"), NamedNode(f"{MAIML}File")
 _OF_DUMPS = {RECEIPT, BYTES, SOURCE, TITLE, VERSION}
 _SHA256 = re.compile("[0-9a-f]{64}")
