@@ -145,6 +145,14 @@ def test_files_stack_and_what_does_not_convert_has_its_own_column(lake_of):
     ]
 
 
+def test_arrays_come_in_the_order_asked_for_and_outlive_the_lake(tmp_path):
+    (tmp_path / "a.maiml").write_bytes(document(column("v:x", "1") + column("v:y", "2")))
+    with Lake(tmp_path / "lake") as lake:
+        lake.ingest(tmp_path / "a.maiml")
+        y, x = lake.arrays("y", "x")
+    assert (y.to_numpy(), x.to_numpy()) == ([2], [1])
+
+
 def test_repeated_keys_lose_nothing(lake_of):
     lake = lake_of(column("v:x", "1") + column("v:x", "2") + prop("v:y", 3, "intList") * 2)
     table = lake.arrays("x").to_table()

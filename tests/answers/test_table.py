@@ -83,6 +83,11 @@ def test_without_a_unit_the_commonest_is_used_and_named(examples):
     assert table.rows[-1][-1] == 15  # the file says 1.5 cm
 
 
+def test_the_commonest_unit_is_that_of_the_rows_shown(lake_of):
+    lake = lake_of(document(prop("v:x", 1, units="V")), document(prop("v:x", 2), number=1))
+    assert list(lake.table("file", "x", where="file = 1.maiml")) == [{"file": "1.maiml", "x": 2}]
+
+
 @pytest.mark.parametrize(
     ("written", "units", "factor", "asked", "expected"),
     [

@@ -54,7 +54,9 @@ def find_arrays(
         lookup = Lookup(snapshot, thesaurus)
         asked = list(map(lookup.topic_and_unit, columns))
         listed = _as_asked(listed, asked, lookup.taught)
-        chosen = [each for each in listed if any(each.key in topic.keys for topic, _ in asked)]
+        rank = {key: number for number, (topic, _) in enumerate(asked) for key in topic.keys}
+        chosen = [each for each in listed if each.key in rank]
+        chosen.sort(key=lambda each: (each.array.file, rank[each.key or ""]))
     arranged = {array.iri: array for array in _arranged(listed)}
     arrays = [arranged[each.array.iri] for each in chosen]
     if table is not None:

@@ -84,7 +84,7 @@ class Array:
 
 
 class Arrays(list[Array]):
-    """Arrays in the order of their files, and then as each file has them."""
+    """Arrays in the order of their files, and then as they were asked for or as they stand."""
 
     def summary(self) -> Table:
         """A row for each array. No items are read."""

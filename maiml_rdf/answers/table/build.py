@@ -1,7 +1,6 @@
 """From the names and filters that a user gives to a `Table`."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from maiml_rdf.answers.containers import graph_of
 from maiml_rdf.answers.file_names import file_names
@@ -10,19 +9,17 @@ from maiml_rdf.answers.table.columns import Column, make_column
 from maiml_rdf.answers.table.filters import Condition, Filter
 from maiml_rdf.answers.table.long import long_form
 from maiml_rdf.answers.table.model import Table
+from maiml_rdf.answers.table.notes import not_compared, not_converted, nothing_found, without_runs
 from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
 from maiml_rdf.answers.table.runs import FACTS, read_runs
 from maiml_rdf.answers.table.sparql import Question, as_sparql
-from maiml_rdf.answers.table.values import Item, Value, read_values
+from maiml_rdf.answers.table.values import Item, read_values
 from maiml_rdf.answers.table.wide import wide_form
 from maiml_rdf.errors import InputError
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
-from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.xml.schema import NUMERIC_TYPES
-
-_NAMED_IN_A_NOTE = 3
 
 
 def make_table(
@@ -55,24 +52,21 @@ def make_table(
     reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
     rows = gather(values, by_sample=by_sample)
 
-    items = {
-        topic.name: [v.item for r in rows for v in r.with_keys(topic.keys)] for topic in topics
-    }
-    shown = [make_column(topic, unit, items[topic.name], lookup.taught) for topic, unit in asked]
+    items = {topic.name: _items(rows, topic) for topic in topics}
     filters = [_filter(*pair, asked, items[pair[1].name], lookup) for pair in on_values]
 
     empty = {topic.name: topic for topic in topics if not items[topic.name]}
-    notes = [_nothing_found(topic, lookup) for topic in empty.values()]
-    if without_runs := files.keys() - {graph_of(run.node) for run in runs}:
-        notes.append(f"no results, and so no row, in {_some(files[g][0] for g in without_runs)}")
+    notes = [nothing_found(topic, lookup) for topic in empty.values()]
+    if unused := files.keys() - {graph_of(run.node) for run in runs}:
+        notes.append(without_runs(files[graph][0] for graph in unused))
     rows = candidates = passing_facts(rows, on_facts)
-    for each in filters:
-        missed = (f for f in _found(rows, each.column) if each.holds_for(f[1].item) is None)
-        notes += _note(each.condition.text, "not compared", each.obstacle, missed)
+    notes += (note for each in filters for note in not_compared(rows, each))
     rows = passing(snapshot, rows, filters)
-    for column in shown:
-        missed = (f for f in _found(rows, column) if column.convert(f[1].item) is None)
-        notes += _note(column.heading, "not converted", column.obstacle, missed)
+    shown = [
+        make_column(topic, unit, items[topic.name] if unit else _items(rows, topic), lookup.taught)
+        for topic, unit in asked
+    ]
+    notes += (note for column in shown for note in not_converted(rows, column))
 
     layout = (
         long_form(snapshot, rows, facts, shown) if long else wide_form(rows, facts, shown, notes)
@@ -86,6 +80,10 @@ def make_table(
         shown, filters, on_facts, measures, reaches_around, drops_records, long, by_sample, defaults
     )
     return Table(*layout, notes, as_sparql(question))
+
+
+def _items(rows: list[Row], topic: Topic) -> list[Item]:
+    return [value.item for row in rows for value in row.with_keys(topic.keys)]
 
 
 def _filter(
@@ -107,39 +105,3 @@ def _filter(
     if has_text and not condition.is_ordering:  # "7 days" may be a name
         return Filter(condition, Column(topic, unit, lookup.taught))
     return Filter(condition, make_column(topic, unit, items, lookup.taught))
-
-
-def _found(rows: list[Row], column: Column) -> Iterator[tuple[str, Value]]:
-    """Each value of a column once, after the name of its file."""
-    seen = set()
-    for row in rows:
-        for run, values in row.values.items():
-            for value in values:
-                if value.key in column.topic.keys and (value.node, value.item.row) not in seen:
-                    seen.add((value.node, value.item.row))
-                    yield next(iter(run.facts["file"]), ""), value
-
-
-def _note(
-    subject: str, verdict: str, obstacle: Callable[[Item], str], missed: Iterable[tuple[str, Value]]
-) -> Iterator[str]:
-    reasons = [(obstacle(value.item), file) for file, value in missed]
-    for reason, count in Counter(reason for reason, _ in reasons).items():
-        files = _some(file for each, file in reasons if each == reason)
-        values = "1 value" if count == 1 else f"{count:,} values"
-        yield f"{subject}: {values} {verdict} ({reason}), in {files}"
-
-
-def _nothing_found(topic: Topic, lookup: Lookup) -> str:
-    if topic.keys:
-        return f"{topic.name}: the files have this key, but no run has a value for it"
-    if topic.concept and (narrower := lookup.narrower_than(topic.concept)):
-        names = _some(local_name(concept.iri) for concept in narrower)
-        return f"{topic.name}: no term of these files means it; narrower concepts are {names}"
-    return f"{topic.name}: no term of these files means it; `terms suggest` may find one"
-
-
-def _some(names: Iterable[str]) -> str:
-    distinct = sorted(set(names))
-    rest = len(distinct) - _NAMED_IN_A_NOTE
-    return ", ".join(distinct[:_NAMED_IN_A_NOTE]) + (f" and {rest:,} more" if rest > 0 else "")
