@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.urls import shown
 from maiml_rdf.cli.app import FINDINGS, tell
 from maiml_rdf.errors import InputError, MaimlError
 
@@ -36,7 +37,7 @@ def opened(
 @contextmanager
 def lake_or_files(
     lake: str | None,
-    paths: Sequence[Path] | None,
+    paths: Sequence[str] | None,
     thesaurus: Path | None = None,
     options: Options | None = None,
 ) -> Iterator["Repository"]:
@@ -48,7 +49,7 @@ def lake_or_files(
     with opened(None if paths else lake, thesaurus) as repository:
         report = ingest_aloud(repository, paths, options or Options()) if paths else None
         if report and not report.added:
-            raise InputError(", ".join(map(str, paths or ())), "no document could be read")
+            raise InputError(", ".join(map(shown, paths or ())), "no document could be read")
         yield repository
     if report and report.refused:
         raise typer.Exit(FINDINGS)
@@ -56,7 +57,7 @@ def lake_or_files(
 
 def ingest_aloud(
     repository: "Repository",
-    paths: Sequence[Path | str],
+    paths: Sequence[str],
     options: Options,
     *,
     strict: bool = False,

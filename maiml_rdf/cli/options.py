@@ -32,9 +32,9 @@ OptionalLake = Annotated[
     typer.Option("--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help=_LAKE),
 ]
 From = Annotated[
-    list[Path] | None,
+    list[str] | None,
     typer.Option(
-        "--from", metavar="PATH", help="Read this file or folder, not a lake; may repeat."
+        "--from", metavar="PATH", help="Read this file, folder or URL, not a lake; may repeat."
     ),
 ]
 ThesaurusFolder = Annotated[

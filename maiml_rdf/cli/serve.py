@@ -12,6 +12,7 @@ import typer
 
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.urls import shown
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app, tell
 from maiml_rdf.cli.lakes import ingest_aloud, opened
@@ -71,7 +72,7 @@ def serve(
         with opened(location, thesaurus) as repository:
             if curate and not (repository.thesaurus.folder if lake else thesaurus):
                 raise MaimlError("--curate has nowhere to keep decisions; give --thesaurus FOLDER")
-            title = ", ".join(map(str, paths)) if paths else repository.backend.name
+            title = ", ".join(map(shown, paths)) if paths else repository.backend.name
             if paths and not ingest_aloud(repository, paths, shared.reading_options(context)).added:
                 raise InputError(title, "no document could be read")
             repository.snapshot()  # a mistyped lake is told now, and not on every page
