@@ -23,7 +23,7 @@ def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
         for container in in_force:
             iris = [container.iri, *cells.by_column.get(container, ())]
             effective += iris
-            if container.holder is not instance:
+            if container.holder != instance.iri:
                 inherited += iris
         budget -= len(layers) + len(effective)
         if budget < 0:

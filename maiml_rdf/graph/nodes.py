@@ -41,8 +41,8 @@ class Node:
     tag: StartTag
     statements: list[str]
     children: list["Node"]
-    holder: "Node | None" = None
-    """For a container, the nearest element around it that is no container."""
+    holder: str | None = None
+    """For a container, the IRI of the nearest element around it that is no container."""
     states_value: bool = False
     target: "Node | None" = None
     """What its ``ref`` points at."""

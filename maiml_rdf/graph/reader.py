@@ -95,7 +95,7 @@ class Reader:
         self,
         element: Element,
         kind: ElementType,
-        holder: Node | None,
+        holder: str | None,
         outer_prefix: str | None,
         fields: FieldReader,
         depth: int,
@@ -123,7 +123,7 @@ class Reader:
         if tag.container:
             node.holder = holder
         else:
-            holder = node
+            holder = node.iri
         if kind.holds_text:
             self._own_text(node)
         else:
@@ -134,7 +134,7 @@ class Reader:
         self,
         node: Node,
         kind: ElementType,
-        holder: Node | None,
+        holder: str | None,
         prefix: str | None,
         fields: FieldReader,
         depth: int,
