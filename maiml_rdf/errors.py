@@ -28,6 +28,15 @@ class NotADocumentError(InputError):
     """A readable file that holds no measurement: a walk through a folder passes over it."""
 
 
+class SidecarError(NotADocumentError):
+    """A known companion of documents. It is passed over even when named, as by ``*.xml``."""
+
+
+def is_passed_over(error: InputError, *, expected: bool) -> bool:
+    """``expected`` says that the file was named, or is called MaiML."""
+    return isinstance(error, SidecarError if expected else NotADocumentError)
+
+
 class QueryError(MaimlError, ValueError):
     """A SPARQL query is malformed, or is not allowed."""
 

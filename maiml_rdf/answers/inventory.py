@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from pyoxigraph import Literal, NamedNode
 
-from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
+from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, IMPORT
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.labels import label
 from maiml_rdf.store.sparql import iri
@@ -21,7 +21,7 @@ from maiml_rdf.xml.schema import XES_NAMESPACES
 _IRIS_A_QUERY = 500
 _SAMPLED_OF_A_VENDOR = 10
 _EXAMPLE_CHARACTERS = 80
-_STANDARD = tuple(XES_NAMESPACES.values())
+_STANDARD = (*XES_NAMESPACES.values(), IMPORT)
 
 _ANY_VENDOR = "?d maiml:vendor ?v . ?v maiml:position ?place"
 _CREATORS_VENDOR = "?c maiml:vendorRef/maiml:ref ?v . ?c a maiml:Creator ; maiml:position ?place"
@@ -39,7 +39,7 @@ class _Use:
 
 
 def list_terms(snapshot: Snapshot, *, detailed: bool) -> list[Term]:
-    """In the order of their IRIs. The XES keys of event logs are no vendor's, and are left out."""
+    """In the order of their IRIs. XES's keys and the importers' own are left out."""
     uses: defaultdict[str, _Use] = defaultdict(_Use)
     sample: set[str] = set()
     for vendor, graphs in _graphs_by_vendor(snapshot).items():

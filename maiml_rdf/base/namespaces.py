@@ -5,6 +5,8 @@ _HOME = "https://w3id.org/maiml-rdf/"
 MAIML = f"{_HOME}core#"
 CONCEPT = f"{_HOME}concept#"
 VENDOR = f"{_HOME}vendor/"
+IMPORT = f"{_HOME}import#"
+"""The keys that importers add of their own, such as ``supplied``."""
 FILE = "urn:maiml-rdf:"
 
 CATALOGUE_GRAPH = f"{_HOME}graph/catalogue"

@@ -67,7 +67,7 @@ def to_rdf(
     syntax = format or (syntax_by_name(output.name) if output and output.suffix else "nq")
     if syntax is None:
         raise InputError(str(output), f"is of no known syntax; give --format {'|'.join(Syntax)}")
-    _refuse_overwriting(output, files)
+    shared.refuse_overwriting(output, files)
     paths = [file for file in files if file != shared.STANDARD_STREAM]
     stream = sys.stdin.buffer if shared.STANDARD_STREAM in files else None
     refused = []
@@ -130,7 +130,7 @@ def to_maiml(
     from maiml_rdf.graph.revising import revision
     from maiml_rdf.graph.syntaxes import read_rdf
 
-    _refuse_overwriting(output, [graph_file, *([str(parent)] if parent else [])])
+    shared.refuse_overwriting(output, [graph_file, *([str(parent)] if parent else [])])
     if graph_file == shared.STANDARD_STREAM:
         source, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
     else:
@@ -161,9 +161,3 @@ def _name_for(graph: str) -> str:
     if len(digest) != 64 or not digest.isalnum():
         digest = hashlib.sha256(graph.encode()).hexdigest()
     return f"{digest[:16]}.maiml"
-
-
-def _refuse_overwriting(output: Path | None, files: list[str]) -> None:
-    for file in files:
-        if output and output.is_file() and Path(file).resolve() == output.resolve():
-            raise InputError(file, "is both the input and the output; name another output")

@@ -96,3 +96,9 @@ def reading_options(context: typer.Context) -> Options:
     return Options(
         **{name: given[name] for name in OptionKeywords.__annotations__ if name in given}
     )
+
+
+def refuse_overwriting(output: Path | None, files: list[str]) -> None:
+    for file in files:
+        if output and output.is_file() and Path(file).resolve() == output.resolve():
+            raise InputError(file, "is both the input and the output; name another output")

@@ -93,10 +93,9 @@ def to_xes(
 def _convert(
     context: typer.Context, file: str, output: Path | None, write: Callable[["Document"], bytes]
 ) -> None:
-    from maiml_rdf.cli.convert import _refuse_overwriting
     from maiml_rdf.sources.documents import read_document
 
-    _refuse_overwriting(output, [file])
+    shared.refuse_overwriting(output, [file])
     source = sys.stdin.buffer if file == shared.STANDARD_STREAM else file
     data = write(read_document(source, shared.reading_options(context)))
     with shared.output_stream(output) as stream:

@@ -64,18 +64,18 @@ def query(
 
     The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt and unit need no declaration.
     """
+    from maiml_rdf.store.serialising import evaluating
+
     text, file = read_query(sparql, encoding)
     chosen = format or AnswerFormat.__members__.get(output.suffix[1:].lower() if output else "")
     with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
         snapshot = repository.snapshot()
         try:
             answer = snapshot.query(text, allow_service=allow_service)
-            with shared.output_stream(output) as stream:
+            with evaluating(), shared.output_stream(output) as stream:
                 _write(answer, chosen, stream)
         except QueryError as error:
             raise QueryError(f"{file}: {error}" if file else str(error)) from None
-        except RuntimeError as error:  # answers are lazy, so a SERVICE fails only now
-            raise QueryError(f"the query cannot be run: {error}") from None
 
 
 def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | None]:
@@ -96,10 +96,10 @@ def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | N
 
 
 def _write(answer: "Answer", format: str | None, stream: IO[bytes]) -> None:
-    from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions
+    from pyoxigraph import QueryBoolean, QuerySolutions
 
-    from maiml_rdf.graph.syntaxes import write_rdf
     from maiml_rdf.store.labels import label
+    from maiml_rdf.store.serialising import write_answer
 
     if not isinstance(answer, QueryBoolean | QuerySolutions):
         if format == "table":
@@ -109,9 +109,9 @@ def _write(answer: "Answer", format: str | None, stream: IO[bytes]) -> None:
             raise QueryError("this query gives a graph; use --format ttl, nt, jsonld or rdf")
         else:
             syntax = {None: "ttl", "json": "jsonld", "xml": "rdf"}.get(format) or str(format)
-            write_rdf(answer, stream, syntax)
+            write_answer(answer, stream, syntax)
     elif format in _RESULT_FORMATS:
-        answer.serialize(stream, QueryResultsFormat.from_extension(format))
+        write_answer(answer, stream, format)
         if format in ("json", "xml") or isinstance(answer, QueryBoolean):
             stream.write(b"\n")
     elif format not in (None, "table"):

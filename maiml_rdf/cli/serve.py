@@ -34,7 +34,9 @@ def serve(
     token: Annotated[
         str | None,
         typer.Option(
-            metavar="SECRET", envvar="MAIML_RDF_TOKEN", help="What every client must then give."
+            metavar="SECRET",
+            envvar="MAIML_RDF_SERVE_TOKEN",
+            help="What every client must then give.",,
         ),
     ] = None,
     timeout: Annotated[

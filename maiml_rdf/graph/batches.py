@@ -8,7 +8,7 @@ from typing import IO
 
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
-from maiml_rdf.errors import InputError, NotADocumentError, warn
+from maiml_rdf.errors import InputError, is_passed_over, warn
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.sources.discovery import find_files
@@ -43,7 +43,7 @@ def convert_file(candidate: Candidate, options: Options) -> dict[str, bytes] | I
             outcome = _convert(path, options, candidate.name)
     except InputError as error:
         return error
-    if isinstance(outcome, NotADocumentError) and not candidate.expected:
+    if isinstance(outcome, InputError) and is_passed_over(outcome, expected=candidate.expected):
         warn(outcome.source, f"skipped: {outcome.cause}")
         return {}
     return outcome

@@ -28,7 +28,8 @@ def parse_quads(data: bytes, rdf_format: RdfFormat) -> Iterator[Quad]:
     if len(data) < _LONG or rdf_format == RdfFormat.RDF_XML:
         return parse(data, rdf_format)
     taken_out: dict[str, str] = {}
-    pieces, start = [], 0
+    pieces: list[bytes] = []
+    start = 0
     for token in _TOKEN.finditer(data):
         if token.lastgroup and token.end() - token.start() > _LONG:
             mark = uuid.uuid4().hex

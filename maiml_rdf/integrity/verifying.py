@@ -10,7 +10,7 @@ from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import is_url
-from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.errors import InputError, is_passed_over
 from maiml_rdf.graph.naming import graph_name
 from maiml_rdf.integrity.attachments import beside, in_bundle, nowhere
 from maiml_rdf.integrity.audit import Audit, Fingerprints
@@ -35,7 +35,7 @@ def verify(*sources: Source, trust: Certificates = (), encoding: str | None = No
         try:
             _add(audit, content, name, options)
         except InputError as error:
-            if expected or not isinstance(error, NotADocumentError):
+            if not is_passed_over(error, expected=expected):
                 audit.record(Check(error.source, "file", "", "unchecked", error.cause, error.line))
     return audit.finish()
 

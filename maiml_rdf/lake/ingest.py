@@ -8,7 +8,7 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.base.urls import is_url
-from maiml_rdf.errors import InputError, NotADocumentError, warn
+from maiml_rdf.errors import InputError, is_passed_over, warn
 from maiml_rdf.lake.deliveries import Delivery, Order, deliver
 from maiml_rdf.lake.dump.restoring import Restoration, restorations, restore
 from maiml_rdf.lake.dump.unpacking import Unpacked
@@ -140,7 +140,7 @@ def ingest(
             is_same = _contents(before) == _contents(outcome.receipts)
             fates["unchanged" if is_same else "replaced" if before else "added"] += 1
             ledger.enter(order.path, outcome)
-        elif isinstance(outcome, NotADocumentError) and not (order.candidate.expected or before):
+        elif not before and is_passed_over(outcome, expected=order.candidate.expected):
             fates["skipped"] += 1
             warn(outcome.source, f"skipped: {outcome.cause}")
         else:

@@ -13,7 +13,7 @@ from pyoxigraph import NamedNode, Quad, RdfFormat, serialize
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.base.urls import shown
-from maiml_rdf.errors import InputError, MaimlWarning, NotADocumentError, warn
+from maiml_rdf.errors import InputError, MaimlWarning, is_passed_over, warn
 from maiml_rdf.graph.batches import convert_file
 from maiml_rdf.graph.shard_folder import shard_folder
 from maiml_rdf.graph.shards import ShardReport, write_shards
@@ -62,7 +62,7 @@ def _empty_lake() -> bytes:
 def _as_in_a_lake(candidate: Candidate, options: Options) -> dict[str, bytes] | InputError:
     path = candidate.identity()
     delivery = deliver(Order(candidate, path, [], options, strict=False, attachments=None))
-    if isinstance(delivery, NotADocumentError) and not candidate.expected:
+    if isinstance(delivery, InputError) and is_passed_over(delivery, expected=candidate.expected):
         warn(delivery.source, f"skipped: {delivery.cause}")
         return {}
     if isinstance(delivery, InputError):

@@ -1,11 +1,12 @@
 """Finding the files to read under the paths that the user gave."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
+from maiml_rdf.importers.hmsa.binary import BINARY_SUFFIX
 from maiml_rdf.importers.registry import installed_importers
 from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
@@ -29,7 +30,14 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
             found[path.absolute()] = Candidate(str(path), expected=True)
         else:
             raise InputError(str(path), "no such file or folder")
-    return list(found.values())
+    return [each for path, each in found.items() if not _is_second_half(path, found)]
+
+
+def _is_second_half(path: Path | str, found: Container[Path | str]) -> bool:
+    """An HMSA pair is one document, though ``*`` names both of its files."""
+    if not isinstance(path, Path) or path.suffix.lower() != BINARY_SUFFIX:
+        return False
+    return any(path.with_suffix(suffix) in found for suffix in (".xml", ".XML"))
 
 
 def _walk(top: Path) -> Iterator[Path]:

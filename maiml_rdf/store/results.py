@@ -6,8 +6,10 @@ from rdflib.query import Result
 
 from maiml_rdf.graph.rdflib_terms import to_rdflib, to_rdflib_graph, without_rdflib_tracebacks
 from maiml_rdf.store.backend import Answer
+from maiml_rdf.store.serialising import evaluating
 
 
+@evaluating()
 @without_rdflib_tracebacks()
 def to_rdflib_result(answer: Answer) -> Result:
     if isinstance(answer, QueryBoolean):

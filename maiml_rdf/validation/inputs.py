@@ -12,7 +12,7 @@ from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.base.parallel import in_batches, in_order
 from maiml_rdf.base.urls import shown
-from maiml_rdf.errors import InputError, NotADocumentError
+from maiml_rdf.errors import InputError, is_passed_over
 from maiml_rdf.graph.backward import files_of, rebuild
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.graph.index import GraphIndex, Term
@@ -125,7 +125,7 @@ class _Inputs:
             else:
                 documents = read_documents(content, self._options, name)
         except InputError as error:
-            if is_expected or not isinstance(error, NotADocumentError):
+            if not is_passed_over(error, expected=is_expected):
                 yield unreadable(error)
             return
         yield from self._graphs(index) if is_rdf else map(self._document, documents)

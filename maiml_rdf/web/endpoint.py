@@ -11,10 +11,11 @@ from werkzeug.exceptions import HTTPException
 
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.store.backend import Answer, Dataset
+from maiml_rdf.store.serialising import evaluating
 from maiml_rdf.store.sparql import iri
 from maiml_rdf.web.downloads import written_by
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, Format, evaluating, formats_for
+from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, Format, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("endpoint", __name__)

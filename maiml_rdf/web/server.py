@@ -26,7 +26,7 @@ def listen(host: str, port: int, token: str | None) -> socket.socket:
         )
     if token is None and not is_loopback(host):
         cause = f"--host {host} opens the lake to other machines"
-        raise MaimlError(f"{cause}; give a secret with --token or MAIML_RDF_TOKEN")
+        raise MaimlError(f"{cause}; give a secret with --token or MAIML_RDF_SERVE_TOKEN")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)

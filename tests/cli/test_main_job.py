@@ -121,3 +121,14 @@ def test_help_imports_nothing_heavy():
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "to-rdf" in printed
     assert printed.endswith("[]\n")
+
+
+def test_a_shell_glob_counts_a_pair_once_and_skips_sidecars(cli, tmp_path, real_data):
+    files = [*(real_data / "hmsa").glob("list1d.*"), *(real_data / "chemstation").iterdir()]
+    outcome = cli("ingest", *files, "--lake", tmp_path / "lake")
+    assert outcome.out == "2 added, 0 unchanged, 0 replaced, 0 refused, 2 skipped\n"
+
+
+def test_xml_results_keep_a_carriage_return(cli):
+    outcome = cli("query", 'SELECT ("a\\r" AS ?text) {}', *FROM, "--format", "xml")
+    assert "a&#13;" in outcome.out

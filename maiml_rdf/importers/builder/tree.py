@@ -8,14 +8,13 @@ from urllib.parse import quote
 
 from lxml import etree
 
-from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.namespaces import CONCEPT, IMPORT
 from maiml_rdf.importers.builder.names import xml_name
 from maiml_rdf.importers.source import Importer
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import MAIML_NAMESPACE, XES_NAMESPACES, XSI_NAMESPACE, XSI_TYPE
 
-IMPORT_NAMESPACE = "https://w3id.org/maiml-rdf/import#"
-_OUR_UUIDS = uuid.uuid5(uuid.NAMESPACE_URL, IMPORT_NAMESPACE)
+_OUR_UUIDS = uuid.uuid5(uuid.NAMESPACE_URL, IMPORT)
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -48,7 +47,7 @@ class Tree:
             "xsi": XSI_NAMESPACE,
             **XES_NAMESPACES,
             "mc": CONCEPT,
-            "import": IMPORT_NAMESPACE,
+            "import": IMPORT,
         }
         self._prefix = xml_name(importer.prefix) + ("_" if importer.prefix in namespaces else "")
         self._fingerprint = fingerprint

@@ -1,6 +1,6 @@
 """Agilent ChemStation XML: result exports and worklists."""
 
-from maiml_rdf.errors import NotADocumentError
+from maiml_rdf.errors import SidecarError
 from maiml_rdf.importers.chemstation.export import read_export
 from maiml_rdf.importers.chemstation.worklist import is_worklist, read_worklist
 from maiml_rdf.importers.elements import children, tag
@@ -26,7 +26,7 @@ def _recognises(file: SourceFile) -> bool:
 
 def _read(file: SourceFile) -> Record:
     if cause := _NOT_DOCUMENTS.get(tag(file.root)):
-        raise NotADocumentError(file.name, cause)
+        raise SidecarError(file.name, cause)
     source = XmlSource(file)
     return read_worklist(source) if is_worklist(file.root) else read_export(source)
 

@@ -10,9 +10,10 @@ from pyoxigraph import QueryBoolean, QuerySolutions
 
 from maiml_rdf.base.resources import ONTOLOGY
 from maiml_rdf.errors import MaimlError
+from maiml_rdf.store.serialising import evaluating
 from maiml_rdf.web.downloads import written_by
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import Format, evaluating, formats_for
+from maiml_rdf.web.formats import Format, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("query", __name__)
