@@ -36,7 +36,7 @@ def serve(
         typer.Option(
             metavar="SECRET",
             envvar="MAIML_RDF_SERVE_TOKEN",
-            help="What every client must then give.",,
+            help="What every client must then give.",
         ),
     ] = None,
     timeout: Annotated[
