@@ -1,5 +1,6 @@
 """A Dask cluster as an executor."""
 
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ def dask_workers(scheduler: str) -> Iterator[tuple[Executor, Callable[[], int]]]
     except (OSError, ValueError) as error:
         cause = str(error).replace(scheduler, name)
         raise MaimlError(f"{name}: no Dask scheduler answers there: {cause}") from None
+    log = logging.getLogger("distributed.client")
+    log.addFilter(_has_no_traceback)  # it logs several for a lost scheduler, which we explain
     try:
         _await_workers(client, name)
         # Not pure: the same call must read its file again in a later run.
@@ -33,6 +36,11 @@ def dask_workers(scheduler: str) -> Iterator[tuple[Executor, Callable[[], int]]]
         raise MaimlError(f"{name}: the scheduler has gone; run it again") from None
     finally:
         client.close()
+        log.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _await_workers(client: Any, name: str) -> None:
