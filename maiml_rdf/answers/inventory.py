@@ -133,11 +133,12 @@ def _details(snapshot: Snapshot, graphs: Sequence[str]) -> dict[tuple[str, str],
                 found[row["term"].value, kind].add(_text(row["detail"]))
         # Two examples a term: the cells of a table would otherwise be a row each.
         # Floating-point numbers stay numbers, since each server spells them in its own way.
-        start = f"SUBSTR(STR(?value), 1, {_EXAMPLE_CHARACTERS})"
+        start = f"SUBSTR(COALESCE(?exact, STR(?value)), 1, {_EXAMPLE_CHARACTERS})"
         for test, example in ("IN", "?value"), ("NOT IN", start):
             for row in snapshot.select(
                 f"""SELECT ?term (MIN({example}) AS ?first) (MAX({example}) AS ?last)
-                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
+                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term
+                                        OPTIONAL {{ ?p maiml:text ?exact }} }}
                   FILTER (DATATYPE(?value) {test} (xsd:double, xsd:float)) }} GROUP BY ?term"""
             ):
                 found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))

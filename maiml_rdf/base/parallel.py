@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -85,12 +86,27 @@ def _processes(most: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     workers = min(cpu_count(), most)
     executor = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),))
     try:
+        _start_workers(executor)
         yield executor, lambda: workers
     except BrokenExecutor:
         cause = "a worker process died, perhaps for want of memory"
         raise MaimlError(f"{cause}; run it again, with LOKY_MAX_CPU_COUNT=1 for less") from None
     finally:
         executor.shutdown(kill_workers=True)
+
+
+def _start_workers(executor: Executor) -> None:
+    """With Ctrl-C held back, which they inherit: it would end a starting one with a traceback."""
+    if sys.platform == "win32":
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # or it starts with the first worker, and lets Ctrl-C through
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        executor.submit(int)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(parent: int) -> None:

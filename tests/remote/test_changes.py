@@ -194,12 +194,12 @@ def test_there_is_one_writer_at_a_time(url):
                 draft.put({f"{FILE}x": b""})
 
 
-def test_virtuoso_is_spared_a_list_that_it_cannot_hold(virtuoso, tmp_path):
-    (tmp_path / "vast.maiml").write_bytes(document(column("v:y", "1234567.5 " * 1_000_001)))
-    with Lake(emptied(virtuoso)) as lake:
+def test_a_list_that_the_server_cannot_hold_is_refused(url, tmp_path):
+    (tmp_path / "vast.maiml").write_bytes(document(column("v:y", "1234567.1234567 " * 1_100_000)))
+    with Lake(url) as lake:
         report = lake.ingest(tmp_path, measurement(tmp_path / "small.maiml", number=1))
     assert report.added == 1
-    assert "Virtuoso takes 10,000,000" in report.refused[0].cause
+    assert "bytes that this server takes" in report.refused[0].cause
 
 
 def test_bulk_loaded_shards_are_a_lake(oxigraph, tmp_path, cli):

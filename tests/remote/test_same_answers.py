@@ -142,8 +142,7 @@ def test_the_order_is_kept(both, query):
     ],
 )
 def test_a_command_prints_the_same(both, command):
-    # Virtuoso's answers have microseconds.
-    expected, actual = (out.replace(".123456789+", ".123456+") for out in both(*command.split()))
+    expected, actual = both(*command.split())
     assert actual == expected
 
 

@@ -17,6 +17,7 @@ class Dialect:
     graph_store_path = "data"
     union_parameters: tuple[tuple[str, str], ...] | None = None
     """What makes the default graph the union of all; None if that is not known."""
+    longest_line: int | None = None
 
     def preamble(self, query: str) -> str:
         """What goes before a query over the union of the graphs."""
@@ -38,7 +39,11 @@ class Dialect:
 
     def objection(self, nquads: bytes) -> str | None:
         """Why the server cannot hold these quads."""
-        return None
+        most = self.longest_line
+        if not most or len(nquads) < most or max(map(len, nquads.split(b"\n"))) < most:
+            return None
+        cause = f"holds a list or text longer than the {most:,} bytes that this server takes"
+        return f"{cause}; keep this file in a lake that is a folder"
 
     def uploads(self, ntriples: bytes) -> Iterator[tuple[bytes, str]]:
         """Bodies of a size that servers and their proxies take, each with its media type."""
@@ -52,6 +57,7 @@ class Dialect:
 class Oxigraph(Dialect):
     graph_store_path = "store"
     union_parameters = (("union-default-graph", ""),)
+    longest_line = 16_000_000  # its parsers hold 16 MiB
 
     def adapt(self, query: str) -> str:
         return for_oxigraph(query)

@@ -24,7 +24,6 @@ _HIDDEN = (
 )
 _DIGITS = "__digits"
 _LONG_LINE = 1 << 16
-_LONGEST_LINE = 10_000_000  # a longer literal cannot be read back, and can crash the server
 _NOT_IN_XML = re.compile(rb"(?<!\\)(?:\\\\)*\\(?:[bf]|u00[01]|uFFF[EF])")
 _LARGE_INTEGER = re.compile(rb'"(-?\d{10,18})"\^\^<%sinteger> \.$' % XSD.encode(), re.MULTILINE)
 _VALUE, _TEXT, _DECIMAL = map(NamedNode, (f"{MAIML}value", f"{MAIML}text", f"{XSD}decimal"))
@@ -37,6 +36,7 @@ class Virtuoso(Dialect):
     update_path = "sparql-auth"
     graph_store_path = "sparql-graph-crud-auth"
     union_parameters = ()
+    longest_line = 10_000_000  # a longer literal cannot be read back, and can crash the server
 
     def preamble(self, query: str) -> str:
         """Hides the graphs that are not the lake's. With it, a ``GRAPH`` would match nothing."""
@@ -77,15 +77,6 @@ class Virtuoso(Dialect):
                 value = Literal(int(value.value))
             quads[index] = Quad(subject, predicate, value, graph)
         return quads
-
-    def objection(self, nquads: bytes) -> str | None:
-        if len(nquads) < _LONGEST_LINE:
-            return None
-        longest = max(map(len, nquads.split(b"\n")))
-        if longest < _LONGEST_LINE:
-            return None
-        cause = f"holds a list or text of {longest:,} bytes, and Virtuoso takes {_LONGEST_LINE:,}"
-        return f"{cause}; keep this file in a lake of another kind"
 
     def uploads(self, ntriples: bytes) -> Iterator[tuple[bytes, str]]:
         """Its Turtle reader takes quadratic time over one literal, and its XML reader does not."""
