@@ -8,11 +8,10 @@ from fractions import Fraction
 
 from maiml_rdf.base.units import Unit
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.faults import closest
+from maiml_rdf.graph.fields import has_misspelt_scale
 from maiml_rdf.graph.quantities import SiScale
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.quantities import expectation, known_units
-from maiml_rdf.xml.lexical import normal_form
 
 UNSCALED = SiScale(1, 0, 1)
 _SAME_UNIT = Unit("", "1", Fraction(1))
@@ -29,7 +28,7 @@ class Measure:
     @classmethod
     def of(cls, units: str | None, scale_factor: str | None, markup: str | None) -> "Measure":
         """From the container's ``maiml:units``, ``maiml:scaleFactor`` and ``maiml:markup``."""
-        if markup and _has_misspelt_scale(markup):
+        if markup and has_misspelt_scale(json.loads(markup).get("tag", {}).get("attributes", {})):
             scale_factor = _IN_DOUBT
         return cls((units or "").strip(), "1" if scale_factor is None else scale_factor.strip())
 
@@ -89,11 +88,3 @@ def scaled(lexical: str, scale: SiScale) -> float:
     if number is None:  # infinite or NaN, before or after
         return float(lexical) * math.copysign(math.inf, 1 if scale.slope > 0 else -1)
     return number
-
-
-def _has_misspelt_scale(markup: str) -> bool:
-    unknown = json.loads(markup).get("tag", {}).get("attributes", {})
-    return any(
-        closest(name, ("scaleFactor", "scale")) and float(normal_form("double", text) or 0) != 1
-        for name, text in unknown.items()
-    )

@@ -188,15 +188,16 @@ class FieldReader:
         if unit.iri:
             tag.unit_statements.append(f"{M['unit']} <{unit.iri}>")
             tag.statements.append(tag.unit_statements[-1])
-        if tag.container and tag.container.is_numeric and not _has_misspelt_scale(tag):
+        is_numeric = tag.container and tag.container.is_numeric
+        if is_numeric and not has_misspelt_scale(tag.unknown_attributes):
             unit = unit.as_difference() if kind.name == "uncertainty" else unit
             tag.scale = SiScale.of(unit, attributes.get("scaleFactor", "1"))
 
 
-def _has_misspelt_scale(tag: StartTag) -> bool:
+def has_misspelt_scale(unknown_attributes: Mapping[str, str]) -> bool:
     """With ``sacleFactor="1000"`` nobody can say whether the value is to be scaled."""
     return any(
         faults.closest(name, ("scaleFactor", "scale"))
         and float(normal_form("double", text) or 0) != 1
-        for name, text in tag.unknown_attributes.items()
+        for name, text in unknown_attributes.items()
     )

@@ -12,6 +12,9 @@ from maiml_rdf.base.options import DateOrder
 from maiml_rdf.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+UNDATED = "1970-01-01T00:00:00Z"
+"""What a document gets, marked as supplied, when its source states no time."""
+
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),

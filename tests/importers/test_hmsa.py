@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from maiml_rdf import Lake
 from maiml_rdf.errors import InputError
 from tests.importers.output import EXAMPLES
 
@@ -97,6 +98,14 @@ def test_dimensions_are_listed_fastest_first(datasets, names, pair, imported):
     assert output.values("Dimension") == names
     assert output.values("Dimension.size") == ["2", "3", "4"]
     assert output["Dataset.Values"].numbers == list(range(24))
+
+
+def test_a_map_comes_out_as_a_grid(pair):
+    with Lake() as lake:
+        lake.ingest(
+            pair(dataset(dimensions="<Channel>2</Channel><X>3</X><Y>3</Y>"), data=bytes(18))
+        )
+        assert [array.shape for array in lake.arrays("Dataset.Values")] == [(3, 3, 2)]
 
 
 def test_a_dataset_without_dimensions_is_one_value(pair, imported):

@@ -14,7 +14,7 @@ from maiml_rdf.answers.scaling import Measure, check_unit, scale_into
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.graph.faults import hint
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
 from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
@@ -66,6 +66,12 @@ def find_arrays(
             raise InputError(table, f"there is no such table; {remedy}")
         arrays = [array for array in arrays if array.table == table]
     return Arrays(arrays)
+
+
+def arrays_of(snapshot: Snapshot, receipt: Receipt) -> list[Array]:
+    """One document's, without reading the catalogue of the whole lake."""
+    files: dict[str, tuple[str, ...]] = {receipt.graph: (receipt.file_name,)}
+    return list(_arranged(_read_lists(snapshot, [iri(receipt.graph)], files)))
 
 
 def _read_lists(

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maiml_rdf.answers.arrays import Array
-from maiml_rdf.answers.arrays.listing import _arranged, _read_lists
+from maiml_rdf.answers.arrays.listing import arrays_of
 from maiml_rdf.answers.containers import document_order, objects_of
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 
 _FEWEST_FOR_A_CURVE, _FEWEST_FOR_A_LONE_CURVE = 5, 32
@@ -81,9 +80,8 @@ class Series:
 
 
 def find_series(snapshot: Snapshot, receipt: Receipt, meanings: Mapping[str, str]) -> list[Series]:
-    """No items are read; nor, as `find_arrays` would have it, the catalogue of the whole lake."""
-    listed = _read_lists(snapshot, [iri(receipt.graph)], {receipt.graph: (receipt.file_name,)})
-    arrays = [each for each in _arranged(listed) if all(each.shape)]
+    """No items are read."""
+    arrays = [each for each in arrays_of(snapshot, receipt) if all(each.shape)]
     arrays.sort(key=lambda each: document_order(each.iri))
     keys = objects_of(snapshot, (each.iri for each in arrays), "key")
     concepts = {node: local_name(meanings[key]) for node, key in keys.items() if key in meanings}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from maiml_rdf.answers.containers import document_order, graph_of, select_for
+from maiml_rdf.importers.times import UNDATED
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import INSTANCES, XES_NAMESPACES
@@ -13,8 +14,6 @@ from maiml_rdf.xml.schema import INSTANCES, XES_NAMESPACES
 FACTS = ("file", "results", "vendor", "instrument", "time", "sample")
 TIMESTAMP = f"<{XES_NAMESPACES['time']}timestamp>"
 NIL_UUID = "urn:uuid:00000000-0000-0000-0000-000000000000"
-UNDATED = "1970-01-01T00:00:00Z"
-"""What an imported file gets when its source states no time."""
 
 Links = defaultdict[str, list[str]]
 

@@ -13,11 +13,9 @@ from maiml_rdf.importers.builder.protocol import Protocol, parts_of
 from maiml_rdf.importers.builder.tree import Tree, add, cite, id_of, lasting_uuid, uuid_of
 from maiml_rdf.importers.model import Part, Record, Step
 from maiml_rdf.importers.source import Importer, SourceFile, digest
-from maiml_rdf.importers.times import Moment, TimeReader
+from maiml_rdf.importers.times import UNDATED, Moment, TimeReader
 from maiml_rdf.xml.canonical import canonical_pieces
 from maiml_rdf.xml.parsing import Element
-
-_NO_DATE = "1970-01-01T00:00:00Z"
 
 
 def build_maiml(
@@ -82,7 +80,7 @@ class _Builder:
         self._values.write(document, self._record.details)
         agents = Agents(self._tree, document, self._record.steps, self._operator)
         times = [moment.text for moment in self._moments.values() if moment]
-        add(document, "date", stated.text if stated else max(times, default=_NO_DATE))
+        add(document, "date", stated.text if stated else max(times, default=UNDATED))
         return agents
 
     def _fill(self, element: Element, part: Part) -> None:

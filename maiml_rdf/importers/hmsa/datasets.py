@@ -89,19 +89,19 @@ def dataset_result(
 ) -> Part:
     items = _description(source, layout)
     values = _values(source, binary, layout, _value_units(included))
+    axes: list[Item] = []
     for dimension in layout.shape:
         details = attribute_items(dimension.element, "Dimension", ["Name", "DataType"])
         details += parameters(source, dimension.element, "Dimension")
         details.append(Property("Dimension.size", str(dimension.size), type="long"))
         items.append(Property("Dimension", dimension.name, children=details))
         if dimension.size <= MOST_VALUES_INLINE:
-            # Only the axis of a spectrum is a column of the table that its values are in.
-            beside_values = len(layout.shape) == 1
-            (items if beside_values else details).append(
-                axis(source, dimension, included, conditions)
-            )
+            # Beside the values and slowest first, the axes make MaiML's table or grid.
+            is_beside = len(layout.shape) == 1 or layout.count <= MOST_VALUES_INLINE
+            (axes if is_beside else details).append(axis(source, dimension, included, conditions))
     description = attribute(layout.dataset, "Name")
-    return Part([*items, *values], description=description, files=[binary.path])
+    items += *reversed(axes), *values
+    return Part(items, description=description, files=[binary.path])
 
 
 def _description(source: XmlSource, layout: Layout) -> list[Item]:

@@ -14,8 +14,8 @@ from maiml_rdf.answers.outline.nodes import Node, read_nodes
 from maiml_rdf.answers.outline.same_sample import same_sample
 from maiml_rdf.answers.outline.series import Series, find_series
 from maiml_rdf.answers.outline.values import lists_in_use, values_in_force
-from maiml_rdf.answers.table.runs import UNDATED
 from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.importers.times import UNDATED
 from maiml_rdf.lake.validating import validate_document
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
