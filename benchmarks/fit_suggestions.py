@@ -20,6 +20,8 @@ from maiml_rdf.terms.suggestions.profiles import Profiles
 from maiml_rdf.terms.suggestions.ranking import LEAST_CONFIDENCE, WEIGHTS, confidences
 
 FOLDS, STEPS, RATE, PENALTY = 5, 600, 0.1, 0.2
+# Most keys of real files have no concept, but few of the tuning terms lack one.
+NO_CONCEPT_COUNTS = 4
 Example = tuple[list[Fit], str]
 
 
@@ -34,6 +36,7 @@ def fit_weights(examples: list[Example], signs: dict[str, str]) -> Clues:
     clues = np.array([[({"bias": 1} | f.clues).get(name, 0) for name in signs] for _, f, _ in rows])
     term = np.array([number for number, _, _ in rows])
     is_right = np.array([concept_of(fit) == concept for _, fit, concept in rows])
+    counts = np.array([1 if concept else NO_CONCEPT_COUNTS for _, _, concept in rows])
     pair = np.unique([f"{n} {concept_of(fit)}" for n, fit, _ in rows], return_inverse=True)[1]
     lowest = np.array([0 if sign == "for" else -np.inf for sign in signs.values()])
     highest = np.array([0 if sign == "against" else np.inf for sign in signs.values()])
@@ -46,7 +49,8 @@ def fit_weights(examples: list[Example], signs: dict[str, str]) -> Clues:
         best = order[np.unique(pair[order], return_index=True)[1]]
         odds = np.exp(scores[best])
         chance = odds / (1 + np.bincount(term[best], odds))[term[best]]
-        slope = (chance - is_right[best]) @ clues[best] + PENALTY * (weights - prior)
+        errors = (chance - is_right[best]) * counts[best]
+        slope = errors @ clues[best] + PENALTY * (weights - prior)
         mean, spread = 0.9 * mean + 0.1 * slope, 0.99 * spread + 0.01 * slope**2  # Adam
         weights -= RATE * (1 - step / STEPS) * mean / (np.sqrt(spread) + 1e-8)
         weights = weights.clip(lowest, highest)

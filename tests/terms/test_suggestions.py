@@ -34,6 +34,7 @@ def test_each_kind_of_evidence_counts():
         term("Dead_Time", "s"): "DeadTime",
         term("LiveTime_ms"): "LiveTime",
         term("ScanNumber", type="intType"): "ScanNumber",
+        replace(term("SampleID", type="stringType"), examples=("1042",)): "SampleIdentifier",
         term("NumberOfScans", type="intType"): "NumberOfScans",
     }
     assert firsts(holding(*expected)) == {each.name: name for each, name in expected.items()}
@@ -52,6 +53,13 @@ def test_it_is_silent_rather_than_guess():
         term("a" * 10_000, description="(" * 10_000),
     ]
     assert firsts(holding(*doubtful)) == {}
+
+
+@pytest.mark.parametrize("key", ["SerialNumber", "Manufacturer"])
+def test_the_property_of_another_part_is_not_sure(key):
+    own, other = (term(f"{part}.{key}", type="stringType") for part in ("Instrument", "Syringe"))
+    sure = holding(own, other).suggest(min_confidence=0.8)
+    assert [found.term.name for found in sure if found.candidates] == [own.name]
 
 
 def test_a_vendors_habitual_prefix_is_passed_over():

@@ -21,10 +21,12 @@ from maiml_rdf.terms.usage import Term
 Clues = dict[str, float]
 
 _LABELS_TRIED = 3
-_LEAST_COVERAGE = 0.25
-_ALIEN = ("shifting", "property", "foreign")
+_LEAST_COVERAGE, _DOUBTFUL = 0.25, 0.8
+_ALIEN = ("shifting", "property", "part", "foreign")
 _IMPLIED_BY_TYPE = {"stringType": "name", "dateTimeType": "date time"}
 _FRACTIONAL = re.compile("double|float|decimal")
+_NUMBER = re.compile(r"[-+]?[\d.]+")
+_SLOT = re.compile(r"\d(\.\w+)?$")
 _WHOLE = re.compile("int|long|short|byte")
 
 
@@ -72,12 +74,20 @@ class Evidence:
         whole = [fit for fit in fits if not fit.clues["label_incomplete"]]
         said = {wording(self._key.words), wording(self._description.words)} - {()}
         verbatim = {fit.label.stems for fit in whole if said & fit.profile.wordings}
+        is_ordinal = wording(self._key.head)[-1:] == ("number",)
         for fit in fits:
-            fit.clues["reordered"] = fit.label.stems in verbatim and not said & fit.profile.wordings
+            is_said = bool(said & fit.profile.wordings)
+            is_plain = fit.clues["key_is_label"] or fit.clues["description_is_label"]
+            fit.clues["verbatim"] = is_said and is_plain
+            fit.clues["reordered"] = not is_said and (
+                fit.label.stems in verbatim or (fit.profile.is_count and is_ordinal)
+            )
             found = fit.profile.own_stems & self._anywhere.keys()
             # A column's temperature is better served by ColumnTemperature than by Temperature.
             fit.clues["outdone"] = any(
-                other.label.stems > fit.label.stems and other.label.stems - found for other in whole
+                (other.label.stems > fit.label.stems and other.label.stems - found)
+                or fit.profile.concept.iri in other.profile.concept.broader
+                for other in whole
             )
         return fits
 
@@ -126,21 +136,27 @@ class Evidence:
         found = label.stems & self._anywhere.keys()
         is_whole = found == label.stems
         is_vague = found <= self._lexicon.properties
+        is_elsewhere = bool({"part", "shifting"} & {*context})
+        is_numbered = bool(_SLOT.search(self._term.name)) and label.text[-1] != self._term.name[-1]
+        is_plain = is_whole and not is_elsewhere and not is_numbered
+        is_guess = min(self._anywhere[stem] for stem in found) < _DOUBTFUL
         clues: Clues = {
             "label_coverage": coverage,
             "label_incomplete": not is_whole,
-            "label_guessed": 1 - min(self._anywhere[stem] for stem in found),
+            "guess_unconfirmed": is_guess and not self._has_unit,
             "label_borrowed": coverage - self._coverage(label, self._in_text),
             "label_words": math.sqrt(len(found)),
             "label_preferred": label.is_preferred,
             "label_vague": is_vague,
-            "key_is_label": is_whole and "label" in key and {*key} <= {"label", "own"},
-            "description_is_label": is_whole and "label" in head and {*head} <= {"label", "own"},
-            "key_numbered": self._term.name[-1].isdigit()
-            and not label.text.endswith(self._term.name[-1]),
+            "key_is_label": is_plain and "label" in key and {*key} <= {"label", "own"},
+            "description_is_label": is_plain and "label" in head and {*head} <= {"label", "own"},
+            "key_numbered": is_numbered,
             "description_holds_label": self._coverage(label, self._in_description) > 0.85,
             "context_agrees": bool({"label", "own", "nearby"} & {*context}),
             "context_foreign": any(role in _ALIEN for role in context),
+            "context_other_thing": is_elsewhere,
+            "key_ends_in_label": is_plain and not is_vague and key[-1:] == ["label"],
+            "label_rare": max(self._profiles.rarity[stem] for stem in found) / 5,
             "vague_in_foreign_context": is_vague and any(role in _ALIEN for role in context),
             "rest_foreign": math.sqrt(sum(role in _ALIEN for role in rest)),
         }
@@ -149,8 +165,8 @@ class Evidence:
         for place, found_roles in judged.items():
             counts = Counter(found_roles)
             clues |= {f"{place}_{role}": math.sqrt(counts[role]) for role in (*_ALIEN, "kin")}
-            clues[f"{place}_ends_elsewhere"] = any(r in (*_ALIEN, "kin") for r in found_roles[-1:])
-        clues["key_stray"] = "stray" in judged["key"]
+        clues["description_ends_elsewhere"] = any(role in (*_ALIEN, "kin") for role in head[-1:])
+        clues["key_shifting"] = "shifting" in key
         return clues
 
     def _role(self, word: Word, profile: Profile, label: Label) -> str | None:
@@ -173,6 +189,8 @@ class Evidence:
             return "shifting"
         if stems & profile.nearby_stems or stems & self._in_unit.keys():
             return "nearby"
+        if word.stem in lexicon.parts:
+            return "part"
         if len(word.text.encode()) <= (1 if word.readings else 3):
             return "stray"
         if word.stem in lexicon.properties:
@@ -231,8 +249,11 @@ class Evidence:
         if _WHOLE.search(data_type):
             return 0.4 if concept.value_type else 0
         examples = self._term.examples
-        numbers = examples and all(re.match(r"[-+.]?\d", example) for example in examples)
-        return 0 if concept.value_type or self._has_unit or numbers else 0.7
+        if examples and all(re.match(r"[-+.]?\d", example) for example in examples):
+            is_bare = all(_NUMBER.fullmatch(example) for example in examples)
+            may_be_bare = concept.mentions("number") or concept.mentions("version")
+            return 0.4 if concept.value_type and is_bare and not may_be_bare else 0
+        return 0 if concept.value_type or self._has_unit else 0.7
 
 
 def _readings(words: list[Word]) -> dict[str, float]:
@@ -246,7 +267,8 @@ def _readings(words: list[Word]) -> dict[str, float]:
 def _implied(used: UsedUnit) -> str:
     """The words that a unit says: kV says "voltage", and wt% says "mass fraction percent"."""
     if used.unit.si != "1":
-        return " ".join(k.name for k in quantity_kinds().values() if k.si == used.unit.si)
+        kinds = " ".join(k.name for k in quantity_kinds().values() if k.si == used.unit.si)
+        return f"molar {kinds}" if "mol" in used.unit.si else kinds
     if used.basis == "Count":
         return "counts"
     percent = "percent relative" if used.unit.symbol == "%" else ""

@@ -16,6 +16,10 @@ _PIECE = re.compile(rf"[{_JAPANESE}]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+
 _SIGNS = {
     r"(?i:\bat\.?\s?%)": " atomic percent ",
     r"\bAt(?=[A-Z_])": " atomic ",
+    r"(?<![A-Z])BE(?![A-Za-z])": " binding energy ",
+    r"(?:By|[_ ](?i:by))$": " person ",
+    r"(?:From|_(?i:from))$": " start ",
+    r"(?:To|_(?i:to))$": " end ",
     r"%": " percent ",
     r"#": " number ",
     r"θ": " theta ",
@@ -49,7 +53,8 @@ class Word:
 
 
 def wording(words: Iterable[Word]) -> tuple[str, ...]:
-    return tuple(word.text for word in words)
+    """Japanese stays as written: 回数 and 番号 have one stem, "number", but differ."""
+    return tuple(word.stem if word.text.isascii() else word.text for word in words)
 
 
 def stem_of(word: str) -> str:
@@ -78,7 +83,7 @@ class Lexicon:
             for abbreviation in filter(None, row.get("abbreviations", "").split("|")):
                 self._abbreviations[abbreviation].update(map(stem_of, words))
         self.fillers, self.shifting = roles["filler"], roles["shifting"]
-        self.properties = roles["property"]
+        self.properties, self.parts = roles["property"], roles["part"]
         found: set[str] = set()
         for label in map(_normal, labels):
             found.update(re.findall(r"[a-z][a-z0-9]*", _CAMEL_HUMP.sub(" ", label).lower()))
@@ -137,8 +142,9 @@ class Lexicon:
         if longer := [word for word in self._spelt_out if word.startswith(text)]:
             return [self._standing_for(text, longer, _SHORTENED)]
         if parts := self._unglued(text):
-            # A part of one letter fits anywhere, and makes the whole division doubtful.
-            likelihood = _GLUED if min(map(len, parts)) > 1 else _VOWELLESS
+            # Parts of a letter or two fit anywhere, and make the whole division doubtful.
+            is_sound = min(map(len, parts)) > 1 and max(map(len, parts)) > 2
+            likelihood = _GLUED if is_sound else _VOWELLESS
             return [
                 Word(word.text, {stem: likelihood * own for stem, own in word.readings.items()})
                 for part in parts
@@ -146,7 +152,7 @@ class Lexicon:
             ]
         if len(text) > 5:
             alike = [word for word in self._spelt_out if word[0] == text[0]]
-            if near := difflib.get_close_matches(text, alike, 1, 0.87):
+            if near := difflib.get_close_matches(text, alike, 1, 0.88):
                 return [self._standing_for(text, near, _MISSPELT)]
         if not re.search("[aeiou]", text[1:]):
             skeleton = re.compile(".*".join(text))
@@ -166,12 +172,12 @@ class Lexicon:
                 [*before, text[start:end]]
                 for start, before in best.items()
                 if (end - start > 1 or start == 0 or end == len(text))
-                and (self._listed(text[start:end]) or text[start:end] in ("of", "per", "to"))
+                and (self._listed(text[start:end]) or text[start:end] in ("of", "per", "to", "in"))
             ]
             if splits:
                 best[end] = min(splits, key=len)
         parts = best.get(len(text), [])
-        return parts if len(text) >= 2.5 * len(parts) else []
+        return parts if len(text) >= 2 * len(parts) else []
 
     def _split_japanese(self, run: str) -> Iterator[str]:
         """Longest listed words first; what lies between them, less particles, stays whole."""

@@ -93,7 +93,7 @@ class Profiles:
         kind = kind_of(concept)
         families = (self._families[family] for family in (*concept.broader, *concept.related))
         nearby = [concept.definition, local_name(concept.quantity_kind or "")]
-        nearby += (self._concepts[iri].label for iri in self._above[concept.iri])
+        nearby += (text for iri in self._above[concept.iri] for text in _texts(self._concepts[iri]))
         nearby += (self._concepts[iri].label for iri in concept.related if iri in self._concepts)
         techniques = (
             stem

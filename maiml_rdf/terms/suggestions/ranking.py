@@ -19,7 +19,7 @@ from maiml_rdf.terms.suggestions.profiles import Profiles
 from maiml_rdf.terms.usage import Term
 
 HIGH_CONFIDENCE = 0.8
-LEAST_CONFIDENCE = 0.4
+LEAST_CONFIDENCE = 0.25
 _MOST_CANDIDATES = 3
 _RUNNER_UP, _SUREST = 0.1, 0.99
 WEIGHTS = Path(__file__).with_name("weights.tsv")
