@@ -16,7 +16,7 @@ from functools import cache, lru_cache
 from maiml_rdf.base.namespaces import UNIT
 from maiml_rdf.base.resources import ONTOLOGY
 
-_BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "rad")
+_BASE_UNITS = ("rad", "kg", "mol", "m", "s", "A", "K")
 _PRODUCT_SIGN = re.compile(r"\s*[*·⋅・]\s*|(?<!\d)\.|\.(?!\d)|\s+")
 _POWER = re.compile(r"(.*?[^\d^+-])\^?([+-]?[1-9])?")
 

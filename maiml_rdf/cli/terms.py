@@ -13,6 +13,7 @@ from maiml_rdf.cli.app import FINDINGS, app, command_group, printable, tell
 from maiml_rdf.cli.lakes import opened
 from maiml_rdf.cli.options import Encoding, LakeOption, Output, ThesaurusFolder, output_stream
 from maiml_rdf.terms.mappings import Match
+from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
 
 if TYPE_CHECKING:
     from maiml_rdf.terms.thesaurus import Thesaurus
@@ -122,7 +123,7 @@ def suggest(
     words: Words = None,
     min_confidence: Annotated[
         float, typer.Option(min=0, max=1, metavar="N", help="From 0.8 it counts as high.")
-    ] = 0.4,
+    ] = LEAST_CONFIDENCE,
     format: Annotated[
         SuggestionFormat, typer.Option(help="sssom gives a file to review and import.")
     ] = SuggestionFormat.text,

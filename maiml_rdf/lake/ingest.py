@@ -1,5 +1,6 @@
 """Putting files into a lake and taking them out, a batch at a time."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
 
 _BATCH_BYTES = 128 << 20
+_WORTH_COMPACTING = 50  # documents
+_GROWTH_TO_COMPACT = 1.5
 
 Progress = Callable[[int, int], None]
 """Is told how many files are done, and of how many."""
@@ -48,6 +51,7 @@ class Ledger:
         self._draft = draft
         self._graphs: dict[str, bytes] = {}
         self._bytes = 0
+        self._first_size_class = self._size_class()
 
     def enter(self, path: str, delivery: Delivery) -> None:
         """Make ``delivery`` what the file at ``path`` gives."""
@@ -88,6 +92,13 @@ class Ledger:
         self.publish()
         wanted = {sha256 for receipt in self.catalogue for sha256 in receipt.attachments.values()}
         self._draft.keep_only_attachments(wanted)
+        if self._size_class() > self._first_size_class:
+            self._draft.compact()
+
+    def _size_class(self) -> int:
+        """Compacting halves the time of queries but rewrites the lake, so it waits for growth."""
+        documents = sum(1 for _ in self.catalogue)
+        return int(math.log(max(documents, _WORTH_COMPACTING), _GROWTH_TO_COMPACT))
 
 
 def _has_moved(old: Receipt, new: Receipt) -> bool:

@@ -71,6 +71,9 @@ class Draft(ABC):
     @abstractmethod
     def publish(self) -> None: ...
 
+    def compact(self) -> None:  # noqa: B027
+        """Rewrite the whole store so that it answers sooner, if it is ours to rewrite."""
+
     @abstractmethod
     def keep_only_attachments(self, wanted: Collection[str]) -> None: ...
 

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -63,9 +64,15 @@ class EmbeddedDraft(Draft):
     def put(self, graphs: Mapping[str, bytes]) -> None:
         for graph in graphs:
             self.drop(graph)
-        if graphs:
-            # We wrote these quads, so checking each IRI again would only cost time.
-            self._store.bulk_load(b"".join(graphs.values()), RdfFormat.N_QUADS, lenient=True)
+        # Oxigraph sorts and writes a batch on one core, so two halves take half the time.
+        nquads = list(graphs.values())
+        halves = [half for half in (nquads[::2], nquads[1::2]) if half]
+        with ThreadPoolExecutor() as threads:
+            list(threads.map(self._load, halves))
+
+    def _load(self, nquads: list[bytes]) -> None:
+        # We wrote these quads, so checking each IRI again would only cost time.
+        self._store.bulk_load(b"".join(nquads), RdfFormat.N_QUADS, lenient=True)
 
     def drop(self, graph: str) -> None:
         if self._store.contains_named_graph(NamedNode(graph)):
@@ -82,6 +89,10 @@ class EmbeddedDraft(Draft):
         )
 
     def publish(self) -> None:
+        self._publish()
+
+    def compact(self) -> None:
+        self._store.optimize()
         self._publish()
 
     def keep_only_attachments(self, wanted: Collection[str]) -> None:

@@ -21,7 +21,7 @@ from maiml_rdf.terms.drafts import Draft, drafting, today, who
 from maiml_rdf.terms.files import digest, own_files, shipped_files
 from maiml_rdf.terms.mappings import Mapping, match_named
 from maiml_rdf.terms.naming import Names
-from maiml_rdf.terms.suggestions import ranking
+from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE, ranking
 from maiml_rdf.terms.usage import Coverage, Inventory, Term, coverage_of
 
 
@@ -91,7 +91,7 @@ class Thesaurus:
         return coverage_of(self._described(self._used()))
 
     def suggest(
-        self, search: str = "", *, min_confidence: float = ranking.LEAST_CONFIDENCE
+        self, search: str = "", *, min_confidence: float = LEAST_CONFIDENCE
     ) -> list[ranking.Suggestion]:
         """Likely concepts for the unmapped terms, the surest first. Changes nothing."""
         found = ranking.suggest(self._contents(), self.terms(), min_confidence)

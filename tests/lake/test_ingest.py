@@ -148,6 +148,17 @@ def test_workers_give_what_one_process_does(tmp_path, files):
         assert set(together.query(everything)) == set(singly.query(everything))
 
 
+def test_a_lake_that_has_grown_is_compacted_and_loses_nothing(lake, files, tmp_path):
+    for number in range(3, 81):
+        (files / f"{number}.maiml").write_bytes(document(prop("v:a", number), number=number))
+    for number in range(3, 11):
+        lake.ingest(files / f"{number}.maiml")
+    pieces = len(list(tmp_path.glob("lake/store/*/*.sst")))
+    lake.ingest(files)
+    assert len(list(tmp_path.glob("lake/store/*/*.sst"))) < pieces
+    assert sorted(value for _, value in held(lake)) == list(range(1, 81))
+
+
 def test_only_ingest_makes_a_lake_and_only_where_nothing_is(tmp_path, files):
     with pytest.raises(LakeError, match="there is no lake here"):
         Lake(tmp_path / "typo").query("ASK {}")

@@ -1,1 +1,3 @@
 """Guessing, with reasons, which concept an unmapped term means."""
+
+LEAST_CONFIDENCE = 0.25

@@ -12,6 +12,7 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import SEMAPV
 from maiml_rdf.terms.mappings import Mapping, Match
 from maiml_rdf.terms.sheets import read_sheet
+from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
 from maiml_rdf.terms.suggestions.evidence import Clues, Evidence, Fit
 from maiml_rdf.terms.suggestions.lexicon import NAMING
 from maiml_rdf.terms.suggestions.phrases import bare_names
@@ -19,7 +20,6 @@ from maiml_rdf.terms.suggestions.profiles import Profiles
 from maiml_rdf.terms.usage import Term
 
 HIGH_CONFIDENCE = 0.8
-LEAST_CONFIDENCE = 0.25
 _MOST_CANDIDATES = 3
 _RUNNER_UP, _SUREST = 0.1, 0.99
 WEIGHTS = Path(__file__).with_name("weights.tsv")

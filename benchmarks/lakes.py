@@ -1,0 +1,126 @@
+"""A whole lake: filling it, asking it, and how both grow from a tenth of its size."""
+
+import shutil
+import sys
+import warnings
+from functools import partial
+
+from lxml import etree
+
+from benchmarks.corpus import EXAMPLES, VENDORS, write_corpus, write_thesaurus
+from benchmarks.measuring import COMMAND, report, run, side_by_side
+from maiml_rdf import Lake, MaimlWarning
+from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.web.app import create_app
+from maiml_rdf.web.settings import Settings
+
+_BULK_LOAD = "import sys, pyoxigraph; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2])"
+_HIGH_VOLTAGES = """SELECT ?file ?volts WHERE {
+  GRAPH ?g { ?instance maiml:effective ?p . ?p maiml:key ?term ; maiml:siValue ?volts . }
+  ?term maiml:means mc:TubeVoltage . ?g maiml:fileName ?file . FILTER (?volts > 45000)
+}"""
+_VOLTAGES, _CURRENTS, _NAMES = map(set, zip(*VENDORS.values(), strict=True))
+_NOISE = 1.25
+
+
+def measure(data, scratch, count):
+    files, small, large = scratch / "files", scratch / "small", scratch / "large"
+    write_corpus(files, data, count)
+    _ingest(files, small, large, scratch)
+    with warnings.catch_warnings(action="ignore", category=MaimlWarning):
+        _beside_a_scan(sorted(files.rglob("*.maiml")), Lake(large))
+    _growth(small, large, count / 100, scratch)
+
+
+def _size(folder):
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+
+
+def _ingest(files, small, large, scratch):
+    run(*COMMAND, "to-rdf", files, "-o", scratch / "all.nq")
+    loaded = run(sys.executable, "-c", _BULK_LOAD, scratch / "bare", scratch / "all.nq")
+    (scratch / "all.nq").unlink()
+    shutil.rmtree(scratch / "bare")
+    for lake in (small, large):
+        write_thesaurus(lake / "thesaurus")
+    hundred = run(*COMMAND, "ingest", files / "000", "--lake", small)
+    first, again = (run(*COMMAND, "ingest", files, "--lake", large) for _ in range(2))
+    report("Ingest", first.seconds, "Oxigraph's bulk load", loaded.seconds, at_most=1.5)
+    report("Ingest again", again.seconds, "the first", first.seconds, at_most=0.03)
+    peaks = first.peak_bytes, "100 files", hundred.peak_bytes
+    report("Ingest, peak memory", *peaks, at_most=2, unit="bytes")
+    report("The lake on disk", _size(large), "the XML", _size(files), unit="bytes")
+
+
+def _scan(paths, keys):
+    """For each file, the values of ``keys``. It is told the words, and applies no defaults."""
+    for path in paths:
+        data = etree.parse(path).find("{*}data")
+        found = (each for each in data.iter("{*}property") if each.get("key") in keys)
+        yield path.name, [(each.get("key"), each.findtext("{*}value")) for each in found]
+
+
+def _beside_a_scan(paths, lake):
+    def asked():
+        return sorted((str(file), round(volts.value)) for file, volts in lake.query(_HIGH_VOLTAGES))
+
+    def scanned():
+        rows = (
+            (file, round(float(kv) * 1000))
+            for file, found in _scan(paths, _VOLTAGES)
+            for _, kv in found
+        )
+        return sorted(row for row in rows if row[1] > 45000)
+
+    assert asked() == scanned()
+    ours, theirs = side_by_side(asked, scanned, rounds=3)
+    report("A query by concept with a filter", ours, "an lxml scan", theirs, faster=20)
+    ours, theirs = side_by_side(
+        lambda: lake.table("SampleName", "TubeVoltage:kV", "TubeCurrent:mA"),
+        lambda: list(_scan(paths, _VOLTAGES | _CURRENTS | _NAMES)),
+        rounds=3,
+    )
+    report("A three-column table", ours, "an lxml scan", theirs, faster=5)
+
+
+def _growth(small, large, times, scratch):
+    lakes = Lake(large), Lake(small)
+    for query in sorted((EXAMPLES / "queries").glob("*.rq")):
+        asks = [partial(lake.query, query.read_text("utf-8")) for lake in lakes]
+        rows = [len(ask()) for ask in asks]
+        ours, theirs = side_by_side(*asks, rounds=3)
+        work, beside = f"`{query.name}`, {rows[0]:,} rows", f"100 files, {rows[1]:,} rows"
+        report(work, ours, beside, theirs, at_most=times * _NOISE)
+
+    documents = {
+        file.path.rpartition("/")[2]: file.graph.removeprefix(FILE) for file in lakes[1].files()
+    }
+    pages = {
+        "Overview": "/",
+        "Search": "/search?concept=SampleName&unit=&concept=TubeVoltage&unit=kV",
+        "Query": "/query?example=accelerating-voltage",
+        "Document, XRF": f"/documents/{documents['11.maiml']}",
+        "Document, GC-MS": f"/documents/{documents['10.maiml']}",
+        "Concepts": "/concepts",
+        "Concept": "/concept?name=TubeVoltage",
+        "Curation": "/curation",
+    }
+    for name, url in pages.items():
+        ours, theirs = (_first_visit(lake, url, scratch) for lake in (large, small))
+        report(f"Page: {name}", ours, "100 files", theirs, at_most=times * _NOISE)
+
+
+def _first_visit(lake, url, scratch):
+    """With a new server each time, since a server remembers what it has worked out."""
+    places = (scratch / f"server{number}" for number in range(3))
+    clients = iter(
+        [create_app(Settings(str(lake), "lake", place)).test_client() for place in places]
+    )
+
+    def visit():
+        assert next(clients).get(url).status_code == 200
+
+    (seconds,) = side_by_side(visit, rounds=2)
+    for place in scratch.glob("server*"):
+        shutil.rmtree(place)
+    return seconds

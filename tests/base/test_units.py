@@ -1,0 +1,44 @@
+from fractions import Fraction
+
+import pytest
+
+from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.units import find_unit
+
+
+def rows(name):
+    lines = (ONTOLOGY / name).read_text("utf-8").splitlines()
+    header, *others = (line.split("\t") for line in lines if not line.startswith("# "))
+    return [dict(zip(header, row, strict=False)) for row in others]
+
+
+@pytest.mark.parametrize(
+    ("spelling", "si", "factor"),
+    [
+        ("KeV", "kg m2 s-2", "1.602176634e-16"),
+        ("µm", "m", "1e-6"),
+        ("μm", "m", "1e-6"),
+        ("㎜", "m", "1e-3"),
+        ("/cm", "m-1", "100"),
+        ("cm⁻¹", "m-1", "100"),
+        ("kg/cm^3", "kg m-3", "1e6"),
+        ("mg/min", "kg s-1", "1/60000000"),
+        ("m/z", "1", "1"),
+        ("mmol/mL", "mol m-3", "1000"),
+        ("ms%", "1", "1/100"),
+    ],
+)
+def test_spellings_of_real_files(spelling, si, factor):
+    unit = find_unit(spelling)
+    assert (unit.si, unit.factor) == (si, Fraction(factor))
+
+
+@pytest.mark.parametrize("spelling", ["", "ADU", "um/pixel", "C", "M", "J/g.K", "V1", "m V"])
+def test_what_is_unknown_or_has_two_readings_is_no_unit(spelling):
+    assert find_unit(spelling) is None
+
+
+@pytest.mark.parametrize("table", ["units.tsv", "quantity-kinds.tsv"])
+def test_a_dimension_has_one_spelling_whether_listed_or_worked_out(table):
+    for si in {row["si"] for row in rows(table)} - {"1"}:
+        assert find_unit(si.replace(" ", "·")).si == si
