@@ -67,14 +67,11 @@ def scale_into(
     if measure.units == unit:
         return SiScale.of(_SAME_UNIT, measure.scale_factor)
     known = known_units((measure.units, unit), taught)
-    if len(known) < 2 or (concept and known[0].contradicts(concept)):
+    if len(known) < 2 or not known[0].converts_to(known[1]):
         return None
-    # Mole and mass per cent are both plain numbers, but one is not the other.
-    if len({used.basis for used in known} - {None}) > 1:
+    if concept and known[0].contradicts(concept):
         return None
     source, target = (used.unit.as_difference() if is_spread else used.unit for used in known)
-    if source.si != target.si:
-        return None
     factor = source.factor / target.factor
     step = Unit(unit, target.si, factor, source.offset - target.offset / factor)
     return SiScale.of(step, measure.scale_factor)

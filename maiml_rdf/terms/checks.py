@@ -103,11 +103,7 @@ def _spelt(units: list[UsedUnit]) -> str:
 
 
 def _convertible(some: list[UsedUnit], others: list[UsedUnit]) -> bool:
-    return any(
-        one.unit.si == other.unit.si and len({one.basis, other.basis} - {None}) < 2
-        for one in some
-        for other in others
-    )
+    return any(one.converts_to(other) for one in some for other in others)
 
 
 def _cycles(contents: Contents, names: Names) -> Iterator[Finding]:

@@ -1,7 +1,8 @@
 """Which units suit which QUDT quantity kind."""
 
+import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from maiml_rdf.base.namespaces import PREFIXES
 from maiml_rdf.base.resources import ONTOLOGY
@@ -11,6 +12,12 @@ from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.sheets import read_sheet
 
 _TABLE = ONTOLOGY / "quantity-kinds.tsv"
+_RATIOS_OF = {"kg": "MassFraction", "mol": "MoleFraction", "m3": "VolumeFraction"}
+_OF_NO_LISTED_KIND = {
+    **dict.fromkeys(("vol%", "vol_ppm", "vol_ppb"), "VolumeFraction"),
+    **dict.fromkeys(("%R", "percentR"), "Reflectance"),
+    "area%": "AreaRatio",
+}
 
 
 @dataclass(frozen=True)
@@ -30,9 +37,15 @@ class UsedUnit:
 
     @property
     def basis(self) -> str | None:
-        """The one kind that the spelling names, as ``wt%`` names a mass fraction."""
-        kinds = quantity_kinds().values()
-        return next((kind.name for kind in kinds if self.spelling in kind.own_spellings), None)
+        """The one kind that the spelling names, as ``wt%`` and ``mg/g`` name a mass fraction."""
+        return _basis(self.spelling) if self.unit.si == "1" else None
+
+    def converts_to(self, other: "UsedUnit") -> bool:
+        """Being plain numbers is not enough: mol% is no wt%, and a count is no per cent."""
+        bases = {self.basis, other.basis} - {None}
+        if "Count" in bases and self.unit.factor != other.unit.factor:
+            return False
+        return self.unit.si == other.unit.si and len(bases) < 2
 
     def contradicts(self, concept: Concept) -> bool:
         kind = kind_of(concept)
@@ -49,6 +62,18 @@ def known_units(spellings: tuple[str, ...], taught: dict[str, str]) -> list[Used
         for written in spellings
         if (unit := find_unit(written, taught))
     ]
+
+
+@lru_cache(maxsize=1024)
+def _basis(written: str) -> str | None:
+    spelling = unicodedata.normalize("NFKC", written)
+    for kind in quantity_kinds().values():
+        if spelling in kind.own_spellings:
+            return kind.name
+    above, slash, _ = spelling.partition("/")
+    if slash and (part := find_unit(above)):
+        return _RATIOS_OF.get(part.si)
+    return _OF_NO_LISTED_KIND.get(spelling)
 
 
 def kind_of(concept: Concept) -> QuantityKind | None:

@@ -125,6 +125,16 @@ def test_a_doubtful_conversion_is_reported_not_made(harmonized, steel, old, new,
     assert stated(tree, "mc:AcceleratingVoltage")[0] == ("15", "kV")
 
 
+def test_one_sort_of_per_cent_is_not_relabelled_as_another(harmonized, with_setting):
+    xml = with_setting(
+        '<property xmlns:c="https://w3id.org/maiml-rdf/concept#" xsi:type="doubleType"'
+        ' key="c:Concentration" units="wt%"><value>3</value></property>'
+    )
+    tree, left = harmonized(xml, units={"Concentration": "mol%"})
+    assert stated(tree, "c:Concentration") == [("3", "wt%")]
+    assert "does not convert" in left["c:Concentration"]
+
+
 def test_keys_that_would_override_each_other_are_left(harmonized, with_setting):
     rival = (
         '<property xmlns:c="https://cassia.example/ns/" xsi:type="doubleType" key="c:作動距離"/>'

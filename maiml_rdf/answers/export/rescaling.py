@@ -49,9 +49,10 @@ def _plan(
     spelling = target.unit or _si_spelling(used.unit)
     if spelling is None:
         return None
-    old, new = used.unit, find_unit(spelling, taught)
-    if new is None or new.si != old.si or used.contradicts(target.concept):
+    wanted = next(iter(known_units((spelling,), taught)), None)
+    if wanted is None or not used.converts_to(wanted) or used.contradicts(target.concept):
         raise NotConvertibleError(f"{written} does not convert to {spelling}")
+    old, new = used.unit, wanted.unit
     if (old.factor, old.offset) == (new.factor, new.offset):
         return None if written == spelling else lambda: container.set("units", spelling)
 
