@@ -61,6 +61,9 @@ def table(
     no_narrower: Annotated[
         bool, typer.Option("--no-narrower", help="Leave out values of narrower concepts.")
     ] = False,
+    no_empty_rows: Annotated[
+        bool, typer.Option("--no-empty-rows", help="Leave out rows with no value in any column.")
+    ] = False,
     show_query: Annotated[
         bool, typer.Option("--show-query", help="Print SPARQL for the table, not the table.")
     ] = False,
@@ -91,6 +94,7 @@ def table(
             defaults=not no_defaults,
             by_sample=by_sample,
             narrower=not no_narrower,
+            empty_rows=not no_empty_rows,
         )
         if show_query:
             with shared.output_stream(output) as stream:

@@ -149,12 +149,14 @@ class Lake:
         by_sample: bool = False,
         defaults: bool = True,
         narrower: bool = True,
+        empty_rows: bool = True,
     ) -> "Table":
         """A row for each run, and a column for each concept or term, as ``NAME`` or ``NAME:UNIT``.
 
         ``where`` holds filters such as ``"TubeVoltage > 10 kV"``. ``long`` gives a row for each
         value, and ``by_sample`` one for each sample. ``defaults`` and ``narrower`` say whether
-        the values of templates and of narrower concepts count. Each note is also warned of.
+        the values of templates and of narrower concepts count, and ``empty_rows`` whether rows
+        without a value in any column stay. Each note is also warned of.
         """
         from maiml_rdf.answers.table import make_table
 
@@ -167,6 +169,7 @@ class Lake:
             by_sample=by_sample,
             defaults=defaults,
             narrower=narrower,
+            empty_rows=empty_rows,
         )
         for note in table.notes:
             warnings.warn(note, MaimlWarning, stacklevel=2)

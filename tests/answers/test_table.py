@@ -327,6 +327,34 @@ def test_two_vendors_terms_of_one_name_are_not_mixed(lake_of):
     }
 
 
+@pytest.mark.parametrize(
+    ("written", "asked", "expected"),
+    [
+        *(("counts", unit, None) for unit in ("%", "ppm", "mg/g")),
+        *((unit, "wt%", None) for unit in ("vol%", "area%", "mol_ppm", "mmol/mol", "mL/L", "at％")),
+        ("%", "counts", None),
+        ("mg/g", "mol%", None),
+        ("%R", "%T", None),
+        ("mg/g", "wt%", 4),
+        ("mL/L", "vol%", 4),
+        ("vol%", "%", 40),
+        ("cts", "counts", 40),
+    ],
+)
+def test_plain_numbers_convert_only_to_their_own_sort(written, asked, expected):
+    scale = scale_into(Measure(written), asked, {})
+    assert (scale and scaled("40", scale)) == expected
+
+
+@pytest.mark.parametrize("form", [{}, {"by_sample": True}, {"long": True}])
+def test_rows_without_a_value_can_be_left_out_and_the_query_does_so_too(examples, form):
+    columns = "LiveTime:s", "MassFraction:%"
+    table = examples.table(columns, empty_rows=False, **form)
+    assert {"aoba-alumina.maiml", "aoba-steel.maiml"}.isdisjoint(row["file"] for row in table)
+    assert len(set(table.graphs)) == 2
+    assert_query_agrees(examples, columns, empty_rows=False, **form)
+
+
 def test_real_settings_are_the_instances_and_protocols_give_no_row(real):
     table = real.table("TubeVoltage:V", "LiveTime:min")
     assert [row[-2:] for row in table.rows if row[0] == "XRF.maiml.zip"] == [(50000, 1)]

@@ -114,3 +114,23 @@ def test_a_merger_can_be_merged_again(merged, examples, steel, official_xsd):
     tree = etree.parse(merged(Path(first), steel))
     official_xsd.assertValid(tree)
     assert len(tree.findall("{*}document/{*}chain/{*}chain")) >= 4
+
+
+def test_a_run_keeps_what_its_own_document_said(merged, lake_of, examples):
+    def own(name, operator):
+        xml = (examples / name).read_text(encoding="utf-8")
+        stated = (
+            '<property xmlns:c="https://w3id.org/maiml-rdf/concept#" xsi:type="stringType"'
+            f' key="c:Operator"><value>{operator}</value></property>'
+        )
+        return re.sub("<resultsRef [^>]*>", "", xml).replace("<creator ", f"{stated}<creator ", 1)
+
+    def rows(*sources):
+        return sorted(lake_of(*sources).table("vendor", "instrument", "time", "Operator").rows)
+
+    first, second, third = (
+        own(f"{name}.maiml", name) for name in ("aoba-steel", "borealis-steel", "cassia-brass")
+    )
+    both = merged(first, second, name="both.maiml")
+    assert rows(both) == rows(first, second)
+    assert rows(merged(both, third)) == rows(first, second, third)

@@ -112,6 +112,8 @@ def test_search_can_leave_out_rows_without_a_value(client):
     assert len(rows(parsed(client.get("/search?concept=LiveTime")), "table")) == 4
     page = parsed(client.get("/search?concept=LiveTime&unit=s&filled=on"))
     assert [row[:2] for row in rows(page, "table")] == [["cassia-brass.maiml", "60"]]
+    answer = client.post("/query", data={"query": page.xpath("string(//details//pre)")})
+    assert len(rows(parsed(answer), "answer")) == 1
 
 
 def test_a_japanese_table_opens_in_a_spreadsheet(client):

@@ -8,6 +8,7 @@ from maiml_rdf.answers.names import Lookup, Topic
 from maiml_rdf.answers.table.columns import Column, make_column
 from maiml_rdf.answers.table.filters import Condition, Filter
 from maiml_rdf.answers.table.long import long_form
+from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.answers.table.model import Table
 from maiml_rdf.answers.table.notes import not_compared, not_converted, nothing_found, without_runs
 from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
@@ -32,6 +33,7 @@ def make_table(
     defaults: bool = True,
     by_sample: bool = False,
     narrower: bool = True,
+    empty_rows: bool = True,
 ) -> Table:
     """See `Lake.table`. Nothing is warned of: the table's ``notes`` say what there is to say."""
     lookup = Lookup(snapshot, thesaurus, narrower=narrower)
@@ -46,9 +48,10 @@ def make_table(
     topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
 
     files = file_names(read_receipts(snapshot))
-    runs = read_runs(snapshot, files)
+    mergers = Mergers(snapshot)
+    runs = read_runs(snapshot, files, mergers)
     keys = {key for topic in topics for key in topic.keys}
-    values = read_values(snapshot, runs, keys, defaults=defaults)
+    values = read_values(snapshot, runs, keys, mergers, defaults=defaults)
     reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
     rows = gather(values, by_sample=by_sample)
 
@@ -62,6 +65,8 @@ def make_table(
     rows = candidates = passing_facts(rows, on_facts)
     notes += (note for each in filters for note in not_compared(rows, each))
     rows = passing(snapshot, rows, filters)
+    if asked and not empty_rows:
+        rows = [row for row in rows if any(row.with_keys(topic.keys) for topic, _ in asked)]
     shown = [
         make_column(topic, unit, items[topic.name] if unit else _items(rows, topic), lookup.taught)
         for topic, unit in asked
@@ -77,7 +82,16 @@ def make_table(
     }
     drops_records = any(row.is_cut for row in candidates)
     question = Question(
-        shown, filters, on_facts, measures, reaches_around, drops_records, long, by_sample, defaults
+        shown,
+        filters,
+        on_facts,
+        measures,
+        reaches_around,
+        drops_records,
+        long,
+        by_sample,
+        defaults,
+        empty_rows,
     )
     return Table(*layout, notes, as_sparql(question))
 

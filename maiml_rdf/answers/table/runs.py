@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from maiml_rdf.answers.containers import document_order, graph_of, select_for
+from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.importers.times import UNDATED
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.terms.curies import local_name
@@ -28,9 +29,13 @@ class Run:
     """By the names in `FACTS`."""
     materials: dict[str, str]
     """The UUID of each material that has one."""
+    mark: str
+    """Which source of a merged document it is from."""
 
 
-def read_runs(snapshot: Snapshot, files: Mapping[str, tuple[str, ...]]) -> list[Run]:
+def read_runs(
+    snapshot: Snapshot, files: Mapping[str, tuple[str, ...]], mergers: Mergers
+) -> list[Run]:
     """In the order of their files' names, and then as each file has them."""
 
     def links(pattern: str) -> Links:
@@ -62,7 +67,11 @@ def read_runs(snapshot: Snapshot, files: Mapping[str, tuple[str, ...]]) -> list[
     for node, data in in_data.items():
         document = documents[graph_of(node)]
         creators = [each for event in events[node] for each in creators_of(event)]
-        creators = list(dict.fromkeys(creators)) or _follow(document, all_creators)
+        mark = mergers.mark_of(node, "".join(ids[node]))
+        if not (creators := list(dict.fromkeys(creators))):
+            creators = _follow(document, all_creators)
+            creators = mergers.those_of(creators, mark) if mark else creators
+        dated = mergers.dates(node, mark) if mark else _follow(document, dates)
         used = _follow(creators, instruments)
         instances = sorted((each for part in parts for each in part[node]), key=document_order)
         materials = {each: uuids[each][0] for each in instances if each in uuids}
@@ -71,11 +80,11 @@ def read_runs(snapshot: Snapshot, files: Mapping[str, tuple[str, ...]]) -> list[
             "results": tuple(ids[node]),
             "vendor": _names(_follow(creators, vendors)),
             "instrument": _names(_follow(used, instrument_names)),
-            "time": _latest(_follow(events[node], times)) or _latest(_follow(document, dates)),
+            "time": _latest(_follow(events[node], times)) or _latest(dated),
             "sample": _samples(materials.values()),
         }
         runs.append(
-            Run(node, instances, [node, *data, *document, *creators, *used], facts, materials)
+            Run(node, instances, [node, *data, *document, *creators, *used], facts, materials, mark)
         )
     _pass_on_samples(snapshot, runs)
     return sorted(runs, key=lambda run: (run.facts["file"], document_order(run.node)))

@@ -52,6 +52,7 @@ class Question:
     long: bool
     by_sample: bool
     defaults: bool
+    empty_rows: bool
 
 
 def as_sparql(question: Question) -> str:
@@ -95,7 +96,10 @@ def _pivot(question: Question, headings: list[str], cells: list[str], key: str =
         f'  (MAX(IF(?column = {literal(heading)}, ?cell, "")) AS ?{name})'
         for heading, name in zip(headings, _variables(headings), strict=True)
     ]
-    having = " && ".join(f"MAX(IF(?column = {literal(t.text)}, 1, 0)) = 1" for t in tests)
+    needed = [f"?column = {literal(test.text)}" for test in tests]
+    if cells and not question.empty_rows:
+        needed.append(f"?column IN ({', '.join(literal(c.heading) for c in question.columns)})")
+    having = " && ".join(f"MAX(IF({each}, 1, 0)) = 1" for each in needed)
     closing = "} GROUP BY ?row" + (f"\nHAVING({having})" if having else "")
     opening = "\n".join((f"SELECT {key}".strip(), *chosen, "WHERE"))
     return block(opening, block("", joined), closing=closing)

@@ -17,6 +17,7 @@ from maiml_rdf.answers.containers import (
     select_for,
 )
 from maiml_rdf.answers.scaling import Measure
+from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.answers.table.runs import Run
 from maiml_rdf.base.namespaces import XSD
 from maiml_rdf.base.options import Options
@@ -65,7 +66,7 @@ class Value:
 
 
 def read_values(
-    snapshot: Snapshot, runs: list[Run], keys: Collection[str], *, defaults: bool
+    snapshot: Snapshot, runs: list[Run], keys: Collection[str], mergers: Mergers, *, defaults: bool
 ) -> dict[Run, list[Value]]:
     """In document order."""
     stated: Stated = {}
@@ -94,6 +95,7 @@ def read_values(
             value
             for owner in sorted((*run.instances, *run.surroundings), key=document_order)
             for value in by_owner.get(owner, ())
+            if mergers.holds_for(value.node, run.mark)
         ]
         for run in runs
     }

@@ -1,6 +1,6 @@
 """A table by concepts, units and filters, for people who write no SPARQL."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 
@@ -86,7 +86,7 @@ def _entries(*fields: str) -> list[list[str]]:
 
 def _table(snapshot: Snapshot) -> Table:
     columns = [f"{name}:{unit}" if unit else name for name, unit in _entries("concept", "unit")]
-    table = make_table(
+    return make_table(
         snapshot,
         current_site().thesaurus,
         [*FACTS, *columns],
@@ -94,18 +94,8 @@ def _table(snapshot: Snapshot) -> Table:
         long="long" in request.args,
         defaults="no-defaults" not in request.args,
         by_sample="by-sample" in request.args,
+        empty_rows="filled" not in request.args,
     )
-    return _without_empty_rows(table) if columns and "filled" in request.args else table
-
-
-def _without_empty_rows(table: Table) -> Table:
-    kept = [
-        number
-        for number, row in enumerate(table)
-        if any(cell is not None for heading, cell in row.items() if heading not in FACTS)
-    ]
-    rows, graphs = [table.rows[n] for n in kept], [table.graphs[n] for n in kept]
-    return replace(table, rows=rows, graphs=graphs)
 
 
 def _offers(thesaurus: Thesaurus) -> list[Offer]:
