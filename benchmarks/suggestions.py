@@ -23,7 +23,7 @@ from urllib.parse import quote
 
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.suggestions.ranking import HIGH_CONFIDENCE
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus
 from maiml_rdf.terms.usage import Term
 
 DATA = Path(__file__).with_name("data")
@@ -62,7 +62,7 @@ def suggested(rows: list[Row]) -> list[Guess]:
     terms = terms_of(rows)
     first = {
         suggestion.term.iri: (local_name(best.concept.iri), best.confidence)
-        for suggestion in Thesaurus(inventory=lambda detailed: terms).suggest()
+        for suggestion in LakeThesaurus(None, lambda detailed: terms).suggest()
         for best in suggestion.candidates[:1]
     }
     return [first.get(term.iri, SILENCE) for term in terms]

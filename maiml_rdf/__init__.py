@@ -24,10 +24,13 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.lake.sharding import to_shards
     from maiml_rdf.sources.importing import import_file
+    from maiml_rdf.terms.checks import ConflictError
     from maiml_rdf.terms.thesaurus import Thesaurus
     from maiml_rdf.validation.inputs import validate
+    from maiml_rdf.web.serving import serve
 
 __all__ = [
+    "ConflictError",
     "InputError",
     "Lake",
     "LakeBusyError",
@@ -37,6 +40,7 @@ __all__ = [
     "QueryError",
     "Thesaurus",
     "import_file",
+    "serve",
     "to_maiml",
     "to_pnml",
     "to_rdf",
@@ -47,16 +51,18 @@ __all__ = [
 ]
 
 _HOMES = {
+    "ConflictError": "terms.checks",
     "Lake": "lake.lake",
     "Thesaurus": "terms.thesaurus",
     "import_file": "sources.importing",
+    "serve": "web.serving",
     "to_maiml": "graph.conversion",
     "to_pnml": "answers.process.pnml",
     "to_rdf": "graph.conversion",
     "to_shards": "lake.sharding",
     "to_xes": "answers.process.xes",
-    "verify": "integrity.verifying",
     "validate": "validation.inputs",
+    "verify": "integrity.verifying",
 }
 
 

@@ -1,6 +1,7 @@
-"""The exceptions and the warning that this package raises."""
+"""The exceptions and warnings that this package raises."""
 
 import warnings
+from collections.abc import Iterable
 
 
 class MaimlError(Exception):
@@ -51,6 +52,15 @@ class LakeBusyError(LakeError):
 
 class MaimlWarning(UserWarning):
     """Something odd in the input that did not stop the work."""
+
+
+class RefusalWarning(MaimlWarning):
+    """A file was left out, and the work went on with the others."""
+
+
+def warn_of_refusals(errors: Iterable[InputError]) -> None:
+    for error in errors:
+        warnings.warn(f"refused: {error}", RefusalWarning, stacklevel=3)
 
 
 def warn(source: str, message: str) -> None:

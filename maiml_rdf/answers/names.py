@@ -4,6 +4,7 @@ import difflib
 from dataclasses import dataclass
 
 from maiml_rdf.base.namespaces import THESAURUS_GRAPH
+from maiml_rdf.base.wording import did_you_mean
 from maiml_rdf.errors import InputError
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.sparql import iri, literal
@@ -125,5 +126,5 @@ class Lookup:
             for guess in guesses
             for word in difflib.get_close_matches(guess.casefold(), known, cutoff=0.7)
         )
-        hint = f"did you mean {' or '.join(list(near)[:3])}?" if near else "see `terms list`"
+        hint = did_you_mean(list(near), "see `terms list`")
         return InputError(name or "''", f"is neither a concept nor a term of these files; {hint}")

@@ -7,16 +7,21 @@ from typing import Any, Literal, TypedDict
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
-class OptionKeywords(TypedDict, total=False):
-    """The keyword arguments that the public functions pass on to `Options`."""
+class ParsingKeywords(TypedDict, total=False):
+    """The `Options` that decide what MaiML a file is read as."""
 
-    namespace: str | None
     encoding: str | None
-    max_table_rows: int
-    max_cells: int
     timezone: str | None
     operator: str | None
     date_order: DateOrder | None
+
+
+class OptionKeywords(ParsingKeywords, total=False):
+    """Those, and the ones that decide its graph."""
+
+    namespace: str | None
+    max_table_rows: int
+    max_cells: int
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,9 +33,6 @@ class Unit:
     def to_si(self, value: Fraction) -> float:
         return _nearest_float((value + self.offset) * self.factor)
 
-    def from_si(self, value: Fraction) -> float:
-        return _nearest_float(value / self.factor - self.offset)
-
     def as_difference(self) -> "Unit":
         """The unit of a spread: half a degree Celsius is half a kelvin."""
         return replace(self, offset=Fraction(0))

@@ -9,18 +9,15 @@ from typing import Annotated, NoReturn, TextIO
 
 import typer
 
-from maiml_rdf.base.decoding import readable
-from maiml_rdf.errors import MaimlError, MaimlWarning
+from maiml_rdf.cli.output import tell
+from maiml_rdf.errors import MaimlError, MaimlWarning, RefusalWarning
 
 FINDINGS = 1
 COULD_NOT_RUN = 2
 _COMMAND_MODULES = (
     *("convert", "importing", "lake", "query", "table", "export", "provenance"),
-    *("validate", "verify", "terms", "serve"),
+    *("validate", "verify", "terms", "term_decisions", "serve"),
 )
-_CONTROLS = {
-    code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code not in (9, 10)
-}
 
 
 def command_group(summary: str, *, completion: bool = False) -> typer.Typer:
@@ -59,16 +56,6 @@ def _common_options(
     pass
 
 
-def printable(text: str) -> str:
-    """``text`` with the control characters that would steer a terminal spelt out."""
-    return readable(text).translate(_CONTROLS)
-
-
-def tell(message: str) -> None:
-    """Say something on standard error, which leaves standard output to results."""
-    print(printable(message), file=sys.stderr)
-
-
 def _show_warning(
     message: Warning | str,
     category: type[Warning],
@@ -77,7 +64,7 @@ def _show_warning(
     file: TextIO | None = None,
     line: str | None = None,
 ) -> None:
-    tell(f"warning: {message}")
+    tell(str(message) if category is RefusalWarning else f"warning: {message}")
 
 
 def _fail(message: str) -> NoReturn:
@@ -85,9 +72,13 @@ def _fail(message: str) -> NoReturn:
     sys.exit(COULD_NOT_RUN)
 
 
-def main(arguments: list[str] | None = None) -> None:
+def all_commands() -> typer.Typer:
     for module in _COMMAND_MODULES:
         importlib.import_module(f"maiml_rdf.cli.{module}")
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -96,7 +87,7 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.showwarning = _show_warning
         try:
             try:
-                app(arguments, prog_name="maiml-rdf")
+                all_commands()(arguments, prog_name="maiml-rdf")
             finally:
                 sys.stdout.flush()
         except MaimlError as error:

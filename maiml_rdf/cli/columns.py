@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from maiml_rdf.cli.app import printable
+from maiml_rdf.cli.output import printable
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], widest: int = 100) -> str:
@@ -19,10 +19,6 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], widest: int = 
     return "".join("  ".join(padded(cells)).rstrip() + "\n" for cells in lines)
 
 
-def one_line(text: str, widest: int) -> str:
+def one_line(text: str, widest: int = 1_000) -> str:
     text = text if len(text) <= widest else f"{text[: widest - 1]}…"
     return printable(text).replace("\n", "\\n").replace("\t", "\\t")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")

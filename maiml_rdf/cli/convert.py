@@ -11,10 +11,12 @@ import typer
 
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
+from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app, tell
-from maiml_rdf.cli.columns import counted
-from maiml_rdf.errors import InputError, MaimlError
+from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
+from maiml_rdf.cli.output import emit, output_stream, refuse_overwriting, tell
+from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.errors import InputError, MaimlError, warn_of_refusals
 
 
 class Syntax(StrEnum):
@@ -27,8 +29,9 @@ class Syntax(StrEnum):
 
 
 @app.command("to-rdf")
+@makes_graphs
 def to_rdf(
-    context: typer.Context,
+    options: Options,
     files: Annotated[
         list[str],
         typer.Argument(
@@ -47,13 +50,6 @@ def to_rdf(
         bool, typer.Option("--as-lake", help="Add to the shards what makes their store a lake.")
     ] = False,
     scheduler: shared.Scheduler = None,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
-    max_cells: shared.MaxCells = Options.max_cells,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
     """Convert MaiML, or any format that `import` reads, to RDF."""
     from maiml_rdf.graph.batches import convert_all
@@ -62,32 +58,34 @@ def to_rdf(
     if shards or as_lake:
         if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
             raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
-        _to_shards(files, shards, shared.reading_options(context), as_lake, scheduler)
+        _to_shards(files, shards, options, as_lake, scheduler)
         return
     syntax = format or (syntax_by_name(output.name) if output and output.suffix else "nq")
     if syntax is None:
         raise InputError(str(output), f"is of no known syntax; give --format {'|'.join(Syntax)}")
-    shared.refuse_overwriting(output, files)
+    refuse_overwriting(output, files)
     paths = [file for file in files if file != shared.STANDARD_STREAM]
     stream = sys.stdin.buffer if shared.STANDARD_STREAM in files else None
-    refused = []
+    refused: list[InputError] = []
 
     def graphs() -> Iterator[bytes]:
-        for outcome in convert_all(paths, shared.reading_options(context), stream, scheduler):
+        for outcome in convert_all(paths, options, stream, scheduler):
             if isinstance(outcome, InputError):
                 refused.append(outcome)
-                tell(f"error: {outcome}")
             else:
                 yield outcome
 
     pieces = graphs()
     first = next(pieces, None)
     if first is None and refused:
+        for error in refused:
+            tell(f"error: {error}")
         raise typer.Exit(COULD_NOT_RUN)
     if first is None:
         raise InputError(", ".join(map(shown, files)), "holds no document")
-    with shared.output_stream(output) as target:
+    with output_stream(output) as target:
         write_nquads_as(chain([first], pieces), target, syntax)
+    warn_of_refusals(refused)
     if refused:
         raise typer.Exit(FINDINGS)
 
@@ -124,17 +122,13 @@ def to_maiml(
 
     If the RDF holds several files' graphs, OUT is a folder.
     """
-    from maiml_rdf.base.files import read_file, read_stream, write_whole
     from maiml_rdf.graph.backward import files_of, only_file, rebuild
     from maiml_rdf.graph.index import GraphIndex, Term
     from maiml_rdf.graph.revising import revision
     from maiml_rdf.graph.syntaxes import read_rdf
 
-    shared.refuse_overwriting(output, [graph_file, *([str(parent)] if parent else [])])
-    if graph_file == shared.STANDARD_STREAM:
-        source, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
-    else:
-        source, data = graph_file, read_file(Path(graph_file))
+    refuse_overwriting(output, [graph_file, parent])
+    source, data = shared.read_argument(graph_file)
     index = GraphIndex(read_rdf(data, source, format), source)
 
     def maiml_of(file: Term) -> bytes:
@@ -142,13 +136,9 @@ def to_maiml(
 
     if output and (output.is_dir() or (len(index.files) > 1 and not output.suffix)):
         for file in files_of(index):
-            maiml = maiml_of(file)
-            with write_whole(output / _name_for(file.value)) as stream:
-                stream.write(maiml)
-        return
-    maiml = maiml_of(only_file(index))
-    with shared.output_stream(output) as target:
-        target.write(maiml)
+            emit(maiml_of(file), output / _name_for(file.value))
+    else:
+        emit(maiml_of(only_file(index)), output)
 
 
 def _name_for(graph: str) -> str:

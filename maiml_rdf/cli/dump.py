@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import tell
-from maiml_rdf.cli.columns import counted
 from maiml_rdf.cli.lakes import opened
+from maiml_rdf.cli.output import tell
 
 
 def dump(
@@ -22,12 +22,14 @@ def dump(
             "--named-graphs", help="Name the graphs of the thesaurus, ontology and catalogue too."
         ),
     ] = False,
-    title: Annotated[str | None, typer.Option(metavar="TEXT", help="For the description.")] = None,
-    license: Annotated[str | None, typer.Option(metavar="IRI", help="For the description.")] = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The dataset's title.")] = None,
+    license: Annotated[
+        str | None, typer.Option(metavar="IRI", help="The dataset's licence.")
+    ] = None,
 ) -> None:
-    """Write the whole lake as N-Quads, which any store loads and `ingest` reads back.
+    """Write the whole lake as N-Quads.
 
-    An OUT that ends in .gz is compressed.
+    Any store loads them, and `ingest` reads them back. An OUT that ends in .gz is compressed.
     """
     from maiml_rdf.lake.dump.writing import dump_lake
 
@@ -35,9 +37,7 @@ def dump(
         report = dump_lake(
             repository.snapshot(),
             repository.thesaurus.folder,
-            sys.stdout.buffer
-            if output is None or str(output) == shared.STANDARD_STREAM
-            else output,
+            output or sys.stdout.buffer,
             attachments=attachments,
             named_graphs=named_graphs,
             title=title,

@@ -1,6 +1,5 @@
 """``maiml-rdf export``."""
 
-import json
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,24 +9,27 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from maiml_rdf.base.options import Options
+from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import app, tell
-from maiml_rdf.cli.columns import counted, one_line
+from maiml_rdf.cli.app import app
+from maiml_rdf.cli.columns import one_line
 from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.cli.output import as_json, refuse_overwriting, tell
 from maiml_rdf.cli.query import read_query
-from maiml_rdf.cli.verify import Format
+from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError
 
 if TYPE_CHECKING:
     from maiml_rdf.answers.export.request import Exported
 
 _NAMES_SHOWN = 6
-_WIDEST = 1_000
 
 
 @app.command()
+@makes_graphs
 def export(
-    context: typer.Context,
+    options: Options,
     output: Annotated[
         Path,
         typer.Option(
@@ -67,12 +69,9 @@ def export(
         ),
     ] = None,
     merge: Annotated[bool, typer.Option("--merge", help="Write one document from all.")] = False,
-    format: Annotated[Format, typer.Option(help="How to print the report.")] = Format.text,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
+    format: Annotated[
+        shared.ReportFormat, typer.Option(help="How to print the report.")
+    ] = shared.ReportFormat.text,
 ) -> None:
     """Regenerate MaiML from a lake.
 
@@ -83,7 +82,7 @@ def export(
     from maiml_rdf.answers.export.request import Request
 
     request = Request(
-        where=None if where is None else read_query(where, encoding)[0],
+        where=None if where is None else read_query(where, options.encoding)[0],
         files=files or None,
         harmonize=harmonize,
         to=to,
@@ -92,16 +91,17 @@ def export(
         drop_namespaces=drop_namespaces or (),
         merge=merge,
     )
-    is_piped = str(output) == shared.STANDARD_STREAM
-    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
-        target = sys.stdout.buffer if is_piped else output
+    path = shared.local_output(output)
+    refuse_overwriting(path, paths or ())
+    with lake_or_files(lake, paths, thesaurus, options) as repository:
+        target = path or sys.stdout.buffer
         exported = exporting.export(repository.snapshot(), repository.thesaurus, request, target)
-        say = tell if is_piped else print
-        if format is Format.json:
-            say(json.dumps([asdict(each) for each in exported], indent=2, ensure_ascii=False))
+        say = print if path else tell
+        if format == "json":
+            say(as_json([asdict(each) for each in exported]).rstrip())
         else:
             for line in _report(exported, merged=merge):
-                say(one_line(line, _WIDEST))
+                say(one_line(line))
         if not exported:
             tell("warning: no document matches, so nothing was written")
 
@@ -126,6 +126,4 @@ def _report(exported: "list[Exported]", *, merged: bool) -> Iterator[str]:
     if left:
         yield "Not translated (--format json lists all):"
     for reason, terms in left.items():
-        names = list(terms.values())
-        more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-        yield f"  {reason}: {', '.join(names[:_NAMES_SHOWN])}{more}"
+        yield f"  {reason}: {first_few(list(terms.values()), _NAMES_SHOWN)}"

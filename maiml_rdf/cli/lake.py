@@ -1,31 +1,28 @@
 """``maiml-rdf ingest`` and ``maiml-rdf lake``."""
 
-import json
 from dataclasses import asdict
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import FINDINGS, app, command_group, printable
-from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.app import FINDINGS, app, command_group
+from maiml_rdf.cli.columns import aligned
 from maiml_rdf.cli.dump import dump
 from maiml_rdf.cli.lakes import ingest_aloud, opened
+from maiml_rdf.cli.output import as_json, emit, format_for, printable
+from maiml_rdf.cli.reading import makes_graphs
 
 lake_commands = command_group("See what a lake holds, take files out, or dump it.")
 app.add_typer(lake_commands, name="lake")
 
 
-class StatusFormat(StrEnum):
-    text = "text"
-    json = "json"
-
-
 @app.command()
+@makes_graphs
 def ingest(
-    context: typer.Context,
+    options: Options,
     paths: Annotated[
         list[str],
         typer.Argument(metavar="PATH...", help="Files, bundles, folders, URLs and dumps."),
@@ -42,19 +39,11 @@ def ingest(
     graph_store_url: Annotated[
         str | None, typer.Option(metavar="URL", help="A server's URL for the Graph Store Protocol.")
     ] = None,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
-    max_cells: shared.MaxCells = Options.max_cells,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
     """Put files into a lake, making it if need be.
 
     Unchanged files are passed over, and a changed file replaces its old graph.
     """
-    options = shared.reading_options(context)
     with opened(lake, thesaurus, update_url, graph_store_url) as repository:
         report = ingest_aloud(repository, paths, options, strict=strict, scheduler=scheduler)
     print(report)
@@ -65,10 +54,9 @@ def ingest(
 @lake_commands.command()
 def status(
     lake: shared.LakeOption,
-    files: Annotated[bool, typer.Option("--files", help="List every file.")] = False,
-    format: Annotated[
-        StatusFormat, typer.Option(help="JSON always lists every file.")
-    ] = StatusFormat.text,
+    files: Annotated[bool, typer.Option("--files", help="List every file, as JSON does.")] = False,
+    format: shared.TextOrJson = None,
+    output: shared.Output = None,
 ) -> None:
     """Count a lake's files and documents, by vendor."""
     from maiml_rdf.lake.status import documents_by_vendor, list_files
@@ -78,31 +66,32 @@ def status(
         held = list_files(repository.backend.snapshot())
     vendors = documents_by_vendor(held)
     documents = len({file.graph for file in held})
-    if format is StatusFormat.json:
+    if (format or format_for(output, shared.ReportFormat.text)) == "json":
         listing = {"documents": documents, "vendors": vendors, "files": list(map(asdict, held))}
-        print(json.dumps(listing, ensure_ascii=False, indent=2))
+        emit(as_json(listing), output)
         return
     paths = len({file.path for file in held})
-    print(f"{counted(documents, 'document')} from {counted(paths, 'file')}")
+    text = f"{counted(documents, 'document')} from {counted(paths, 'file')}\n"
     if files:
         rows = [[short_iri(file.graph), ", ".join(file.vendors), file.path] for file in held]
-        print("\n" + aligned(("graph", "vendor", "path"), rows, widest=4096), end="")
+        text += "\n" + aligned(("graph", "vendor", "path"), rows, widest=4096)
     elif held:
         rows = [[name or "(none)", f"{count:,}"] for name, count in sorted(vendors.items())]
-        print("\n" + aligned(("vendor", "documents"), rows), end="")
+        text += "\n" + aligned(("vendor", "documents"), rows)
+    emit(text, output)
 
 
 @lake_commands.command()
 def remove(
-    names: Annotated[
+    files: Annotated[
         list[str],
-        typer.Argument(metavar="NAME...", help="A path, a folder, a file name or a graph name."),
+        typer.Argument(metavar="FILE...", help="A path, a folder, a file name or a graph name."),
     ],
     lake: shared.LakeOption,
 ) -> None:
     """Take files out of a lake. The files themselves are left alone."""
     with opened(lake) as repository:
-        for path in repository.remove(names):
+        for path in repository.remove(files):
             print(printable(f"removed {path}"))
 
 

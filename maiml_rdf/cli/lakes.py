@@ -11,8 +11,8 @@ import typer
 
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
-from maiml_rdf.cli.app import FINDINGS, tell
-from maiml_rdf.errors import InputError, MaimlError
+from maiml_rdf.cli.app import FINDINGS
+from maiml_rdf.errors import InputError, MaimlError, warn_of_refusals
 
 if TYPE_CHECKING:
     from maiml_rdf.lake.ingest import IngestReport, Progress
@@ -34,25 +34,33 @@ def opened(
         yield repository
 
 
+def chosen_lake(lake: str | None, paths: Sequence[str] | None, usage: str) -> str | None:
+    """None if the command is to work on ``paths``, which win over ``MAIML_RDF_LAKE``."""
+    if not lake and not paths:
+        raise MaimlError(f"name a lake with --lake LAKE, or files with {usage}")
+    if paths and lake and lake != os.environ.get("MAIML_RDF_LAKE"):
+        raise MaimlError(f"give --lake LAKE or {usage}, not both")
+    return None if paths else lake
+
+
 @contextmanager
 def lake_or_files(
-    lake: str | None,
-    paths: Sequence[str] | None,
-    thesaurus: Path | None = None,
-    options: Options | None = None,
+    lake: str | None, paths: Sequence[str] | None, thesaurus: Path | None, options: Options
 ) -> Iterator["Repository"]:
     """For ``--lake`` or ``--from``. If some file was refused, the command ends with status 1."""
-    if not lake and not paths:
-        raise MaimlError("name a lake with --lake LAKE, or files with --from PATH")
-    if paths and lake and lake != os.environ.get("MAIML_RDF_LAKE"):
-        raise MaimlError("give --lake or --from, not both")
-    with opened(None if paths else lake, thesaurus) as repository:
-        report = ingest_aloud(repository, paths, options or Options()) if paths else None
-        if report and not report.added:
-            raise InputError(", ".join(map(shown, paths or ())), "no document could be read")
+    with opened(chosen_lake(lake, paths, "--from PATH"), thesaurus) as repository:
+        report = ingest_some(repository, paths, options) if paths else None
         yield repository
     if report and report.refused:
         raise typer.Exit(FINDINGS)
+
+
+def ingest_some(repository: "Repository", paths: Sequence[str], options: Options) -> "IngestReport":
+    """Raises `InputError` if no document goes in."""
+    report = ingest_aloud(repository, paths, options)
+    if not report.added:
+        raise InputError(", ".join(map(shown, paths)), "no document could be read")
+    return report
 
 
 def ingest_aloud(
@@ -67,8 +75,7 @@ def ingest_aloud(
         report = repository.ingest(
             paths, options, strict=strict, progress=progress, scheduler=scheduler
         )
-    for error in report.refused:
-        tell(f"refused: {error}")
+    warn_of_refusals(report.refused)
     return report
 
 

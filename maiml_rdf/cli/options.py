@@ -1,27 +1,42 @@
-"""Options that several commands share, so that each is spelt and explained once."""
+"""Options and arguments that commands share, so that each is spelt and explained once."""
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import IO, Annotated
 
 import typer
 
-from maiml_rdf.base.files import write_whole
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.errors import InputError
 
 STANDARD_STREAM = "-"
 _LAKE = "The lake's folder, or its SPARQL server's URL."
 
 
-class DateOrder(StrEnum):
-    dmy = "dmy"
-    mdy = "mdy"
-    ymd = "ymd"
+class ReportFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
+def local_output(path: Path | None) -> Path | None:
+    """None stands for standard output."""
+    if path and len(path.parts) > 1 and re.fullmatch(r"[A-Za-z][\w+.-]+:", path.parts[0]):
+        cause = "-o takes a path, not a URL; `to-rdf --shards` writes to URLs"
+        raise InputError(f"{path.parts[0]}//…", cause)
+    return None if str(path) == STANDARD_STREAM else path
+
+
+def path_or_stdin(argument: str) -> str | IO[bytes]:
+    return sys.stdin.buffer if argument == STANDARD_STREAM else argument
+
+
+def read_argument(argument: str) -> tuple[str, bytes]:
+    """What messages call the file, or standard input, and its content."""
+    if argument == STANDARD_STREAM:
+        return "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
+    return argument, read_file(Path(argument))
 
 
 LakeOption = Annotated[
@@ -48,57 +63,18 @@ ThesaurusFolder = Annotated[
 ]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="OUT", help="Write here, not to standard output."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        callback=local_output,
+        help="Write here, not to standard output.",
+    ),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
 ]
-Namespace = Annotated[
-    str | None,
-    typer.Option(metavar="IRI", help="Namespace of unprefixed terms, in place of their vendor's."),
+OneFile = Annotated[str, typer.Argument(metavar="FILE", help="The file, or - for standard input.")]
+TextOrJson = Annotated[
+    ReportFormat | None, typer.Option(help="Default: by OUT's extension, else text.")
 ]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Text encoding of the input, such as cp932.")
-]
-MaxTableRows = Annotated[
-    int, typer.Option(min=0, metavar="N", help="Longest table to spell out as cells.")
-]
-MaxCells = Annotated[int, typer.Option(min=0, metavar="N", help="Most cells for one file.")]
-Timezone = Annotated[
-    str | None,
-    typer.Option(metavar="ZONE", help="Imported formats: zone of times that state none."),
-]
-Operator = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Imported formats: operator of files that name none."),
-]
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option(help="Imported formats: how to read a date such as 01/02/03.")
-]
-
-
-@contextmanager
-def output_stream(output: Path | None) -> Iterator[IO[bytes]]:
-    """The file named by ``-o``, written whole or not at all, or else standard output."""
-    if output is None or str(output) == STANDARD_STREAM:
-        yield sys.stdout.buffer
-    elif len(output.parts) > 1 and re.fullmatch(r"[A-Za-z][\w+.-]+:", output.parts[0]):
-        cause = "-o takes a path, not a URL; `to-rdf --shards` writes to URLs"
-        raise InputError(f"{output.parts[0]}//…", cause)
-    else:
-        with write_whole(output) as stream:
-            yield stream
-
-
-def reading_options(context: typer.Context) -> Options:
-    """Those of the command's options that shape how a file is read."""
-    given = context.params
-    return Options(
-        **{name: given[name] for name in OptionKeywords.__annotations__ if name in given}
-    )
-
-
-def refuse_overwriting(output: Path | None, files: list[str]) -> None:
-    for file in files:
-        if output and output.is_file() and Path(file).resolve() == output.resolve():
-            raise InputError(file, "is both the input and the output; name another output")

@@ -4,16 +4,19 @@ import os
 import re
 import sys
 from enum import StrEnum
-from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
+from maiml_rdf.base.decoding import decode_text, readable
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import app, tell
-from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.app import app
+from maiml_rdf.cli.columns import aligned
 from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.cli.output import output_stream, refuse_overwriting, tell
+from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError, QueryError
 
 if TYPE_CHECKING:
@@ -36,8 +39,9 @@ _RESULT_FORMATS = ("csv", "tsv", "json", "xml")
 
 
 @app.command()
+@makes_graphs
 def query(
-    context: typer.Context,
+    options: Options,
     sparql: Annotated[
         str, typer.Argument(metavar="QUERY", help="SPARQL, a .rq file, or - for standard input.")
     ],
@@ -52,27 +56,22 @@ def query(
     allow_service: Annotated[
         bool, typer.Option("--allow-service", help="Let SERVICE call the servers that it names.")
     ] = False,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
-    max_cells: shared.MaxCells = Options.max_cells,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
     """Answer a SPARQL query over a lake, or over files.
 
-    The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt and unit need no declaration.
+    The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt, quantitykind and unit need no
+    declaration.
     """
     from maiml_rdf.store.serialising import evaluating
 
-    text, file = read_query(sparql, encoding)
+    text, file = read_query(sparql, options.encoding)
+    refuse_overwriting(output, [file, *(paths or ())])
     chosen = format or AnswerFormat.__members__.get(output.suffix[1:].lower() if output else "")
-    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+    with lake_or_files(lake, paths, thesaurus, options) as repository:
         snapshot = repository.snapshot()
         try:
             answer = snapshot.query(text, allow_service=allow_service)
-            with evaluating(), shared.output_stream(output) as stream:
+            with evaluating(), output_stream(output) as stream:
                 _write(answer, chosen, stream)
         except QueryError as error:
             raise QueryError(f"{file}: {error}" if file else str(error)) from None
@@ -80,15 +79,10 @@ def query(
 
 def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text of a QUERY argument, and the name of its file if it has one."""
-    from maiml_rdf.base.decoding import decode_text, readable
-    from maiml_rdf.base.files import read_file, read_stream
-
-    if argument == shared.STANDARD_STREAM:
-        file, data = "<stdin>", read_stream(sys.stdin.buffer, "<stdin>")
-    elif os.path.lexists(argument) or re.fullmatch(r"(?i)[^{}\n]*\.(rq|sparql)", argument):
-        file, data = argument, read_file(Path(argument))
-    else:
+    is_file = os.path.lexists(argument) or re.fullmatch(r"(?i)[^{}\n]*\.(rq|sparql)", argument)
+    if not is_file and argument != shared.STANDARD_STREAM:
         return readable(argument), None
+    file, data = shared.read_argument(argument)
     try:  # --encoding may be meant for the files of --from alone
         return decode_text(data, file), file
     except InputError:

@@ -1,36 +1,36 @@
 """``maiml-rdf serve``."""
 
-import os
 import signal
 import sys
-import tempfile
-from contextlib import ExitStack
-from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from maiml_rdf.base.extras import require
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import app, tell
-from maiml_rdf.cli.lakes import ingest_aloud, opened
-from maiml_rdf.errors import InputError, MaimlError
+from maiml_rdf.cli.app import app
+from maiml_rdf.cli.lakes import chosen_lake, ingest_some
+from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.web.settings import HOST, PORT, TIMEOUT
+
+if TYPE_CHECKING:
+    from maiml_rdf.lake.repository import Repository
 
 
 @app.command()
+@makes_graphs
 def serve(
-    context: typer.Context,
+    options: Options,
     lake: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any that is free.")
-    ] = 8000,
+    ] = PORT,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond loopback it needs --token.")
-    ] = "127.0.0.1",
+    ] = HOST,
     token: Annotated[
         str | None,
         typer.Option(
@@ -41,46 +41,24 @@ def serve(
     ] = None,
     timeout: Annotated[
         float, typer.Option(min=0.01, metavar="SECONDS", help="Stop a query that takes longer.")
-    ] = 60,
+    ] = TIMEOUT,
     curate: Annotated[
         bool, typer.Option("--curate", help="Let the Curation page write to the thesaurus.")
     ] = False,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
-    max_cells: shared.MaxCells = Options.max_cells,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
     """Serve a SPARQL endpoint, and a workbench for the browser."""
-    for module in ("flask", "waitress"):
-        require(module, extra="web", purpose="serve")
-    from maiml_rdf.web import server
-    from maiml_rdf.web.settings import Settings
+    from maiml_rdf.web.serving import serve_lake
 
-    lake = None if paths and lake == os.environ.get("MAIML_RDF_LAKE") else lake
-    if bool(lake) == bool(paths):
-        raise MaimlError("name either a lake with --lake LAKE, or files with --from PATH")
-    with ExitStack() as stack:
-        # Ended like Ctrl-C, so that the workers and the scratch folder go too.
-        previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        stack.callback(signal.signal, signal.SIGTERM, previous)
-        listener = stack.enter_context(server.listen(host, port, token))
-        folder = tempfile.TemporaryDirectory(prefix="maiml-rdf-", ignore_cleanup_errors=True)
-        scratch = Path(stack.enter_context(folder))
-        # Workers are processes, which cannot share a lake in memory.
-        location = lake or str(scratch / "lake")
-        with opened(location, thesaurus) as repository:
-            if curate and not (repository.thesaurus.folder if lake else thesaurus):
-                raise MaimlError("--curate has nowhere to keep decisions; give --thesaurus FOLDER")
-            title = ", ".join(map(shown, paths)) if paths else repository.backend.name
-            if paths and not ingest_aloud(repository, paths, shared.reading_options(context)).added:
-                raise InputError(title, "no document could be read")
-            repository.snapshot()  # a mistyped lake is told now, and not on every page
-        settings = Settings(location, title, scratch, thesaurus, curate)
-        server.serve(listener, settings, timeout=timeout, token=token, announce=_announce)
+    def fill(repository: "Repository") -> str:
+        ingest_some(repository, paths or (), options)
+        return ", ".join(map(shown, paths or ()))
 
-
-def _announce(url: str) -> None:
-    tell(f"Workbench: {url}\nSPARQL:    {url}sparql\nPress Ctrl-C to stop.")
+    served = chosen_lake(lake, paths, "--from PATH") or fill
+    # Ended like Ctrl-C, so that the workers and the scratch folder go too.
+    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    try:
+        serve_lake(
+            served, thesaurus, host=host, port=port, token=token, timeout=timeout, curate=curate
+        )
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import app, tell
-from maiml_rdf.cli.columns import aligned, counted
+from maiml_rdf.cli.app import app
+from maiml_rdf.cli.columns import aligned
 from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.cli.output import emit, refuse_overwriting, tell
+from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError, MaimlError
 
 if TYPE_CHECKING:
@@ -37,8 +40,9 @@ Format = Annotated[
 
 
 @app.command()
+@makes_graphs
 def table(
-    context: typer.Context,
+    options: Options,
     columns: Columns = None,
     where: Annotated[
         list[str] | None,
@@ -69,22 +73,16 @@ def table(
     ] = False,
     format: Format = None,
     output: shared.Output = None,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    max_table_rows: shared.MaxTableRows = Options.max_table_rows,
-    max_cells: shared.MaxCells = Options.max_cells,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
-    """Make a table with a row for each run and a column for each concept or term.
+    """Make a table of concepts or terms, with a row for each run.
 
     Each row begins with file, results, vendor, instrument, time and sample; name some of these as
     columns to get only those. A filter compares with = != < <= > >=, or with ~ for "contains".
     """
     from maiml_rdf.answers.table import make_table
 
-    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+    refuse_overwriting(output, paths or ())
+    with lake_or_files(lake, paths, thesaurus, options) as repository:
         found = make_table(
             repository.snapshot(),
             repository.thesaurus,
@@ -97,8 +95,7 @@ def table(
             empty_rows=not no_empty_rows,
         )
         if show_query:
-            with shared.output_stream(output) as stream:
-                stream.write(found.sparql.encode())
+            emit(found.sparql, output)
         else:
             _write(found, format, output)
         for note in found.notes:
@@ -106,8 +103,9 @@ def table(
 
 
 @app.command()
+@makes_graphs
 def arrays(
-    context: typer.Context,
+    options: Options,
     columns: Columns = None,
     table: Annotated[
         str | None,
@@ -121,16 +119,15 @@ def arrays(
     thesaurus: shared.ThesaurusFolder = None,
     format: Format = None,
     output: shared.Output = None,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
-    """List the spectra, tables and grids; with --column or --table, give their items."""
+    """List the spectra, tables and grids, or give their items.
+
+    --column or --table gives the items.
+    """
     from maiml_rdf.answers.arrays import find_arrays
 
-    with lake_or_files(lake, paths, thesaurus, shared.reading_options(context)) as repository:
+    refuse_overwriting(output, paths or ())
+    with lake_or_files(lake, paths, thesaurus, options) as repository:
         snapshot = repository.snapshot()
         found = find_arrays(snapshot, repository.thesaurus, columns or (), file=file, table=table)
         if columns and not found:
@@ -139,15 +136,13 @@ def arrays(
 
 
 def _write(table: "Table", format: TableFormat | None, output: Path | None) -> None:
-    file = None if str(output) == shared.STANDARD_STREAM else output
-    if format == TableFormat.table or not (format or file):
+    if format == TableFormat.table or not (format or output):
         lines = (list(map(_brief, row)) for row in table.rows)
-        with shared.output_stream(file) as stream:
-            stream.write(aligned(table.columns, lines, _WIDEST_CELL).encode())
-    elif format == TableFormat.parquet and not file and sys.stdout.isatty():
+        emit(aligned(table.columns, lines, _WIDEST_CELL), output)
+    elif format == TableFormat.parquet and not output and sys.stdout.isatty():
         raise InputError("--format parquet", "is not text; name a file with -o")
     else:
-        table.write(file or sys.stdout.buffer, format)
+        table.write(output or sys.stdout.buffer, format)
     sys.stdout.flush()
     if sys.stderr.isatty():
         tell(counted(len(table), "row"))

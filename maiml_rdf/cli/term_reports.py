@@ -1,11 +1,11 @@
 """How the ``terms`` commands lay out what they found."""
 
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from maiml_rdf.cli.columns import aligned, one_line
+from maiml_rdf.cli.output import as_json
 from maiml_rdf.terms.sheets import write_sheet
 
 if TYPE_CHECKING:
@@ -142,7 +142,7 @@ def imported(counts: "Imported") -> str:
 
 def _whole(records: list[Record], columns: Sequence[str], format: str) -> str:
     if format == "json":
-        return json.dumps(records, ensure_ascii=False, indent=2) + "\n"
+        return as_json(records)
     rows = (
         {name: "|".join(v) if isinstance(v, list | tuple) else str(v) for name, v in row.items()}
         for row in records

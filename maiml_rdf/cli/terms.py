@@ -1,4 +1,4 @@
-"""``maiml-rdf terms``: a curator's whole job."""
+"""``maiml-rdf terms``: seeing, checking and exporting what the thesaurus says."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from maiml_rdf.cli import term_reports as reports
-from maiml_rdf.cli.app import FINDINGS, app, command_group, printable, tell
+from maiml_rdf.cli.app import FINDINGS, app, command_group
 from maiml_rdf.cli.lakes import opened
-from maiml_rdf.cli.options import Encoding, LakeOption, Output, ThesaurusFolder, output_stream
-from maiml_rdf.terms.mappings import Match
+from maiml_rdf.cli.options import LakeOption, Output, ThesaurusFolder
+from maiml_rdf.cli.output import emit, format_for, tell
+from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
 
 if TYPE_CHECKING:
@@ -43,15 +44,6 @@ class ExchangeFormat(StrEnum):
     owl = "owl"
 
 
-_FORMAT_OF_SUFFIX = {
-    ".ttl": ExchangeFormat.skos,
-    ".owl": ExchangeFormat.owl,
-    ".rdf": ExchangeFormat.owl,
-}
-
-TermName = Annotated[str, typer.Argument(metavar="TERM")]
-Target = Annotated[str, typer.Argument(metavar="TARGET", help="A concept, or another term.")]
-Spelling = Annotated[str, typer.Argument(metavar="SPELLING", help="As the files write it.")]
 Words = Annotated[
     list[str] | None, typer.Argument(metavar="[WORD]...", help="Only those that hold each word.")
 ]
@@ -61,13 +53,10 @@ AnyLake = Annotated[
         "--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="Without it: the shipped thesaurus."
     ),
 ]
-Author = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Who decides. Default: MAIML_RDF_AUTHOR, else your login."),
+Listing = Annotated[
+    ListFormat | None,
+    typer.Option(help="Default: by OUT's extension, else a table, which is shortened."),
 ]
-Comment = Annotated[str, typer.Option("--comment", "-m", metavar="TEXT", help="Why.")]
-Force = Annotated[bool, typer.Option("--force", help="Go on despite what `terms check` finds.")]
-Listing = Annotated[ListFormat, typer.Option(help="A table is shortened; the others are whole.")]
 
 
 @terms.command("list")
@@ -81,22 +70,21 @@ def list_(
     coverage: Annotated[
         bool, typer.Option("--coverage", help="Instead, count each vendor's mapped terms.")
     ] = False,
-    format: Listing = ListFormat.table,
+    format: Listing = None,
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
     """List the terms that the lake's files use as keys."""
     if coverage and (words or unmapped or unknown_units):
-        raise typer.BadParameter(
-            "it counts all terms, and takes no filter", param_hint="--coverage"
-        )
-    with _opened(lake, folder) as thesaurus:
+        raise MaimlError("--coverage counts all terms, and takes no filter")
+    format = format or format_for(output, ListFormat.table)
+    with opened_thesaurus(lake, folder) as thesaurus:
         if coverage:
-            _emit(reports.coverage(thesaurus.coverage(), format), output)
+            emit(reports.coverage(thesaurus.coverage(), format), output)
             return
         search = " ".join(words or ())
         found = thesaurus.terms(search, unmapped=unmapped, unknown_units=unknown_units)
-        _emit(reports.terms(found, thesaurus.shortener(), format), output)
+        emit(reports.terms(found, thesaurus.shortener(), format), output)
     if not found:
         tell("no such terms")
 
@@ -105,14 +93,15 @@ def list_(
 def concepts(
     words: Words = None,
     lake: AnyLake = None,
-    format: Listing = ListFormat.table,
+    format: Listing = None,
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
     """List the concepts, or search their labels and definitions."""
-    with _opened(lake, folder) as thesaurus:
+    format = format or format_for(output, ListFormat.table)
+    with opened_thesaurus(lake, folder) as thesaurus:
         found = thesaurus.concepts(" ".join(words or ()))
-        _emit(reports.concepts(found, thesaurus.shortener(), format), output)
+        emit(reports.concepts(found, thesaurus.shortener(), format), output)
     if not found:
         tell("no such concepts; `terms add-concept` adds one")
 
@@ -125,143 +114,24 @@ def suggest(
         float, typer.Option(min=0, max=1, metavar="N", help="From 0.8 it counts as high.")
     ] = LEAST_CONFIDENCE,
     format: Annotated[
-        SuggestionFormat, typer.Option(help="sssom gives a file to review and import.")
-    ] = SuggestionFormat.text,
+        SuggestionFormat | None,
+        typer.Option(
+            help="sssom is for review and import. Default: sssom for OUT.tsv, json for OUT.json."
+        ),
+    ] = None,
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
     """Suggest concepts for the unmapped terms. Changes nothing."""
-    with _opened(lake, folder) as thesaurus:
+    format = format or format_for(output, SuggestionFormat.text, {"tsv": SuggestionFormat.sssom})
+    with opened_thesaurus(lake, folder) as thesaurus:
         found = thesaurus.suggest(" ".join(words or ()), min_confidence=min_confidence)
         if format is SuggestionFormat.sssom:
-            _emit(thesaurus.export_suggestions(found), output)
+            emit(thesaurus.export_suggestions(found), output)
         else:
-            _emit(reports.suggestions(found, thesaurus.shortener(), format), output)
+            emit(reports.suggestions(found, thesaurus.shortener(), format), output)
     if not found:
         tell("nothing to suggest; `terms list --unmapped` shows what is left")
-
-
-@terms.command("map")
-def map_(
-    term: TermName,
-    target: Target,
-    lake: LakeOption,
-    match: Annotated[
-        Match, typer.Option(help="Only exact gives maiml:means. broad: TARGET is the broader.")
-    ] = Match.exact,
-    comment: Comment = "",
-    author: Author = None,
-    force: Force = False,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Match a term to a concept or another term."""
-    with _opened(lake, folder) as thesaurus:
-        row = thesaurus.map(term, target, match, author=author, comment=comment, force=force)
-        _emit(f"recorded: {row.describe(thesaurus.shortener())}\n")
-
-
-@terms.command()
-def reject(
-    term: TermName,
-    target: Target,
-    lake: LakeOption,
-    match: Annotated[
-        Match | None, typer.Option(help="Default: the match in force, else exact.")
-    ] = None,
-    comment: Comment = "",
-    author: Author = None,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Say that a match does not hold, shipped or suggested."""
-    with _opened(lake, folder) as thesaurus:
-        row = thesaurus.reject(term, target, match, author=author, comment=comment)
-        _emit(f"recorded: {row.describe(thesaurus.shortener())}\n")
-
-
-@terms.command()
-def unmap(
-    term: TermName,
-    lake: LakeOption,
-    target: Annotated[str | None, typer.Argument(metavar="[TARGET]", help="Default: all.")] = None,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Remove the lake's own matches or rejections of a term."""
-    with _opened(lake, folder) as thesaurus:
-        rows, short = thesaurus.unmap(term, target), thesaurus.shortener()
-        _emit("".join(f"removed: {row.describe(short)}\n" for row in rows))
-
-
-@terms.command()
-def add_concept(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="PurgeTime gives lab:PurgeTime.")],
-    lake: LakeOption,
-    label: Annotated[str | None, typer.Option(metavar="TEXT", help="In English.")] = None,
-    japanese_label: Annotated[str | None, typer.Option(metavar="TEXT")] = None,
-    other_label: Annotated[
-        list[str] | None, typer.Option(metavar="TEXT", help="A synonym. May repeat.")
-    ] = None,
-    definition: Annotated[str, typer.Option(metavar="TEXT")] = "",
-    broader: Annotated[str | None, typer.Option(metavar="CONCEPT")] = None,
-    quantity_kind: Annotated[
-        str | None, typer.Option(metavar="KIND", help="Such as Time. Units are checked against it.")
-    ] = None,
-    comment: Comment = "",
-    author: Author = None,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Add a concept of the lab's own."""
-    with _opened(lake, folder) as thesaurus:
-        concept = thesaurus.add_concept(
-            name,
-            label=label,
-            japanese_label=japanese_label,
-            other_labels=other_label or (),
-            definition=definition,
-            broader=broader,
-            quantity_kind=quantity_kind,
-            author=author,
-            comment=comment,
-        )
-        _emit(f"added: {thesaurus.shortener()(concept.iri)}\n")
-
-
-@terms.command()
-def add_unit(
-    spelling: Spelling,
-    unit: Annotated[str, typer.Argument(metavar="UNIT", help="A known unit, such as mL/min.")],
-    lake: LakeOption,
-    comment: Comment = "",
-    author: Author = None,
-    force: Force = False,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Teach the lake a spelling of a unit."""
-    with _opened(lake, folder) as thesaurus:
-        thesaurus.add_unit(spelling, unit, author=author, comment=comment, force=force)
-    _emit(f"recorded: {spelling} is read as {unit}\n")
-
-
-@terms.command()
-def remove_unit(spelling: Spelling, lake: LakeOption, folder: ThesaurusFolder = None) -> None:
-    """Forget a spelling that was taught."""
-    with _opened(lake, folder) as thesaurus:
-        thesaurus.remove_unit(spelling)
-    _emit(f"removed: {spelling}\n")
-
-
-@terms.command("import")
-def import_(
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
-    lake: LakeOption,
-    encoding: Encoding = None,
-    author: Author = None,
-    force: Force = False,
-    folder: ThesaurusFolder = None,
-) -> None:
-    """Take in an SSSOM table, or SKOS or OWL: all of it or none."""
-    with _opened(lake, folder) as thesaurus:
-        counts = thesaurus.import_file(file, encoding=encoding, author=author, force=force)
-    _emit(reports.imported(counts))
 
 
 @terms.command()
@@ -276,9 +146,11 @@ def export(
     folder: ThesaurusFolder = None,
 ) -> None:
     """Write the thesaurus as SSSOM, SKOS or OWL."""
-    implied = _FORMAT_OF_SUFFIX.get(output.suffix.lower() if output else "", ExchangeFormat.sssom)
-    with _opened(lake, folder) as thesaurus:
-        _emit(thesaurus.export((format or implied).value, own=own), output)
+    implied = format_for(
+        output, ExchangeFormat.sssom, {"ttl": ExchangeFormat.skos, "rdf": ExchangeFormat.owl}
+    )
+    with opened_thesaurus(lake, folder) as thesaurus:
+        emit(thesaurus.export((format or implied).value, own=own), output)
 
 
 @terms.command()
@@ -287,23 +159,24 @@ def check(
     reason: Annotated[
         bool, typer.Option("--reason", help="Also run HermiT. Needs Java and the extra reasoning.")
     ] = False,
+    output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
     """Find mappings that contradict each other or their units."""
-    with _opened(lake, folder) as thesaurus:
+    with opened_thesaurus(lake, folder) as thesaurus:
         findings = thesaurus.check()
         if reason:
             classified = thesaurus.classify()
             findings += classified.findings
             if classified.concepts_above:
                 tell(f"HermiT classified {len(classified.concepts_above):,} concepts and terms")
-    _emit("".join(f"{finding}\n" for finding in findings) or "no findings\n")
+    emit("".join(f"{finding}\n" for finding in findings) or "no findings\n", output)
     if findings:
         raise typer.Exit(FINDINGS)
 
 
 @contextmanager
-def _opened(location: str | None, folder: Path | None) -> Iterator["Thesaurus"]:
+def opened_thesaurus(location: str | None, folder: Path | None) -> Iterator["Thesaurus"]:
     from maiml_rdf.terms.checks import ConflictError
 
     try:
@@ -313,8 +186,3 @@ def _opened(location: str | None, folder: Path | None) -> Iterator["Thesaurus"]:
     except ConflictError as refusal:
         tell(f"refused: {refusal}\nnothing was changed; correct this, or overrule it with --force")
         raise typer.Exit(FINDINGS) from None
-
-
-def _emit(text: str, output: Path | None = None) -> None:
-    with output_stream(output) as stream:
-        stream.write((printable(text) if stream.isatty() else text).encode(errors="replace"))

@@ -1,6 +1,5 @@
-"""``validate``."""
+"""``maiml-rdf validate``."""
 
-import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -8,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from maiml_rdf.base.options import Options
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import FINDINGS, app, printable
-from maiml_rdf.cli.lakes import opened
+from maiml_rdf.cli.app import FINDINGS, app
+from maiml_rdf.cli.lakes import chosen_lake, opened
+from maiml_rdf.cli.output import emit, format_for, printable, refuse_overwriting
+from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import MaimlError
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ class Format(StrEnum):
     text = "text"
     json = "json"
     turtle = "turtle"
+    ttl = "ttl"
 
 
 class Engine(StrEnum):
@@ -29,12 +32,13 @@ class Engine(StrEnum):
 
 
 @app.command()
+@makes_graphs
 def validate(
-    context: typer.Context,
+    options: Options,
     paths: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="PATH...", help="Files, bundles, folders, RDF files, or - for standard input."
+            metavar="[PATH]...", help="Files, bundles, folders, RDF files, or - for standard input."
         ),
     ] = None,
     lake: shared.OptionalLake = None,
@@ -44,8 +48,11 @@ def validate(
     ] = None,
     thesaurus: shared.ThesaurusFolder = None,
     format: Annotated[
-        Format, typer.Option(help="turtle is the standard SHACL report.")
-    ] = Format.text,
+        Format | None,
+        typer.Option(
+            help="turtle, or ttl, is the SHACL report. Default: by OUT's extension, else text."
+        ),
+    ] = None,
     each: Annotated[
         bool, typer.Option("--each", help="In text, give every repeat of a warning its own line.")
     ] = False,
@@ -54,23 +61,16 @@ def validate(
     ] = Engine.shacl,
     output: shared.Output = None,
     scheduler: shared.Scheduler = None,
-    namespace: shared.Namespace = None,
-    encoding: shared.Encoding = None,
-    timezone: shared.Timezone = None,
-    operator: shared.Operator = None,
-    date_order: shared.DateOrderOption = None,
 ) -> None:
     """Say exactly what is wrong with files, or with what a lake holds.
 
     Exit status: 1 if there is a violation; warnings alone give 0.
     """
-    if not paths and not lake:
-        raise MaimlError("name files, bundles or folders, or a lake with --lake LAKE")
-    if paths and lake and lake != os.environ.get("MAIML_RDF_LAKE"):
-        raise MaimlError("give files or --lake, not both; --thesaurus lends a lake's mappings")
+    lake = chosen_lake(lake, paths, "PATH...")
+    refuse_overwriting(output, [*(paths or ()), *(shapes or ())])
     if scheduler and not paths:
         raise MaimlError("--scheduler is for files; a lake is checked from this machine")
-    with opened(None if paths else lake, thesaurus) as repository:
+    with opened(lake, thesaurus) as repository:
         if paths:
             from maiml_rdf.validation import inputs
 
@@ -80,19 +80,18 @@ def validate(
                 engine=engine.value,
                 thesaurus=repository.thesaurus,
                 scheduler=scheduler,
-                **shared.reading_options(context).chosen(),
+                **options.chosen(),
             )
         else:
             from maiml_rdf.lake.validating import validate_lake
 
             report = validate_lake(repository, (), shapes or (), engine.value)
-    with shared.output_stream(output) as stream:
-        stream.write(f"{_written(report, format, each)}\n".encode(errors="backslashreplace"))
+    emit(_written(report, format or format_for(output, Format.text), each) + "\n", output)
     if not report.conforms:
         raise typer.Exit(FINDINGS)
 
 
 def _written(report: "Report", format: Format, each: bool) -> str:
-    if format is Format.turtle:
+    if format in (Format.turtle, Format.ttl):
         return report.to_graph().serialize(format="turtle").rstrip()
     return report.to_json() if format is Format.json else printable(report.to_text(each=each))

@@ -1,42 +1,37 @@
 """``maiml-rdf verify``."""
 
-import json
-import os
-import sys
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
-from enum import StrEnum
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
 from maiml_rdf.cli.columns import one_line
-from maiml_rdf.cli.lakes import opened
-from maiml_rdf.cli.options import STANDARD_STREAM, Encoding, OptionalLake
-from maiml_rdf.errors import InputError, MaimlError
+from maiml_rdf.cli.lakes import chosen_lake, opened
+from maiml_rdf.cli.output import as_json, emit, format_for, refuse_overwriting
+from maiml_rdf.cli.reading import Encoding
+from maiml_rdf.errors import InputError
 
 if TYPE_CHECKING:
     from maiml_rdf.integrity.checks import Check
 
 _WORDS = {"intact": "intact", "changed": "changed", "unchecked": "could not be checked"}
-_WIDEST = 1_000
-
-
-class Format(StrEnum):
-    text = "text"
-    json = "json"
 
 
 @app.command()
 def verify(
     paths: Annotated[
         list[str] | None,
-        typer.Argument(metavar="PATH...", help="Files, bundles, folders, or - for standard input."),
+        typer.Argument(
+            metavar="[PATH]...", help="Files, bundles, folders, or - for standard input."
+        ),
     ] = None,
-    lake: OptionalLake = None,
+    lake: shared.OptionalLake = None,
     trust: Annotated[
         list[Path] | None,
         typer.Option(metavar="CERT", help="Certificate of a signer or authority; may repeat."),
@@ -44,7 +39,8 @@ def verify(
     strict: Annotated[
         bool, typer.Option("--strict", help="Also exit 1 if anything could not be checked.")
     ] = False,
-    format: Annotated[Format, typer.Option(help="How to print the results.")] = Format.text,
+    format: shared.TextOrJson = None,
+    output: shared.Output = None,
     encoding: Encoding = None,
 ) -> None:
     """Check signatures, attachments, and chain and parent links.
@@ -52,41 +48,37 @@ def verify(
     Each result is intact, changed, or could not be checked. Exit status: 1 if anything has
     changed, else 2 if a file cannot be read, else 0.
     """
-    if paths and lake and lake != os.environ.get("MAIML_RDF_LAKE"):
-        raise MaimlError("give files or --lake, not both")
+    lake = chosen_lake(lake, paths, "PATH...")
+    refuse_overwriting(output, [*(paths or ()), *(trust or ())])
     if paths:
         from maiml_rdf.integrity import verifying
 
-        sources = [sys.stdin.buffer if path == STANDARD_STREAM else path for path in paths]
+        sources = map(shared.path_or_stdin, paths)
         checks = verifying.verify(*sources, trust=trust or (), encoding=encoding)
-    elif lake:
+    else:
         from maiml_rdf.lake.verifying import verify_lake
 
         with opened(lake) as repository:
             checks = verify_lake(repository.backend.snapshot(), trust or ())
-    else:
-        raise MaimlError("name files, bundles or folders, or a lake with --lake LAKE")
     if not checks:
         raise InputError(", ".join(paths or [lake or ""]), "holds no MaiML file")
-    if format is Format.json:
-        print(json.dumps([asdict(check) for check in checks], indent=2, ensure_ascii=False))
+    if (format or format_for(output, shared.ReportFormat.text)) == "json":
+        emit(as_json([asdict(check) for check in checks]), output)
     else:
-        _print_text(checks)
+        emit("".join(f"{line}\n" for line in _lines(checks)), output)
     if any(c.status == "changed" or (strict and c.status != "intact") for c in checks):
         raise typer.Exit(FINDINGS)
     if any(check.kind == "file" for check in checks):
         raise typer.Exit(COULD_NOT_RUN)
 
 
-def _print_text(checks: "list[Check]") -> None:
+def _lines(checks: "list[Check]") -> Iterator[str]:
     for file, own in groupby(checks, lambda check: check.file):
-        print(one_line(file, _WIDEST))
+        yield one_line(file)
         for check in own:
             subject = f"{check.kind} {check.target}".strip()
             place = f" (line {check.line})" if check.line and check.status != "intact" else ""
             result = f"{_WORDS[check.status]}: {subject}{place}: {check.reason}"
-            print(f"  {one_line(result, _WIDEST)}")
+            yield f"  {one_line(result)}"
     counts = Counter[str](check.status for check in checks)
-    print(
-        ", ".join(f"{counts[status]:,} {_WORDS[status]}" for status in _WORDS if status in counts)
-    )
+    yield ", ".join(f"{counts[status]:,} {_WORDS[status]}" for status in _WORDS if status in counts)

@@ -7,16 +7,17 @@ from typing import Unpack
 import rdflib
 from pyoxigraph import RdfFormat
 
-from maiml_rdf.base.files import read_file
+from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.errors import InputError
 from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.graph.index import GraphIndex
 from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
 from maiml_rdf.graph.revising import revision
-from maiml_rdf.graph.syntaxes import read_rdf
-from maiml_rdf.sources.documents import Source, read_document
+from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf
+from maiml_rdf.sources.documents import Source, read_document, source_name
 
 
 def to_rdf(source: Source, **options: Unpack[OptionKeywords]) -> rdflib.Graph:
@@ -32,25 +33,33 @@ def to_rdf(source: Source, **options: Unpack[OptionKeywords]) -> rdflib.Graph:
 
 
 def to_maiml(
-    graph: rdflib.Graph | str | os.PathLike[str],
+    graph: rdflib.Graph | Source,
     *,
+    format: str | None = None,
     revise: bool = False,
     parent: Source | None = None,
 ) -> bytes:
-    """The MaiML, in UTF-8, of an rdflib graph or dataset, or of the RDF file at a path.
+    """The MaiML, in UTF-8, of an rdflib graph or dataset, or of RDF as a path, bytes or a stream.
 
+    ``format`` names the RDF's syntax as for ``to-maiml``, where extension or content do not tell.
     With ``revise``, an edited graph gets a new UUID and cites its source. ``parent`` is that source
     file, whose exact bytes an unsigned graph cannot tell; it implies ``revise``.
     Raises `InputError` unless it holds exactly one ``maiml:File`` that XML can express.
     """
-    index = index_of(graph)
+    index = index_of(graph, format)
     if revise or parent is not None:
         return revision(index, only_file(index), parent)
     return rebuild(index, only_file(index)).data
 
 
-def index_of(graph: rdflib.Graph | str | os.PathLike[str]) -> GraphIndex:
+def index_of(graph: rdflib.Graph | Source, syntax: str | None = None) -> GraphIndex:
     if isinstance(graph, rdflib.Graph):
         return GraphIndex(triples_of(graph, "<graph>"), "<graph>")
-    source = os.fspath(graph)
-    return GraphIndex(read_rdf(read_file(Path(source)), source), source)
+    if syntax not in (None, *SYNTAXES):
+        raise InputError(str(syntax), f"is no RDF syntax; use one of {', '.join(SYNTAXES)}")
+    name = source_name(graph)
+    if isinstance(graph, str | os.PathLike):
+        data = read_file(Path(graph))
+    else:
+        data = graph if isinstance(graph, bytes) else read_stream(graph, name)
+    return GraphIndex(read_rdf(data, name, syntax), name)

@@ -1,10 +1,10 @@
 """What the reader finds wrong with a file. It goes into the graph, for the shapes to report."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
+from maiml_rdf.base.wording import closest
 from maiml_rdf.xml.schema import INTEGER_RANGES
 
 _MOST_SEARCHED_FOR_A_HINT = 500
@@ -37,13 +37,6 @@ class Fault(NamedTuple):
 
 def quoted(text: str) -> str:
     return f"`{text[:57]}...`" if len(text) > 60 else f"`{text}`" if text else "nothing"
-
-
-def closest(word: str, known: Iterable[str]) -> str | None:
-    # Of `Condition` and `condition`, the one that begins as the word does comes last, and stays.
-    by_folded = {name.lower(): name for name in sorted(known, key=lambda n: n[:1] == word[:1])}
-    matches = get_close_matches(word.lower(), by_folded, n=1, cutoff=0.75)
-    return by_folded[matches[0]] if matches else None
 
 
 def hint(word: str, known: Iterable[str], otherwise: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from maiml_rdf.base.units import find_unit
+from maiml_rdf.base.wording import closest
 from maiml_rdf.graph import faults
 from maiml_rdf.graph.faults import Fault
 from maiml_rdf.graph.naming import Scope
@@ -197,7 +198,6 @@ class FieldReader:
 def has_misspelt_scale(unknown_attributes: Mapping[str, str]) -> bool:
     """With ``sacleFactor="1000"`` nobody can say whether the value is to be scaled."""
     return any(
-        faults.closest(name, ("scaleFactor", "scale"))
-        and float(normal_form("double", text) or 0) != 1
+        closest(name, ("scaleFactor", "scale")) and float(normal_form("double", text) or 0) != 1
         for name, text in unknown_attributes.items()
     )

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from maiml_rdf.base.arguments import Locations
 from maiml_rdf.errors import InputError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
 from maiml_rdf.integrity.checks import Check, Kind, Status, Verdict
-from maiml_rdf.integrity.signatures import Certificates, check_signature, load_trust
+from maiml_rdf.integrity.signatures import check_signature, load_trust
 from maiml_rdf.xml.citations import (
     Hash,
     child_text,
@@ -46,7 +47,7 @@ class _Citable:
 class Audit:
     """Keeps no document in memory: only results, and what a citation is compared with."""
 
-    def __init__(self, trust: Certificates) -> None:
+    def __init__(self, trust: Locations) -> None:
         self._trust = load_trust(trust)
         self._by_uuid: defaultdict[str | None, list[_Citable]] = defaultdict(list)
         self._results: list[Check | Callable[[], Check]] = []

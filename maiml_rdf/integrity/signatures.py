@@ -1,9 +1,8 @@
 """What a signature says of the content, and of the signer."""
 
-import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
+from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.extras import require
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.integrity.checks import Status, Verdict
@@ -14,12 +13,11 @@ if TYPE_CHECKING:
     from maiml_rdf.integrity.trust import Trust
     from maiml_rdf.integrity.xmldsig import XmlSignature
 
-Certificates: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _EXTRA = "signatures"
 
 
-def load_trust(certificates: Certificates) -> "Trust | None":
-    paths = [certificates] if isinstance(certificates, str | os.PathLike) else list(certificates)
+def load_trust(certificates: Locations) -> "Trust | None":
+    paths = flat(certificates)
     if not paths:
         return None
     require("cryptography", extra=_EXTRA, purpose="Checking a signer")

@@ -1,11 +1,12 @@
 """Verifying files, folders and bundles."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
+from typing import IO, cast
 
+from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.options import Options
@@ -15,19 +16,20 @@ from maiml_rdf.graph.naming import graph_name
 from maiml_rdf.integrity.attachments import beside, in_bundle, nowhere
 from maiml_rdf.integrity.audit import Audit, Fingerprints
 from maiml_rdf.integrity.checks import Check
-from maiml_rdf.integrity.signatures import Certificates
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.xml.bundle import Bundle
 from maiml_rdf.xml.citations import digest_of
 
 
-def verify(*sources: Source, trust: Certificates = (), encoding: str | None = None) -> list[Check]:
+def verify(
+    *sources: Source | Locations, trust: Locations = (), encoding: str | None = None
+) -> list[Check]:
     """Check signatures, attachments, and the ``chain`` and ``parent`` links among ``sources``.
 
-    Each source is the path of a file, bundle or folder, bytes, or a binary stream. ``trust`` names
-    the certificates of signers or of their authorities. A file that cannot be read gives a check
-    of the kind ``file``. Nothing is fetched, and no path outside a file's folder is read.
+    Each source is the path of a file, bundle or folder, a list of paths, bytes or a binary stream.
+    ``trust`` names the certificates of signers or of their authorities. A file that cannot be read
+    gives a check of the kind ``file``. Nothing is fetched, nor read outside a file's folder.
     """
     audit = Audit(trust)
     options = Options(encoding=encoding)
@@ -40,14 +42,16 @@ def verify(*sources: Source, trust: Certificates = (), encoding: str | None = No
     return audit.finish()
 
 
-def _contents(sources: Iterable[Source]) -> Iterator[tuple[Path | bytes, str, bool]]:
+def _contents(sources: Iterable[Source | Locations]) -> Iterator[tuple[Path | bytes, str, bool]]:
     paths = []
     for source in sources:
-        name = source_name(source)
-        if isinstance(source, str | os.PathLike):
-            paths.append(source)
+        if isinstance(source, bytes):
+            yield source, source_name(source), True
+        elif hasattr(source, "read"):
+            stream = cast(IO[bytes], source)
+            yield read_stream(stream, source_name(stream)), source_name(stream), True
         else:
-            yield source if isinstance(source, bytes) else read_stream(source, name), name, True
+            paths += flat(source)
     for candidate in find_files(paths):
         if is_url(candidate.name):  # the files that it cites would have to be fetched too
             raise InputError(candidate.name, "`verify` takes no URL; copy it here, or ingest it")

@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from os import PathLike
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
+from maiml_rdf.base.arguments import Location, Locations, flat
 from maiml_rdf.base.options import OptionKeywords, Options
-from maiml_rdf.errors import MaimlWarning
+from maiml_rdf.errors import MaimlWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport
-from maiml_rdf.lake.repository import Location, Repository
+from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.status import LakeFile, list_files
 from maiml_rdf.terms.thesaurus import Thesaurus
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.validation.engines import EngineName
     from maiml_rdf.validation.report import Report
-    from maiml_rdf.validation.shapes import Profiles
 
 
 class Lake:
@@ -60,11 +59,12 @@ class Lake:
 
     @property
     def thesaurus(self) -> Thesaurus:
+        """The shipped thesaurus under the lake's own decisions, which it records."""
         return self._repository.thesaurus
 
     def ingest(
         self,
-        *paths: Location | Iterable[Location],
+        *paths: Locations,
         strict: bool = False,
         scheduler: str | None = None,
         **options: Unpack[OptionKeywords],
@@ -76,10 +76,9 @@ class Lake:
         URLs, and ``scheduler`` is the address of a Dask cluster to read them on.
         """
         report = self._repository.ingest(
-            _flat(paths), Options(**options), strict=strict, scheduler=scheduler
+            flat(*paths), Options(**options), strict=strict, scheduler=scheduler
         )
-        for error in report.refused:
-            warnings.warn(f"refused: {error}", MaimlWarning, stacklevel=2)
+        warn_of_refusals(report.refused)
         return report
 
     def query(self, sparql: str, *, allow_service: bool = False) -> "Result":
@@ -94,7 +93,7 @@ class Lake:
         output: Location | IO[bytes],
         *,
         where: str | None = None,
-        files: Location | Iterable[Location] | None = None,
+        files: Locations | None = None,
         harmonize: bool = False,
         to: str | None = None,
         convert_units: bool = False,
@@ -114,17 +113,17 @@ class Lake:
 
         request = Request(
             where=where,
-            files=None if files is None else _flat([files]),
+            files=None if files is None else flat(files),
             harmonize=harmonize,
             to=to,
             convert_units=convert_units,
             units=units or {},
-            drop_namespaces=list(map(str, _flat([drop_namespaces]))),
+            drop_namespaces=list(map(str, flat(drop_namespaces))),
             merge=merge,
         )
         return export(self._repository.snapshot(), self.thesaurus, request, output)
 
-    def verify(self, *, trust: Location | Iterable[Location] = ()) -> "list[Check]":
+    def verify(self, *, trust: Locations = ()) -> "list[Check]":
         """What `maiml_rdf.verify` checks, on the lake's own copies; and that no graph changed."""
         from maiml_rdf.lake.verifying import verify_lake
 
@@ -132,14 +131,14 @@ class Lake:
 
     def validate(
         self,
-        *names: Location | Iterable[Location],
-        shapes: "Profiles" = (),
+        *files: Locations,
+        shapes: Locations = (),
         engine: "EngineName" = "shacl",
     ) -> "Report":
         """Check every file, or those named, as `validate` does, under the lake's thesaurus."""
         from maiml_rdf.lake.validating import validate_lake
 
-        return validate_lake(self._repository, _flat(names), shapes, engine)
+        return validate_lake(self._repository, flat(*files), shapes, engine)
 
     def table(
         self,
@@ -163,8 +162,8 @@ class Lake:
         table = make_table(
             self._repository.snapshot(),
             self.thesaurus,
-            map(str, _flat(columns)),
-            map(str, _flat([where])),
+            map(str, flat(*columns)),
+            map(str, flat(where)),
             long=long,
             by_sample=by_sample,
             defaults=defaults,
@@ -184,7 +183,7 @@ class Lake:
         """
         from maiml_rdf.answers.arrays import find_arrays
 
-        snapshot, names = self._repository.snapshot(), map(str, _flat(columns))
+        snapshot, names = self._repository.snapshot(), map(str, flat(*columns))
         return find_arrays(snapshot, self.thesaurus, names, file=file, table=table)
 
     def lineage(self, uuid: "str | UUID") -> "Lineage":
@@ -222,12 +221,9 @@ class Lake:
         )
 
     def files(self) -> list[LakeFile]:
+        """One for each document of each file, in the order of their paths."""
         return list_files(self._repository.backend.snapshot())
 
-    def remove(self, *names: Location | Iterable[Location]) -> list[str]:
+    def remove(self, *files: Locations) -> list[str]:
         """Take files out by path, folder, file name or graph name, and return their paths."""
-        return self._repository.remove(_flat(names))
-
-
-def _flat(paths: Iterable[Location | Iterable[Location]]) -> list[Location]:
-    return [p for each in paths for p in ([each] if isinstance(each, str | PathLike) else each)]
+        return self._repository.remove(flat(*files))

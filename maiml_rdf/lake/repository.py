@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maiml_rdf.answers.inventory import list_terms
+from maiml_rdf.base.arguments import Location
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, LakeBusyError
@@ -20,13 +21,12 @@ from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.backend import Backend, Snapshot
 from maiml_rdf.store.embedded import MemoryBackend
 from maiml_rdf.store.folder import FolderBackend
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus, existing_folder
 from maiml_rdf.terms.usage import Inventory, Term
 
 if TYPE_CHECKING:
     from maiml_rdf.lake.shared_thesaurus import SharedThesaurus
 
-Location = str | os.PathLike[str]
 _ATTEMPTS = 10
 
 
@@ -52,10 +52,8 @@ class Repository:
         if update_url or graph_store_url:
             raise InputError(str(location), "is no server, and so has no other URLs to set")
         self.backend = MemoryBackend() if location is None else FolderBackend(Path(location))
-        if thesaurus is not None and not Path(thesaurus).is_dir():
-            raise InputError(os.fspath(thesaurus), "no such folder; a thesaurus is a folder")
-        folder = thesaurus or self.backend.thesaurus_folder
-        self.thesaurus = Thesaurus(folder, inventory=self._inventory)
+        folder = self.backend.thesaurus_folder if thesaurus is None else existing_folder(thesaurus)
+        self.thesaurus = LakeThesaurus(folder, self._inventory)
 
     def snapshot(self) -> Snapshot:
         """The lake as it is now, with the thesaurus as its files are now."""

@@ -2,31 +2,29 @@
 
 import io
 import os
-import warnings
-from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
 from typing import Unpack
 
-from pyoxigraph import NamedNode, Quad, RdfFormat, serialize
-
+from maiml_rdf.base.arguments import Location, Locations, flat
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.base.urls import shown
-from maiml_rdf.errors import InputError, MaimlWarning, is_passed_over, warn
+from maiml_rdf.errors import InputError, is_passed_over, warn, warn_of_refusals
 from maiml_rdf.graph.batches import convert_file
 from maiml_rdf.graph.shard_folder import shard_folder
 from maiml_rdf.graph.shards import ShardReport, write_shards
 from maiml_rdf.lake.deliveries import Order, deliver
-from maiml_rdf.lake.repository import Location, Repository
+from maiml_rdf.lake.repository import Repository
 from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.remote import attachments
 from maiml_rdf.store.remote.layout import MARKER
+from maiml_rdf.store.serialising import nquads_in
 
 
 def to_shards(
-    paths: Location | Iterable[Location],
+    paths: Locations,
     folder: Location,
     *,
     as_lake: bool = False,
@@ -39,12 +37,11 @@ def to_shards(
     ``as_lake``, a server that loads the shards is a lake. A file that cannot be read is warned of
     and listed in the report. Raises `InputError` if none can be.
     """
-    paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    paths = flat(paths)
     convert = partial(_as_in_a_lake if as_lake else convert_file, options=Options(**options))
     target, opening = shard_folder(os.fspath(folder)), _empty_lake() if as_lake else b""
     report = write_shards(find_files(paths), convert, target, scheduler, opening)
-    for error in report.refused:
-        warnings.warn(f"refused: {error}", MaimlWarning, stacklevel=2)
+    warn_of_refusals(report.refused)
     if not report.shards:
         named = ", ".join(shown(os.fspath(path)) for path in paths)
         raise InputError(named, "no document could be read")
@@ -55,7 +52,7 @@ def _empty_lake() -> bytes:
     with closing(Repository(None)) as repository:
         snapshot = repository.snapshot()
         graphs = (CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH)
-        nquads = _nquads(quad for graph in graphs for quad in snapshot.quads(graph))
+        nquads = b"".join(nquads_in(graph, snapshot.quads(graph)) for graph in graphs)
     return MARKER + b"".join(sorted(nquads.splitlines(keepends=True)))
 
 
@@ -72,10 +69,4 @@ def _as_in_a_lake(candidate: Candidate, options: Options) -> dict[str, bytes] | 
         for sha256, content in delivery.attachments.items()
     }
     facts = (triple for receipt in delivery.receipts for triple in receipt.triples())
-    catalogue = NamedNode(CATALOGUE_GRAPH)
-    receipts = _nquads(Quad(each.subject, each.predicate, each.object, catalogue) for each in facts)
-    return delivery.graphs | files | {path: receipts}
-
-
-def _nquads(quads: Iterable[Quad]) -> bytes:
-    return serialize(quads, format=RdfFormat.N_QUADS) or b""
+    return delivery.graphs | files | {path: nquads_in(CATALOGUE_GRAPH, facts)}

@@ -20,7 +20,7 @@ from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.terms import drafts
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.files import digest, own_files
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus
 from maiml_rdf.terms.usage import Inventory, Term
 
 _SUBJECT = NamedNode(THESAURUS_GRAPH)
@@ -28,12 +28,12 @@ _DIGEST = NamedNode(f"{HOUSEKEEPING}#digest")
 _FILES = NamedNode(f"{HOUSEKEEPING}#files")
 
 
-class SharedThesaurus(Thesaurus):
+class SharedThesaurus(LakeThesaurus):
     """Its folder is a passing copy. Only a decision writes back, and it starts from a fresh one."""
 
     def __init__(self, backend: RemoteBackend, inventory: Inventory) -> None:
         self._copy = backend.scratch / "thesaurus"
-        super().__init__(self._copy, inventory=inventory)
+        super().__init__(self._copy, inventory)
         self._backend = backend
         self._using_copy = threading.RLock()
         self._has_warned = False

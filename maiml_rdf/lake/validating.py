@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from pyoxigraph import RdfFormat, serialize
 
+from maiml_rdf.base.arguments import Location, Locations
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import FileGraph, to_graph
-from maiml_rdf.lake.repository import Location, Repository
+from maiml_rdf.lake.repository import Repository
 from maiml_rdf.sources.candidates import stamps
 from maiml_rdf.sources.documents import Document, read_documents
 from maiml_rdf.store.backend import Snapshot
@@ -19,14 +20,13 @@ from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.store.documents import rebuild_document, receipts_named
 from maiml_rdf.validation.engines import EngineName
 from maiml_rdf.validation.report import FileReport, Report
-from maiml_rdf.validation.shapes import Profiles
 from maiml_rdf.validation.validator import Validator, shipped_validator, validator_for
 
 
 def validate_lake(
     repository: Repository,
     names: Sequence[Location] = (),
-    shapes: Profiles = (),
+    shapes: Locations = (),
     engine: EngineName = "shacl",
 ) -> Report:
     """Every file, or those with these paths, file names or graph names."""

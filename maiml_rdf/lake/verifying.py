@@ -3,19 +3,19 @@
 from collections import defaultdict
 from typing import IO
 
+from maiml_rdf.base.arguments import Locations
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
 from maiml_rdf.integrity.audit import Audit, Fingerprints
 from maiml_rdf.integrity.checks import Check
-from maiml_rdf.integrity.signatures import Certificates
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.store.documents import rebuild_document
 from maiml_rdf.xml.insertions import find_member
 
 
-def verify_lake(snapshot: Snapshot, trust: Certificates = ()) -> list[Check]:
+def verify_lake(snapshot: Snapshot, trust: Locations = ()) -> list[Check]:
     audit = Audit(trust)
     by_graph = defaultdict(list)
     for receipt in read_receipts(snapshot):

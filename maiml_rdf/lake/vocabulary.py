@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
 
-from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, Triple, parse, serialize
+from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, parse
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.base.options import Options
@@ -16,8 +16,9 @@ from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.backend import Draft, Snapshot
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.serialising import nquads_in
 from maiml_rdf.store.sparql import literal
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import Thesaurus, fingerprint_of, triples_of
 
 _STATE = NamedNode(f"{MAIML}vocabularyState")
 _GRAPHS_AT_ONCE = 32
@@ -43,8 +44,8 @@ def bring_in_step(draft: Draft, thesaurus: Thesaurus) -> Mapping[str, str]:
     state = _State(fingerprint, thesaurus.unit_spellings())
     draft.put(
         {
-            ONTOLOGY_GRAPH: _nquads(parse(_ontology(), RdfFormat.TURTLE), ONTOLOGY_GRAPH),
-            THESAURUS_GRAPH: _nquads(thesaurus.triples(), THESAURUS_GRAPH),
+            ONTOLOGY_GRAPH: nquads_in(ONTOLOGY_GRAPH, parse(_ontology(), RdfFormat.TURTLE)),
+            THESAURUS_GRAPH: nquads_in(THESAURUS_GRAPH, triples_of(thesaurus)),
         }
     )
     if changed := {
@@ -63,7 +64,7 @@ def _ontology() -> bytes:
 
 
 def _fingerprint(thesaurus: Thesaurus) -> str:
-    return hashlib.sha256(_ontology() + thesaurus.fingerprint().encode()).hexdigest()
+    return hashlib.sha256(_ontology() + fingerprint_of(thesaurus).encode()).hexdigest()
 
 
 def _stored_state(snapshot: Snapshot) -> _State:
@@ -71,12 +72,6 @@ def _stored_state(snapshot: Snapshot) -> _State:
     for row in snapshot.select(f"SELECT ?s {{ GRAPH {catalogue} {{ {catalogue} {_STATE} ?s }} }}"):
         return _State(**json.loads(row["s"].value))
     return _State()
-
-
-def _nquads(triples: Iterable[Triple | Quad], graph: str) -> bytes:
-    name = NamedNode(graph)
-    quads = (Quad(each.subject, each.predicate, each.object, name) for each in triples)
-    return serialize(quads, format=RdfFormat.N_QUADS) or b""
 
 
 def _graphs_using(snapshot: Snapshot, spellings: set[str]) -> list[str]:

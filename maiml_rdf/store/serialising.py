@@ -1,10 +1,19 @@
-"""A query's answer in the W3C's formats."""
+"""A query's answer, or a graph of the store, in the W3C's formats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, cast
 
-from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions
+from pyoxigraph import (
+    NamedNode,
+    Quad,
+    QueryBoolean,
+    QueryResultsFormat,
+    QuerySolutions,
+    RdfFormat,
+    Triple,
+    serialize,
+)
 
 from maiml_rdf.errors import QueryError
 from maiml_rdf.graph.syntaxes import write_rdf
@@ -18,6 +27,12 @@ def write_answer(answer: Answer, stream: IO[bytes], extension: str) -> None:
         answer.serialize(target, QueryResultsFormat.from_extension(extension))
     else:
         write_rdf(answer, stream, extension)
+
+
+def nquads_in(graph: str, statements: Iterable[Triple | Quad]) -> bytes:
+    name = NamedNode(graph)
+    quads = (Quad(each.subject, each.predicate, each.object, name) for each in statements)
+    return serialize(quads, format=RdfFormat.N_QUADS) or b""
 
 
 @contextmanager

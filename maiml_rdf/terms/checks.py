@@ -9,7 +9,7 @@ from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.concepts import find_concepts
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import LAB, split_iri
-from maiml_rdf.terms.mappings import Mapping, Match
+from maiml_rdf.terms.mappings import Mapping, Match, claim_of
 from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.quantities import UsedUnit, expectation, known_units
 from maiml_rdf.terms.usage import Term
@@ -153,14 +153,14 @@ def _path(
 
 
 def _made_and_rejected(contents: Contents, names: Names) -> Iterator[Finding]:
-    made = {row.claim: row for row in contents.rows if not row.rejected}
+    made = {claim_of(row): row for row in contents.rows if not row.rejected}
     for row in contents.rows:
         if not row.rejected:
             continue
         subject = f"the {row.match} match of {names.short(row.term)} to {names.short(row.target)}"
-        if row.claim in made:
+        if claim_of(row) in made:
             message = f"{subject} is both made and rejected"
-            yield Finding("rejected", row.pair, message, (made[row.claim], row))
+            yield Finding("rejected", row.pair, message, (made[claim_of(row)], row))
         elif row.match is Match.exact and (
             chain := contents.graph.chains(row.term).get(row.target)
         ):

@@ -33,9 +33,10 @@ class Concept:
     def label(self) -> str:
         return self.labels.get("en") or next(iter(self.labels.values()), local_name(self.iri))
 
-    def mentions(self, words: str) -> bool:
-        texts = (local_name(self.iri), *self.labels.values(), *self.other_labels, self.definition)
-        return hold_words(texts, words)
+
+def concept_mentions(concept: Concept, words: str) -> bool:
+    labels = (*concept.labels.values(), *concept.other_labels)
+    return hold_words((local_name(concept.iri), *labels, concept.definition), words)
 
 
 def hold_words(texts: Iterable[str], words: str) -> bool:

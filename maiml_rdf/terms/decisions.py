@@ -14,7 +14,7 @@ from maiml_rdf.terms.concepts import QUANTITY_KIND, TYPE, Concept, find_concepts
 from maiml_rdf.terms.curies import DCTERMS, LAB, SEMAPV, expand, local_name
 from maiml_rdf.terms.drafts import Draft, today, who
 from maiml_rdf.terms.exchange import Incoming
-from maiml_rdf.terms.mappings import SKOS, Mapping, Match
+from maiml_rdf.terms.mappings import SKOS, Mapping, Match, claim_of, overrides
 from maiml_rdf.terms.quantities import quantity_kinds
 from maiml_rdf.terms.spellings import check_known
 
@@ -53,7 +53,7 @@ def decide(draft: Draft, row: Mapping, author: str | None, comment: str) -> Mapp
 
 def _replaces(new: Mapping, old: Mapping) -> bool:
     """A close match leaves standing the rejection of an exact one."""
-    return new.overrides(old) and (not old.rejected or new.claim == old.claim)
+    return overrides(new, old) and (not old.rejected or claim_of(new) == claim_of(old))
 
 
 def match_in_force(draft: Draft, term: str, target: str) -> Match:
@@ -80,16 +80,16 @@ def undo(draft: Draft, term: str, target: str | None) -> list[Mapping]:
 def adopt(draft: Draft, incoming: Incoming, credit: dict[str, str]) -> Imported:
     """Adds the rows that are news. ``credit`` says who and when, for rows that do not."""
     contents = draft.contents
-    standing = {(row.claim, row.rejected) for row in (*contents.rows, *hierarchy(contents))}
-    refused = {row.claim for row in contents.rows if row.rejected and not row.shipped}
+    standing = {(claim_of(row), row.rejected) for row in (*contents.rows, *hierarchy(contents))}
+    refused = {claim_of(row) for row in contents.rows if row.rejected and not row.shipped}
     fresh: dict[frozenset[str], list[Mapping]] = defaultdict(list)
     still_rejected = 0
     for row in incoming.rows:
-        if not row.rejected and row.claim in refused:
+        if not row.rejected and claim_of(row) in refused:
             still_rejected += 1
             warn(row.place, f"{draft.names.describe(row)} was rejected here, and stays rejected")
-        elif (row.claim, row.rejected) not in standing and row.term != row.target:
-            standing.add((row.claim, row.rejected))
+        elif (claim_of(row), row.rejected) not in standing and row.term != row.target:
+            standing.add((claim_of(row), row.rejected))
             authored = row.details.keys() & {"author_id", "author_label"}
             own = {k: v for k, v in credit.items() if k != "author_label" or not authored}
             fresh[row.pair].append(replace(row, details=own | row.details))

@@ -63,13 +63,6 @@ class Mapping:
     def pair(self) -> frozenset[str]:
         return frozenset((self.term, self.target))
 
-    @property
-    def claim(self) -> tuple[str, Match, str]:
-        """What is said or denied, the same whichever way round the row is written."""
-        if self.term <= self.target:
-            return self.term, self.match, self.target
-        return self.target, self.match.inverse, self.term
-
     def seen_from(self, term: str) -> tuple[Match, str]:
         """The match and the other end, with ``term`` as the subject."""
         return (self.match, self.target) if term == self.term else (self.match.inverse, self.term)
@@ -78,9 +71,17 @@ class Mapping:
         verb = f"{'Not ' if self.rejected else ''}{self.match}Match"
         return f"{short(self.term)} {verb} {short(self.target)}"
 
-    def overrides(self, other: "Mapping") -> bool:
-        """A match replaces whatever was said of its pair; a rejection, only what it denies."""
-        return self.claim == other.claim if self.rejected else self.pair == other.pair
+
+def claim_of(row: Mapping) -> tuple[str, Match, str]:
+    """What is said or denied, the same whichever way round the row is written."""
+    if row.term <= row.target:
+        return row.term, row.match, row.target
+    return row.target, row.match.inverse, row.term
+
+
+def overrides(new: Mapping, old: Mapping) -> bool:
+    """A match replaces whatever was said of its pair; a rejection, only what it denies."""
+    return claim_of(new) == claim_of(old) if new.rejected else new.pair == old.pair
 
 
 def overlay(older: Iterable[Mapping], newer: Collection[Mapping]) -> list[Mapping]:
@@ -88,7 +89,7 @@ def overlay(older: Iterable[Mapping], newer: Collection[Mapping]) -> list[Mappin
     by_pair = defaultdict(list)
     for row in newer:
         by_pair[row.pair].append(row)
-    standing = (old for old in older if not any(new.overrides(old) for new in by_pair[old.pair]))
+    standing = (old for old in older if not any(overrides(new, old) for new in by_pair[old.pair]))
     return [*standing, *newer]
 
 
@@ -96,8 +97,8 @@ class MatchGraph:
     """The matches that hold among some rows. Where rows disagree, the rejection wins."""
 
     def __init__(self, rows: Collection[Mapping]) -> None:
-        self.denied = {row.claim for row in rows if row.rejected}
-        self.holding = [row for row in rows if row.claim not in self.denied]
+        self.denied = {claim_of(row) for row in rows if row.rejected}
+        self.holding = [row for row in rows if claim_of(row) not in self.denied]
         self._touching: dict[str, list[Mapping]] = defaultdict(list)
         for row in self.holding:
             for end in row.pair:
@@ -124,6 +125,6 @@ class MatchGraph:
         meant = defaultdict(list)
         for concept in sorted(concepts):
             for term in self.chains(concept):
-                if Mapping(term, Match.exact, concept).claim not in self.denied:
+                if claim_of(Mapping(term, Match.exact, concept)) not in self.denied:
                     meant[term].append(concept)
         return dict(meant)

@@ -4,16 +4,10 @@ import difflib
 from collections.abc import Collection, Sequence
 
 from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.wording import did_you_mean
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.curies import (
-    LAB,
-    compress,
-    expand,
-    local_name,
-    split_iri,
-    with_prefixes_for,
-)
+from maiml_rdf.terms.curies import LAB, compress, expand, local_name, split_iri, with_prefixes_for
 from maiml_rdf.terms.mappings import Mapping
 from maiml_rdf.terms.usage import Term
 
@@ -76,5 +70,5 @@ class Names:
             self.short(iri) for word in near for iri in sorted(folded) if folded[iri] == word
         ]
         listing = "terms list" if what == "term" else "terms concepts"
-        remedy = f"did you mean {' or '.join(choices[:3])}?" if choices else f"see `{listing}`"
+        remedy = did_you_mean(choices, f"see `{listing}`")
         return InputError(name or "''", f"there is no such {what}; {remedy}")

@@ -1,7 +1,7 @@
 """The shipped thesaurus, overlaid by a lake's own text files, and all that a curator does to it."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -9,12 +9,13 @@ from typing import Literal
 
 from pyoxigraph import RdfFormat, Triple
 
+from maiml_rdf.base.arguments import Location
 from maiml_rdf.base.units import find_unit
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms import decisions, exchange, reasoner
 from maiml_rdf.terms.axioms import as_owl
 from maiml_rdf.terms.checks import Finding, find_faults
-from maiml_rdf.terms.concepts import Concept
+from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.drafts import Draft, drafting, today, who
@@ -22,33 +23,22 @@ from maiml_rdf.terms.files import digest, own_files, shipped_files
 from maiml_rdf.terms.mappings import Mapping, match_named
 from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE, ranking
-from maiml_rdf.terms.usage import Coverage, Inventory, Term, coverage_of
+from maiml_rdf.terms.usage import Coverage, Inventory, Term, coverage_of, term_mentions
 
 
 class Thesaurus:
     """Concepts, and mappings from terms to them. Every call sees the files as they are now.
 
     ``folder`` holds a lake's own files; without it there is only the shipped, read-only part.
-    ``inventory`` lists the lake's terms, for whatever needs their names or units.
+    Only `Lake.thesaurus` knows the terms that a lake's files use.
 
     Terms and concepts are given as IRIs, CURIEs or unambiguous local names. A change that would
-    bring a new finding of `check` raises ``ConflictError`` and writes nothing, unless forced.
+    bring a new finding of `check` raises `ConflictError` and writes nothing, unless forced.
     """
 
-    def __init__(
-        self, folder: str | os.PathLike[str] | None = None, *, inventory: Inventory | None = None
-    ) -> None:
+    def __init__(self, folder: Location | None = None) -> None:
         self.folder = None if folder is None else Path(folder)
-        self._inventory = inventory
         self._parsed = Contents(())
-
-    def fingerprint(self) -> str:
-        """A hash that changes whenever one of the files does. Nothing is parsed."""
-        return digest(self._contents().files)
-
-    def triples(self) -> Iterable[Triple]:
-        """The thesaurus graph: concepts, SKOS matches and ``maiml:means``."""
-        return list(dict.fromkeys(self._contents().triples()))
 
     def unit_spellings(self) -> dict[str, str]:
         """Each taught spelling, with the known unit that it stands for."""
@@ -57,9 +47,12 @@ class Thesaurus:
     def concepts(self, search: str = "") -> list[Concept]:
         """The concepts whose name, labels or definition hold every word of ``search``."""
         found = self._contents().concepts.values()
-        return sorted((c for c in found if c.mentions(search)), key=lambda c: local_name(c.iri))
+        return sorted(
+            (c for c in found if concept_mentions(c, search)), key=lambda c: local_name(c.iri)
+        )
 
     def concept(self, name: str) -> Concept:
+        """Raises `InputError` unless ``name`` is that of exactly one."""
         contents = self._contents()
         return contents.concepts[Names(contents, ()).concept(name)]
 
@@ -83,7 +76,7 @@ class Thesaurus:
             term
             for term in found
             if not (unmapped and term.mapped) and (term.unknown_units or not unknown_units)
-            if term.mentions(search)
+            if term_mentions(term, search)
         ]
 
     def coverage(self) -> list[Coverage]:
@@ -95,7 +88,7 @@ class Thesaurus:
     ) -> list[ranking.Suggestion]:
         """Likely concepts for the unmapped terms, the surest first. Changes nothing."""
         found = ranking.suggest(self._contents(), self.terms(), min_confidence)
-        return [suggestion for suggestion in found if suggestion.term.mentions(search)]
+        return [suggestion for suggestion in found if term_mentions(suggestion.term, search)]
 
     def map(
         self,
@@ -179,12 +172,13 @@ class Thesaurus:
             )
 
     def remove_unit(self, spelling: str) -> None:
+        """Forget a spelling that `add_unit` taught."""
         with self._drafting(self._used(), force=True) as draft:
             decisions.forget(draft, spelling.strip())
 
     def import_file(
         self,
-        path: str | os.PathLike[str],
+        path: Location,
         *,
         encoding: str | None = None,
         author: str | None = None,
@@ -236,7 +230,7 @@ class Thesaurus:
         return contents
 
     def _used(self, *, detailed: bool = False) -> list[Term]:
-        return self._inventory(detailed=detailed) if self._inventory else []
+        return []
 
     def _described(self, terms: list[Term]) -> list[Term]:
         contents = self._contents()
@@ -251,3 +245,31 @@ class Thesaurus:
             )
             for term in terms
         ]
+
+
+class LakeThesaurus(Thesaurus):
+    """``inventory`` lists the lake's terms, for whatever needs their names or units."""
+
+    def __init__(self, folder: Location | None, inventory: Inventory) -> None:
+        super().__init__(folder)
+        self._inventory = inventory
+
+    def _used(self, *, detailed: bool = False) -> list[Term]:
+        return self._inventory(detailed=detailed)
+
+
+def existing_folder(thesaurus: Location) -> Location:
+    """A mistyped folder must not pass for one without mappings."""
+    if not Path(thesaurus).is_dir():
+        raise InputError(os.fspath(thesaurus), "no such folder; a thesaurus is a folder")
+    return thesaurus
+
+
+def fingerprint_of(thesaurus: Thesaurus) -> str:
+    """A hash that changes whenever one of its files does. Nothing is parsed."""
+    return digest(thesaurus._contents().files)
+
+
+def triples_of(thesaurus: Thesaurus) -> list[Triple]:
+    """Its concepts, SKOS matches and ``maiml:means``."""
+    return list(dict.fromkeys(thesaurus._contents().triples()))

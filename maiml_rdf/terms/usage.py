@@ -37,11 +37,10 @@ class Term:
         """Whether it has a match of any strength."""
         return any(not row.rejected for row in self.mappings)
 
-    def mentions(self, words: str) -> bool:
-        concepts = map(local_name, self.means)
-        return hold_words(
-            (self.curie, self.name, *self.vendors, *self.descriptions, *concepts), words
-        )
+
+def term_mentions(term: Term, words: str) -> bool:
+    concepts = map(local_name, term.means)
+    return hold_words((term.curie, term.name, *term.vendors, *term.descriptions, *concepts), words)
 
 
 class Inventory(Protocol):

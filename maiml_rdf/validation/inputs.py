@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from maiml_rdf.base.arguments import Location, Locations
 from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.base.parallel import in_batches, in_order
@@ -21,10 +22,9 @@ from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
 from maiml_rdf.sources.candidates import Candidate, weight_of
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import Thesaurus, existing_folder
 from maiml_rdf.validation.engines import EngineName
 from maiml_rdf.validation.report import FileReport, Report
-from maiml_rdf.validation.shapes import Profiles
 from maiml_rdf.validation.validator import Validator, unreadable, validator_for
 
 if TYPE_CHECKING:
@@ -35,24 +35,26 @@ _RDF_START = re.compile(rb"\s*(?:<urn:|@prefix|PREFIX|[{[])")
 
 
 def validate(
-    source: "Source | rdflib.Graph | Iterable[str | os.PathLike[str]]",
+    source: "Source | rdflib.Graph | Iterable[Location]",
     *,
-    shapes: Profiles = (),
+    shapes: Locations = (),
     engine: EngineName = "shacl",
-    thesaurus: Thesaurus | None = None,
+    thesaurus: Thesaurus | Location | None = None,
     scheduler: str | None = None,
     **options: Unpack[OptionKeywords],
 ) -> Report:
     """Check MaiML against the shipped shapes, and against the profiles in the files ``shapes``.
 
     ``source`` is a path or a list of paths (files, bundles, folders, RDF files), bytes, a binary
-    stream or an rdflib graph. A graph is judged by the MaiML that it stands for. ``thesaurus``
-    replaces the shipped one. Paths may be fsspec URLs, and ``scheduler`` is the address of a Dask
-    cluster to check them on. The other options are those of ``to-rdf``.
+    stream or an rdflib graph. A graph is judged by the MaiML that it stands for. ``thesaurus``,
+    or its folder, adds mappings to the shipped ones. Paths may be fsspec URLs, and ``scheduler`` is
+    the address of a Dask cluster to check them on. The other options are those of ``to-rdf``.
 
     A file that cannot be read is a finding. Raises `InputError` if a path does not exist, if no
     document is found, or if a profile is faulty.
     """
+    if isinstance(thesaurus, str | os.PathLike):
+        thesaurus = Thesaurus(existing_folder(thesaurus))
     validator = validator_for(shapes, engine, thesaurus)
     settings = Options(**options, unit_spellings=thesaurus.unit_spellings() if thesaurus else {})
     if settings.namespace:
@@ -76,9 +78,7 @@ class _Inputs:
         self._scheduler = scheduler
         self._options = options
 
-    def check(
-        self, source: "Source | rdflib.Graph | Iterable[str | os.PathLike[str]]"
-    ) -> Iterable[FileReport]:
+    def check(self, source: "Source | rdflib.Graph | Iterable[Location]") -> Iterable[FileReport]:
         if isinstance(source, str | os.PathLike):
             return self._paths([source])
         if isinstance(source, bytes):
@@ -92,7 +92,7 @@ class _Inputs:
             return self._graphs(index_of(source))  # type: ignore[arg-type]
         return self._paths(list(source))
 
-    def _paths(self, paths: list[str | os.PathLike[str]]) -> list[FileReport]:
+    def _paths(self, paths: list[Location]) -> list[FileReport]:
         batches = in_batches(find_files(paths), Candidate.weight, _BATCH_BYTES)
         outcomes = in_order(self._files, batches, weight_of, self._scheduler, small_results=True)
         reports = [report for outcome in outcomes for report in outcome]

@@ -1,6 +1,5 @@
 """Reading a lab's own shapes. An engine passes over most slips in silence, so they are refused."""
 
-import os
 import re
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from pyoxigraph import NamedNode, Store, Triple, parse
 
+from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.decoding import decode_text
 from maiml_rdf.base.files import read_file
 from maiml_rdf.base.namespaces import CONCEPT, MAIML, PREFIXES, RDF
@@ -15,7 +15,7 @@ from maiml_rdf.base.resources import ONTOLOGY
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.graph.faults import hint
 from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
-from maiml_rdf.validation.shapes import SH, TARGETS, Profiles
+from maiml_rdf.validation.shapes import SH, TARGETS
 
 _CLASSES = {NamedNode(f"{PREFIXES[prefix]}Class") for prefix in ("rdfs", "owl")}
 _PYTHON_KEYWORDS = ("and", "class", "in", "not", "or")
@@ -25,11 +25,10 @@ _ESCAPE = re.compile(r"\\(?:u|U0000)([0-9A-Fa-f]{4})")
 _SERVICE = re.compile("(servic)e", re.IGNORECASE)
 
 
-def profile_paths(profiles: Profiles) -> list[Path]:
+def profile_paths(profiles: Locations) -> list[Path]:
     """Each file named, and the Turtle files in each folder named."""
-    named = [profiles] if isinstance(profiles, str | os.PathLike) else profiles
     paths = []
-    for path in map(Path, named):
+    for path in map(Path, flat(profiles)):
         found = sorted(path.glob("*.ttl")) if path.is_dir() else [path]
         if not found:
             raise InputError(str(path), "holds no .ttl file of shapes")

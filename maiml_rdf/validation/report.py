@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from maiml_rdf.base.wording import counted
 from maiml_rdf.graph.faults import quoted
 from maiml_rdf.validation.engines import Result
 from maiml_rdf.validation.shapes import Shapes
@@ -67,7 +68,7 @@ class FileReport:
         """A group of repeats counts once."""
         return sum(finding.severity == severity for finding in self.findings)
 
-    def lines(self, *, each: bool = False) -> Iterator[str]:
+    def _lines(self, *, each: bool = False) -> Iterator[str]:
         """The findings, then the verdict. ``each`` gives every repeat its own line."""
         yield from map(str, ungrouped(self.findings) if each else self.findings)
         counts = [
@@ -112,7 +113,7 @@ class Report:
 
     def to_text(self, *, each: bool = False) -> str:
         """One line a finding. ``each`` gives every repeat of a warning its own line."""
-        lines = [line for file in self.files for line in file.lines(each=each)]
+        lines = [line for file in self.files for line in file._lines(each=each)]
         if len(self.files) != 1:
             conforming = sum(file.conforms for file in self.files)
             lines.append(f"conforming: {conforming:,} of {counted(len(self.files), 'file')}")
@@ -142,10 +143,6 @@ def ungrouped(findings: tuple[Finding, ...]) -> Iterator[Finding]:
     for finding in findings:
         yield replace(finding, repeats=())
         yield from finding.repeats
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _is_digest(text: str) -> bool:

@@ -1,11 +1,9 @@
 """The shapes graph: the shipped shapes and any profiles, and what each shape says of itself."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import TypeAlias
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse, serialize
 
@@ -19,7 +17,6 @@ SHIPPED = "https://w3id.org/maiml-rdf/shapes#"
 UNNAMED = "urn:maiml-rdf:shape:"
 TARGETS = {f"{SH}target{kind}" for kind in ("", "Class", "Node", "SubjectsOf", "ObjectsOf")}
 
-Profiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _PROPERTY = NamedNode(f"{SH}property")
 
 

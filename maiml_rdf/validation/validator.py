@@ -7,15 +7,16 @@ from functools import cache
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, serialize
 
+from maiml_rdf.base.arguments import Locations
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.forward import FileGraph, Place
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
 from maiml_rdf.validation.engines import EngineName, Result, prepare
 from maiml_rdf.validation.places import Places, start_tag, within
 from maiml_rdf.validation.profiles import ontology, profile_paths, read_profiles
 from maiml_rdf.validation.report import FileReport, Finding, Report, Severity
-from maiml_rdf.validation.shapes import SH, SHIPPED, Profiles, Shapes, shipped_files
+from maiml_rdf.validation.shapes import SH, SHIPPED, Shapes, shipped_files
 from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
 from maiml_rdf.xml.schema import FOREIGN_ELEMENTS, TEXT_ELEMENTS, link_name
 
@@ -30,7 +31,7 @@ class Validator:
 
     def __init__(
         self,
-        profiles: Profiles = (),
+        profiles: Locations = (),
         engine: EngineName = "shacl",
         thesaurus: Thesaurus | None = None,
     ) -> None:
@@ -39,7 +40,7 @@ class Validator:
         self._background = b""
         files = shipped_files()
         if paths:  # only a profile speaks of concepts and superclasses
-            concepts = list((thesaurus or Thesaurus()).triples())
+            concepts = triples_of(thesaurus or Thesaurus())
             files = files + read_profiles(paths, concepts)
             self._background = serialize(concepts + ontology(), format=RdfFormat.N_TRIPLES) or b""
         self._shapes = Shapes(files)
@@ -122,7 +123,9 @@ def shipped_validator() -> Validator:
     return Validator()
 
 
-def validator_for(profiles: Profiles, engine: EngineName, thesaurus: Thesaurus | None) -> Validator:
+def validator_for(
+    profiles: Locations, engine: EngineName, thesaurus: Thesaurus | None
+) -> Validator:
     paths = profile_paths(profiles)
     is_usual = not paths and engine == "shacl"
     return shipped_validator() if is_usual else Validator(paths, engine, thesaurus)

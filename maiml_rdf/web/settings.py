@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+HOST, PORT = "127.0.0.1", 8000
+TIMEOUT = 60  # seconds
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -11,6 +11,7 @@ from maiml_rdf.lake.validating import Tallies
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.terms.suggestions.ranking import Suggestion
+from maiml_rdf.terms.thesaurus import fingerprint_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.web.memo import Memo
 from maiml_rdf.web.settings import Settings
@@ -36,7 +37,7 @@ class Site:
         return snapshot
 
     def suggestions(self) -> list[Suggestion]:
-        version = _edition(self._repository.backend.snapshot()), self.thesaurus.fingerprint()
+        version = _edition(self._repository.backend.snapshot()), fingerprint_of(self.thesaurus)
         return self._memo.get("suggestions", version, self.thesaurus.suggest)
 
     def knows_terms(self) -> bool:

@@ -1,15 +1,15 @@
 import pytest
 
-from maiml_rdf import Thesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus
 from tests.terms.vendors import INVENTORY
 
 
 @pytest.fixture
 def thesaurus(tmp_path):
-    return Thesaurus(tmp_path / "thesaurus", inventory=lambda detailed: INVENTORY)
+    return LakeThesaurus(tmp_path / "thesaurus", lambda detailed: INVENTORY)
 
 
 @pytest.fixture
 def other(tmp_path):
     """Another lab's thesaurus."""
-    return Thesaurus(tmp_path / "other", inventory=lambda detailed: INVENTORY)
+    return LakeThesaurus(tmp_path / "other", lambda detailed: INVENTORY)

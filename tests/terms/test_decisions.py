@@ -4,6 +4,7 @@ import pytest
 
 from maiml_rdf import InputError, MaimlWarning, Thesaurus
 from maiml_rdf.terms.checks import ConflictError
+from maiml_rdf.terms.thesaurus import fingerprint_of
 from tests.terms.vendors import ALDER, BIRCH, means, own_rows, write_rows
 
 SHIPPED = "http://www.example.com/maiml/material#LotNumber"
@@ -76,11 +77,11 @@ def test_a_rejection_beats_a_chain(thesaurus):
 
 
 def test_an_editors_rows_take_effect_and_survive(thesaurus):
-    before = thesaurus.fingerprint()
+    before = fingerprint_of(thesaurus)
     path = write_rows(thesaurus.folder / "mappings.sssom.tsv", "alder:HV exact mc:TubeVoltage")
     with path.open("a") as file:
         file.write("alder:HV\trdfs:seeAlso\tbirch:Volts\n")
-    assert thesaurus.fingerprint() != before
+    assert fingerprint_of(thesaurus) != before
     thesaurus.map("Gap", "WorkingDistance")
     assert means(thesaurus, f"{ALDER}HV") == {"TubeVoltage"}
     assert "rdfs:seeAlso" in path.read_text()

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from maiml_rdf import Thesaurus
 from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.thesaurus import LakeThesaurus
 from maiml_rdf.terms.usage import Term
 from tests.terms.vendors import ALDER, BIRCH
 
@@ -14,7 +14,7 @@ def term(key, unit="", description="", parent="", type="doubleType", namespace=A
 
 
 def holding(*terms, folder=None):
-    return Thesaurus(folder, inventory=lambda detailed: list(terms))
+    return LakeThesaurus(folder, lambda detailed: list(terms))
 
 
 def firsts(thesaurus):

@@ -1,6 +1,8 @@
 """Two made-up vendors' terms, and ways to ask a thesaurus about them."""
 
 from maiml_rdf.base.namespaces import CONCEPT, MAIML
+from maiml_rdf.terms.mappings import claim_of
+from maiml_rdf.terms.thesaurus import triples_of
 from maiml_rdf.terms.usage import Term
 
 ALDER, BIRCH = "https://alder.example/#", "https://birch.example/#"
@@ -25,13 +27,13 @@ subject_id\tpredicate_id\tobject_id\tpredicate_modifier
 def means(thesaurus, term):
     return {
         triple.object.value.rpartition("#")[2]
-        for triple in thesaurus.triples()
+        for triple in triples_of(thesaurus)
         if triple.subject.value == term and triple.predicate.value == f"{MAIML}means"
     }
 
 
 def own_rows(thesaurus):
-    return {(row.claim, row.rejected) for row in thesaurus.mappings() if not row.shipped}
+    return {(claim_of(row), row.rejected) for row in thesaurus.mappings() if not row.shipped}
 
 
 def write_rows(path, *rows):

@@ -6,8 +6,8 @@ from lxml import etree
 
 from maiml_rdf.answers.export.traces import Traces
 from maiml_rdf.answers.export.tree import Tree
+from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.faults import closest
 from maiml_rdf.graph.naming import split_term
 from maiml_rdf.xml.canonical import canonical_fragment, epilog, prolog, remark
 from maiml_rdf.xml.editing import all_declarations, remove, set_text, without_declarations

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from maiml_rdf.answers.export.request import Request
 from maiml_rdf.base.units import find_unit
+from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.faults import closest
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.curies import local_name, split_iri
 from maiml_rdf.terms.quantities import expectation, known_units

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 
+from maiml_rdf.answers.containers import graph_of
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.lineage.lineage import Lineage
 from maiml_rdf.answers.lineage.steps import Entity, Link, Operation, Relation, Step
@@ -78,7 +79,7 @@ class _Tracer:
         return links
 
     def documents_of(self, steps: Iterable[Step]) -> list[Step]:
-        graphs = {_graph_of(node) for step in steps for node in self._nodes[step]}
+        graphs = {graph_of(node) for step in steps for node in self._nodes[step]}
         documents = _joined(self._follow(graphs, "maiml:document"))
         self._meet_entities(documents)
         return [self._steps[node] for node in documents]
@@ -157,7 +158,7 @@ class _Tracer:
         self._steps |= dict.fromkeys(nodes, step)
 
     def _files(self, nodes: list[str]) -> tuple[str, ...]:
-        return tuple(sorted({f for n in nodes for f in self._file_names.get(_graph_of(n), ())}))
+        return tuple(sorted({f for n in nodes for f in self._file_names.get(graph_of(n), ())}))
 
     def _names(self, nodes: Iterable[str]) -> dict[str, str]:
         names = dict.fromkeys(nodes, "")
@@ -205,10 +206,6 @@ class _Tracer:
 
 def _joined(found: Mapping[str, list[str]] | Mapping[tuple[str, str], list[str]]) -> list[str]:
     return [node for nodes in found.values() for node in nodes]
-
-
-def _graph_of(node: str) -> str:
-    return node.partition("#")[0]
 
 
 def _in_order(links: set[Link]) -> tuple[Link, ...]:

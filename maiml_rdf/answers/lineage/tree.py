@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from maiml_rdf.answers.lineage.steps import Entity, Link, Step, captions
+from maiml_rdf.base.wording import first_few
 
 _BACKWARDS = {
     "wasGeneratedBy": "made by",
@@ -52,9 +53,7 @@ class _Tree:
         if not subject.files:
             yield "not in the lake"
         elif subject.kind != "document":
-            more = len(subject.files) - _MOST_FILES
-            others = f" and {more:,} more" if more > 0 else ""
-            yield f"in {', '.join(subject.files[:_MOST_FILES])}{others}"
+            yield f"in {first_few(subject.files, _MOST_FILES)}"
         branches = self._back[subject] + self._on[subject]
         if not branches:
             is_file = subject.kind == "document"

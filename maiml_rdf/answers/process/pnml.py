@@ -7,7 +7,7 @@ from typing import Unpack
 from lxml.builder import ElementMaker
 
 from maiml_rdf.answers.process.elements import as_file, attribute, find_all, label
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.options import Options, ParsingKeywords
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.sources.documents import Document, Source, read_document
 from maiml_rdf.xml.lexical import is_ncname, normal_form
@@ -17,7 +17,7 @@ _GRAMMAR = "http://www.pnml.org/version-2009/grammar/"
 _PNML = ElementMaker(namespace=f"{_GRAMMAR}pnml", nsmap={None: f"{_GRAMMAR}pnml"})
 
 
-def to_pnml(source: Source, **options: Unpack[OptionKeywords]) -> bytes:
+def to_pnml(source: Source, **options: Unpack[ParsingKeywords]) -> bytes:
     """The Petri nets of one file or bundle, as one PNML net in UTF-8.
 
     Raises `InputError` if it has none. What no net may hold is left out with a `MaimlWarning`.

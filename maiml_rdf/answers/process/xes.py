@@ -8,7 +8,7 @@ from typing import TypeAlias, Unpack
 from lxml.builder import ElementMaker
 
 from maiml_rdf.answers.process.elements import as_file, attribute, by_id, find_all, label
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.options import Options, ParsingKeywords
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.graph.event_log import COMPLETE, xes_key
 from maiml_rdf.sources.documents import Document, Source, read_document
@@ -34,7 +34,7 @@ _TIMESTAMP = "time:timestamp"
 Attributes: TypeAlias = dict[str, Element]
 
 
-def to_xes(source: Source, **options: Unpack[OptionKeywords]) -> bytes:
+def to_xes(source: Source, **options: Unpack[ParsingKeywords]) -> bytes:
     """The event logs of one file or bundle, as one XES log in UTF-8.
 
     Raises `InputError` if it has none. A time that is not one is left out with a `MaimlWarning`.

@@ -56,9 +56,9 @@ class Table:
         pandas = require("pandas", extra="tables", purpose="A DataFrame")
         return pandas.DataFrame(self.rows, columns=self.columns)
 
-    def write(self, target: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
+    def write(self, output: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
         """Write ``csv``, ``json`` or ``parquet``: by default, what the file's extension says."""
-        path = Path(target) if isinstance(target, str | os.PathLike) else None
+        path = Path(output) if isinstance(output, str | os.PathLike) else None
         format = format or (path.suffix[1:].lower() if path else "csv")
         if format not in FORMATS:
             cause = f"a table is written as {', '.join(FORMATS)}; name one of these formats"
@@ -72,10 +72,10 @@ class Table:
         else:
             self._write_parquet(buffer)
         data = buffer.getvalue()
-        if not isinstance(target, str | os.PathLike):
-            target.write(data)
+        if not isinstance(output, str | os.PathLike):
+            output.write(data)
             return
-        with write_whole(Path(target)) as stream:
+        with write_whole(Path(output)) as stream:
             if format == "csv" and not data.isascii():  # or Excel guesses another encoding
                 stream.write(codecs.BOM_UTF8)
             stream.write(data)

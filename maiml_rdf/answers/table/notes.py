@@ -8,6 +8,7 @@ from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.filters import Filter
 from maiml_rdf.answers.table.rows import Row
 from maiml_rdf.answers.table.values import Item, Value
+from maiml_rdf.base.wording import first_few
 from maiml_rdf.terms.curies import local_name
 
 _NAMED_IN_A_NOTE = 3
@@ -58,6 +59,4 @@ def nothing_found(topic: Topic, lookup: Lookup) -> str:
 
 
 def _some(names: Iterable[str]) -> str:
-    distinct = sorted(set(names))
-    rest = len(distinct) - _NAMED_IN_A_NOTE
-    return ", ".join(distinct[:_NAMED_IN_A_NOTE]) + (f" and {rest:,} more" if rest > 0 else "")
+    return first_few(sorted(set(names)), _NAMED_IN_A_NOTE)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
 from maiml_rdf.importers.builder.lexical import ITEMS_IN_A_VALUE, array_text, array_type, lexical
 from maiml_rdf.importers.builder.names import xml_name
@@ -53,10 +54,8 @@ class ContainerWriter:
     def report(self, source: str) -> None:
         """One warning for each reason why values stayed text."""
         for reason, found in self._unread.items():
-            shown = list(found.items())[:_EXAMPLES_IN_A_WARNING]
-            examples = ", ".join(f"{key} {text[:40]!r}" for text, key in shown)
-            more = f" and {len(found) - len(shown)} more" if len(found) > len(shown) else ""
-            warn(source, f"kept as text: {examples}{more} ({reason})")
+            examples = [f"{key} {text[:40]!r}" for text, key in found.items()]
+            warn(source, f"kept as text: {first_few(examples, _EXAMPLES_IN_A_WARNING)} ({reason})")
 
     def _note(self, reason: str, key: str, text: str) -> None:
         self._unread.setdefault(reason, {}).setdefault(text, key)

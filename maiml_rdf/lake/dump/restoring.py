@@ -27,7 +27,7 @@ from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.catalogue import Receipt
 from maiml_rdf.terms.files import own_files
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
 from maiml_rdf.xml.citations import document_uuid
 
 _REMEDY = "copy the dump again, or dump the lake again"
@@ -190,6 +190,6 @@ def _checked(dump: Unpacked) -> dict[str, bytes]:
     folder.mkdir()
     for name, data in dump.thesaurus.items():
         (folder / name).write_bytes(data)
-    trial.triples()
+    triples_of(trial)
     trial.unit_spellings()
     return {file.path.name: file.data for file in own_files(folder)}

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from maiml_rdf.base.namespaces import CONCEPT, XSD
-from maiml_rdf.terms.concepts import Concept
+from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.quantities import UsedUnit, kind_of, known_units, quantity_kinds
 from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Word, stem_of, wording
 from maiml_rdf.terms.suggestions.phrases import mentioned_units, read_description, read_key
@@ -57,7 +57,6 @@ class Evidence:
         spellings = " ".join((*term.units, *(unit.written for unit in self.units)))
         self._unit_spelling = {word.text for word in lexicon.words(spellings)}
         self._in_unit = _readings(lexicon.words(" ".join(map(_implied, self.units))))
-        self._in_key = _readings(self._key.head)
         self._in_description = _readings(self._description.words)
         self._in_context = _readings(self._context)
         self._said = self._key.head + self._description.words
@@ -251,7 +250,9 @@ class Evidence:
         examples = self._term.examples
         if examples and all(re.match(r"[-+.]?\d", example) for example in examples):
             is_bare = all(_NUMBER.fullmatch(example) for example in examples)
-            may_be_bare = concept.mentions("number") or concept.mentions("version")
+            may_be_bare = concept_mentions(concept, "number") or concept_mentions(
+                concept, "version"
+            )
             return 0.4 if concept.value_type and is_bare and not may_be_bare else 0
         return 0 if concept.value_type or self._has_unit else 0.7
 

@@ -1,0 +1,171 @@
+"""What users may rely on is listed in public_surface.txt, and no line of it may ever go.
+
+``python -m tests.test_public_surface`` adds what is new to the list.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import re
+import typing
+from enum import Enum
+from pathlib import Path
+
+import pytest
+import typer
+
+import maiml_rdf
+import maiml_rdf.importers
+from maiml_rdf.cli.app import all_commands
+
+PROMISES = Path(__file__).with_name("public_surface.txt")
+REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"
+RESULT_TYPES = {
+    "answers.arrays.model": "Array Arrays",
+    "answers.export.request": "Exported Untranslated",
+    "answers.lineage.lineage": "Lineage",
+    "answers.lineage.steps": "Entity Link Operation",
+    "answers.table.model": "Table",
+    "graph.shards": "ShardReport",
+    "integrity.checks": "Check",
+    "lake.dump.writing": "DumpReport",
+    "lake.ingest": "IngestReport",
+    "lake.status": "LakeFile",
+    "terms.checks": "Finding",
+    "terms.concepts": "Concept",
+    "terms.decisions": "Imported",
+    "terms.mappings": "Mapping Match",
+    "terms.reasoner": "Classification",
+    "terms.suggestions.ranking": "Candidate Suggestion",
+    "terms.usage": "Coverage Term",
+    "validation.report": "FileReport Finding Report",
+}
+PROTOCOLS = ("__bool__", "__enter__", "__iter__", "__len__")
+
+
+def parameters(name, function):
+    """Each on its own line, with its position if it has one, and whether it may be left out."""
+    taken = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for position, each in enumerate(taken, 1):
+        optional = "" if each.default is each.empty else "="
+        if each.kind is each.VAR_KEYWORD:
+            (keywords,) = typing.get_args(each.annotation)
+            yield from (f"{name}({keyword}=)" for keyword in keywords.__annotations__)
+        elif each.kind is each.VAR_POSITIONAL:
+            yield f"{name}(*)"
+        elif each.kind is each.KEYWORD_ONLY:
+            yield f"{name}({each.name}{optional})"
+        else:
+            yield f"{name}({position}: {each.name}{optional})"
+
+
+def members(name, kind):
+    own = {
+        member: value
+        for base in reversed(kind.__mro__)
+        if base.__module__.startswith("maiml_rdf")
+        for member, value in vars(base).items()
+    }
+    if dataclasses.is_dataclass(kind):
+        own |= dict.fromkeys(field.name for field in dataclasses.fields(kind))
+    elif issubclass(kind, Enum):
+        own |= dict.fromkeys(kind.__members__)
+    elif "__init__" in own:
+        own |= dict.fromkeys(re.findall(r"self\.(\w+) = ", inspect.getsource(own["__init__"])))
+    for member, value in own.items():
+        if member in PROTOCOLS or not member.startswith("_"):
+            yield f"{name}.{member}"
+            if inspect.isfunction(value):
+                yield from parameters(f"{name}.{member}", value)
+
+
+def python_surface():
+    for package, prefix in ((maiml_rdf, ""), (maiml_rdf.importers, "importers.")):
+        for name in package.__all__:
+            thing, name = getattr(package, name), prefix + name
+            yield name
+            if inspect.isfunction(thing) or inspect.isfunction(thing.__init__):
+                yield from parameters(name, thing)
+            if inspect.isclass(thing):
+                yield from members(name, thing)
+                if issubclass(thing, Exception):
+                    bases = (base for base in thing.__bases__ if base is not Exception)
+                    yield from (f"{name} is a {base.__name__}" for base in bases)
+    for module, names in RESULT_TYPES.items():
+        for name in names.split():
+            kind = getattr(importlib.import_module(f"maiml_rdf.{module}"), name)
+            yield from members(f"{module.partition('.')[0]} {name}", kind)
+
+
+def commands(command=None, words=()):
+    command = command or typer.main.get_command(all_commands())
+    yield words, command
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from commands(subcommand, (*words, name))
+
+
+def choices(annotation):
+    if inspect.isclass(annotation) and issubclass(annotation, Enum):
+        return list(annotation)
+    return [choice for part in typing.get_args(annotation) for choice in choices(part)]
+
+
+def command_line_surface():
+    for words, command in commands():
+        start = " ".join(("maiml-rdf", *words))
+        yield start
+        arguments = [each for each in command.params if each.param_type_name == "argument"]
+        yield from (f"{start} argument {n}" for n in range(1, len(arguments) + 1))
+        for option in (each for each in command.params if each not in arguments):
+            yield from (f"{start} {flag}" for flag in (*option.opts, *option.secondary_opts))
+            for choice in choices(command.callback.__annotations__.get(option.name)):
+                yield f"{start} {option.opts[0]} {choice}"
+            if option.envvar:
+                yield f"{start} ${option.envvar}"
+
+
+def surface():
+    return {*python_surface(), *command_line_surface()}
+
+
+def promised():
+    return set(PROMISES.read_text("utf-8").splitlines())
+
+
+def test_nothing_that_was_promised_is_gone():
+    assert sorted(promised() - surface()) == []
+
+
+def test_nothing_becomes_public_by_accident():
+    assert sorted(surface() - promised()) == []
+
+
+def test_the_reference_names_all_of_the_python_surface():
+    documented = set(re.findall(r"\w+", REFERENCE.read_text("utf-8")))
+    lines = (line for line in python_surface() if not line.startswith("importers."))
+    names = {re.findall(r"[A-Za-z_]\w*", line)[-1] for line in lines}
+    assert sorted(names - documented - set(PROTOCOLS)) == []
+
+
+@pytest.mark.parametrize("group", [(), ("lake",), ("terms",)], ids=" ".join)
+def test_no_summary_is_cut_off_in_80_columns(cli, monkeypatch, group):
+    monkeypatch.setenv("COLUMNS", "80")
+    summaries = cli(*group, "--help").out.partition("Commands:\n")[2].splitlines()
+    assert summaries
+    assert [line for line in summaries if line.endswith("...")] == []
+
+
+def test_every_flag_and_argument_is_explained():
+    assert [(words, p.name) for words, each in commands() for p in each.params if not p.help] == []
+
+
+def test_a_command_with_from_reads_files_as_ingest_does():
+    flags = {words: {p.opts[0] for p in command.params} for words, command in commands()}
+    reading = flags["ingest",] & flags["to-rdf",] - {"--scheduler"}
+    assert "--encoding" in reading
+    wanted = reading | {"--lake", "--thesaurus"}
+    assert [words for words, own in flags.items() if "--from" in own and wanted - own] == []
+
+
+if __name__ == "__main__":
+    PROMISES.write_text("".join(f"{line}\n" for line in sorted(promised() | surface())), "utf-8")
