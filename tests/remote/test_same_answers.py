@@ -105,6 +105,15 @@ def test_a_query_has_the_same_answer(both, name):
         assert len(expected.splitlines()) > servers.VIRTUOSO_ROWS
 
 
+def test_distinct_pairs_of_one_graph_are_found(both):
+    files, _ = both("query", "SELECT ?g { ?g a maiml:File }", "--format", "tsv")
+    for graph in files.splitlines()[1:]:
+        pattern = f"GRAPH {graph} {{ ?p maiml:dataType ?detail . ?p maiml:key ?term }}"
+        query = f"SELECT DISTINCT ?term ?detail {{ {pattern} }}"
+        expected, actual = both("query", query, "--format", "tsv")
+        assert sorted(actual.splitlines()) == sorted(expected.splitlines())
+
+
 @pytest.mark.parametrize("query", sorted(EXAMPLES.glob("queries/*.rq")), ids=lambda q: q.stem)
 def test_a_shipped_query_has_the_same_answer(both, query):
     expected, actual = both("query", query, "--format", "tsv")
