@@ -137,8 +137,8 @@ def _details(snapshot: Snapshot, graphs: Sequence[str]) -> dict[tuple[str, str],
         for test, example in ("IN", "?value"), ("NOT IN", start):
             for row in snapshot.select(
                 f"""SELECT ?term (MIN({example}) AS ?first) (MAX({example}) AS ?last)
-                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term
-                                        OPTIONAL {{ ?p maiml:text ?exact }} }}
+                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
+                  OPTIONAL {{ GRAPH ?g {{ ?p maiml:text ?exact }} }}
                   FILTER (DATATYPE(?value) {test} (xsd:double, xsd:float)) }} GROUP BY ?term"""
             ):
                 found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))
