@@ -19,6 +19,13 @@ from maiml_rdf.base.resources import ONTOLOGY
 _BASE_UNITS = ("rad", "kg", "mol", "m", "s", "A", "K")
 _PRODUCT_SIGN = re.compile(r"\s*[*·⋅・]\s*|(?<!\d)\.|\.(?!\d)|\s+")
 _POWER = re.compile(r"(.*?[^\d^+-])\^?([+-]?[1-9])?")
+# These would work out, in any spelling, to what their writers seldom mean.
+_MISLEADING = (
+    *("ms-1", "ms-2"),  # metres per second
+    *("A-1", "A-2", "A-3", "A2", "A3", "A/s", "A/min"),  # ångströms
+    *("kg/cm2", "kg/mm2"),  # kilograms-force
+    *("mM/L", "uM/L", "nM/L", "mM/mL", "uM/mL", "nM/mL"),  # moles, not molar
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,8 @@ def _nearest_float(exact: Fraction) -> float:
 def _normal(spelling: str) -> str:
     """Folds ``℃``, ``㎜``, ``cm⁻¹``, full-width letters and the two forms of µ."""
     spelling = spelling.replace("º", "°").replace("˚", "°")
-    return unicodedata.normalize("NFKC", spelling).replace("−", "-").replace("**", "^").strip()
+    spelling = unicodedata.normalize("NFKC", spelling).replace("−", "-").replace("∕", "/")
+    return spelling.replace("**", "^").strip()
 
 
 @cache
@@ -75,7 +83,7 @@ def _find(spelling: str) -> Unit | None:
     if spelling in _table():
         return _table()[spelling]
     parts = _parts(spelling)
-    if not parts:
+    if not parts or parts in map(_parts, _MISLEADING):
         return None
     for known_parts, unit in _compounds():
         if known_parts == parts:

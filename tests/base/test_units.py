@@ -26,6 +26,10 @@ def rows(name):
         ("m/z", "1", "1"),
         ("mmol/mL", "mol m-3", "1000"),
         ("ms%", "1", "1/100"),
+        ("㎧", "m s-1", "1"),
+        ("1/ms", "s-1", "1000"),
+        ("A/cm2", "m-2 A", "1e4"),
+        ("N/mm²", "kg m-1 s-2", "1e6"),
     ],
 )
 def test_spellings_of_real_files(spelling, si, factor):
@@ -35,6 +39,11 @@ def test_spellings_of_real_files(spelling, si, factor):
 
 @pytest.mark.parametrize("spelling", ["", "ADU", "um/pixel", "C", "M", "J/g.K", "V1", "m V"])
 def test_what_is_unknown_or_has_two_readings_is_no_unit(spelling):
+    assert find_unit(spelling) is None
+
+
+@pytest.mark.parametrize("spelling", ["ms^-1", "ms⁻²", "1/A", "A^2", "A/sec", "kg/cm²", "μM/l"])
+def test_a_compound_that_usually_means_something_else_is_no_unit(spelling):
     assert find_unit(spelling) is None
 
 
