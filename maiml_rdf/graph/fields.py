@@ -20,6 +20,7 @@ from maiml_rdf.xml.schema import (
     SCHEMA_HINTS,
     TEXT_TYPES,
     XSD_NAMESPACE,
+    XSI_NIL,
     XSI_TYPE,
     ContainerType,
     ElementType,
@@ -144,6 +145,7 @@ class FieldReader:
             if field is None:
                 written = written_attribute_name(element, name)
                 tag.unknown_attributes[written] = text
+                tag.states_value |= name.lower() == "value" or name == XSI_NIL
                 if not is_allowed_anywhere(element, name):
                     known = (known for known in kind.attributes if known != XSI_TYPE)
                     tag.faults.append(faults.unknown_attribute(written, kind.name, known))
@@ -160,7 +162,7 @@ class FieldReader:
                 elif name == "id":
                     tag.id = text
                 elif name == "size":
-                    tag.declares_empty = meaning == "0"
+                    tag.states_value |= meaning == "0"
         if kind.name in CONTAINERS:
             tag.container = container_type(kind.name, type_name)
             if "units" in attributes:

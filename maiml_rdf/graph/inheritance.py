@@ -6,7 +6,7 @@ from maiml_rdf.base.limits import VALUES_IN_FORCE
 from maiml_rdf.graph.cells import Cells
 from maiml_rdf.graph.nodes import Node
 from maiml_rdf.graph.nquads import M
-from maiml_rdf.xml.schema import INSTANCES, TEMPLATES
+from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, UNKNOWN_ELEMENT
 
 _EFFECTIVE, _INHERITED = M["effective"], M["inherited"]
 
@@ -69,7 +69,7 @@ def _each_before_its_sources(
 
 def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: bool = False) -> None:
     """Add the containers in force directly under ``layers``, and then those under each of them."""
-    names = ("uncertainty",) if uncertainties else ("property", "content")
+    names = ("uncertainty",) if uncertainties else ("property", "content", UNKNOWN_ELEMENT)
     by_key: dict[object, list[list[Node]]] = {}
     for layer in layers:
         stated: dict[object, list[Node]] = {}
@@ -83,7 +83,7 @@ def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: boo
             else:
                 containers = stated[key] = [child]
                 by_key.setdefault(key, []).append(containers)
-        if layer.is_encrypted:
+        if layer.is_opaque:
             break
     for strongest, *weaker in by_key.values():
         for index, container in enumerate(strongest):
@@ -96,7 +96,8 @@ def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: boo
             winner = 0
             if not container.states_value:
                 winner = next((i for i, node in enumerate(stack) if node.states_value), 0)
-            in_force[stack[winner]] = None
+            if stack[winner].name != UNKNOWN_ELEMENT:
+                in_force[stack[winner]] = None
             if is_nested:
                 _merge(stack[: winner + 1], in_force, uncertainties=True)
                 _merge(stack, in_force)

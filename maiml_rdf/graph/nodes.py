@@ -27,7 +27,8 @@ class StartTag(Reading):
     container: ContainerType | None = None
     scale: SiScale | None = None
     unit_statements: list[str] = field(default_factory=list)
-    declares_empty: bool = False
+    states_value: bool = False
+    """By ``size="0"``, or by a ``value`` or ``xsi:nil`` that belongs in a child."""
     references: list[tuple[Field, str]] = field(default_factory=list)
     unknown_attributes: dict[str, str] = field(default_factory=dict)
 
@@ -46,7 +47,8 @@ class Node:
     states_value: bool = False
     target: "Node | None" = None
     """What its ``ref`` points at."""
-    is_encrypted: bool = False
+    is_opaque: bool = False
+    """Its content is encrypted or unreadable, so no default may show through it."""
     items: ItemList | None = None
     markup: Markup | None = None
     layout: Layout | None = None

@@ -256,7 +256,7 @@ class Reader:
         is_nil: bool,
         fields: FieldReader,
     ) -> None:
-        if texts or node.tag.declares_empty:
+        if texts or node.tag.states_value:
             node.states_value = True
         if not texts:
             return
@@ -360,15 +360,17 @@ class Reader:
         fields: FieldReader,
     ) -> Node:
         """A signature, an encrypted part or an element that fits nowhere, kept as XML."""
-        node = self._new_node(
-            name if name in FOREIGN_ELEMENTS else UNKNOWN_ELEMENT, element, _NO_ATTRIBUTES
-        )
+        # A misspelt container still overrides the default under its key.
+        key = element.get("key", "").strip(BLANKS)
+        tag = StartTag(key=f"<{fields.scope.term(key)[0]}>") if key else _NO_ATTRIBUTES
+        node = self._new_node(name if name in FOREIGN_ELEMENTS else UNKNOWN_ELEMENT, element, tag)
+        node.states_value = node.is_opaque = True
         xml = canonical.canonical_fragment(element, fields.scope.bindings)
         class_name = node.name[0].upper() + node.name[1:]
         node.statements += f"{A} {M[class_name]}", f"{M['xml']} {string(xml)}"
         # It may be the value, encrypted or misspelt, so no default may take its place.
         parent.states_value = True
-        parent.is_encrypted = parent.is_encrypted or name == "EncryptedData"
+        parent.is_opaque = parent.is_opaque or name == "EncryptedData"
         if name in FOREIGN_ELEMENTS:
             self.identifiers += ((node, identifier) for identifier in foreign_ids(element))
             for fault, inner in check_foreign(element):

@@ -118,6 +118,20 @@ def test_nothing_is_inherited_in_place_of_a_nil_or_encrypted_value(inside):
     assert in_force(document(prop("v:a", None, inside=inside), prop("v:a", 9))) == [("a", "")]
 
 
+@pytest.mark.filterwarnings("ignore::maiml_rdf.MaimlWarning")
+@pytest.mark.parametrize(
+    ("misplaced", "found"),
+    [
+        (prop("v:a", None, **{"xsi:nil": "true"}), [("a", ""), ("inner", "0")]),
+        (prop("v:a", None, Value="5"), [("a", ""), ("inner", "0")]),
+        (prop("v:a", 5).replace("property", "Property"), []),
+    ],
+)
+def test_a_placeholder_does_not_stand_in_for_a_value_that_was_written_wrongly(misplaced, found):
+    template = prop("v:a", 0, inside=prop("v:inner", 0)) + prop("v:kept", 1)
+    assert in_force(document(misplaced, template)) == [*found, ("kept", "1")]
+
+
 def test_references_pass_values_on_and_cycles_end():
     data = document(
         prop("v:a", 1) + '<instanceRef id="x" ref="j"/>',
