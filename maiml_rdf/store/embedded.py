@@ -43,7 +43,11 @@ class EmbeddedSnapshot(Snapshot):
             raise QueryError(f"the query cannot be run: {error}") from None
 
     def quads(self, graph: str) -> Iterable[Quad]:
-        return self.store.quads_for_pattern(None, None, None, NamedNode(graph))
+        try:
+            yield from self.store.quads_for_pattern(None, None, None, NamedNode(graph))
+        except RuntimeError as error:
+            remedy = "restore a backup, or ingest the files into a new lake"
+            raise LakeError(f"the lake's store is damaged; {remedy} ({error})") from None
 
     def attachment(self, sha256: str) -> Path:
         path = self._attachments / sha256

@@ -14,6 +14,11 @@ from filelock import FileLock, Timeout
 from pyoxigraph import Store
 
 from maiml_rdf.base.files import write_whole
+from maiml_rdf.errors import LakeError
+
+_FIRST = "first"
+"""The only generation that a killed writer can leave without a ``CURRENT``."""
+_LATER = "[0-9a-f]" * 16
 
 
 class Generations:
@@ -22,10 +27,18 @@ class Generations:
         self._pins = folder / "readers"
 
     def current(self) -> str | None:
-        try:
-            return (self.folder / "CURRENT").read_text(encoding="ascii", errors="replace").strip()
-        except FileNotFoundError:
+        """None until the first is published. A damaged lake is never taken for an empty one."""
+        name = self._named()
+        if name.isalnum() and (self.folder / name).is_dir():
+            return name
+        others = sorted(self.folder.glob(_LATER))
+        if self._named() != name:  # a writer has just published
+            return self.current()
+        if not name and not others:
             return None
+        remedy = f"write {others[0].name} in it" if len(others) == 1 else "restore a backup"
+        cause = f"is missing or names no store; {remedy}, or ingest the files into a new lake"
+        raise LakeError(f"{self.folder / 'CURRENT'}: {cause}")
 
     def open_current(self) -> tuple[str | None, Store, Callable[[], None]]:
         """Its name, its store, and what to call when it may be deleted."""
@@ -48,11 +61,11 @@ class Generations:
 
     def private_folder(self) -> tuple[Path, Callable[[], None]]:
         """A place for one reader's own copy, and what to call when it may be deleted."""
-        name = _new_name()
+        name = f"private-{_new_name()}"
         return self.folder / name, self._pin(name)
 
     def publish(self, store: Store) -> None:
-        name = _new_name()
+        name = _new_name() if self.current() else _FIRST
         store.flush()
         store.backup(self.folder / name)
         with write_whole(self.folder / "CURRENT") as stream:
@@ -75,6 +88,12 @@ class Generations:
                 shutil.rmtree(entry, ignore_errors=True)
             else:
                 entry.unlink(missing_ok=True)
+
+    def _named(self) -> str:
+        try:
+            return (self.folder / "CURRENT").read_text(encoding="ascii", errors="replace").strip()
+        except FileNotFoundError:
+            return ""
 
     def _pin(self, name: str) -> Callable[[], None]:
         path = self._pins / f"{name}.{_new_name()}.lock"

@@ -12,7 +12,7 @@ from contextlib import closing
 
 import pytest
 
-from maiml_rdf import Lake, LakeBusyError
+from maiml_rdf import Lake, LakeBusyError, LakeError
 from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.store.catalogue import read_receipts
@@ -149,3 +149,40 @@ def test_an_answer_being_read_outlives_later_changes(tmp_path):
         repository.remove([files])
         assert whole_documents(lake) == 0
         assert len(list(rows)) == FILES * 20 - 1
+
+
+@pytest.mark.parametrize("content", [None, b"", bytes(17), b"0123456789abcdef\n"])
+def test_a_lake_that_lost_the_name_of_its_store_is_refused_and_left_alone(cli, tmp_path, content):
+    lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
+    Lake(lake).ingest(files)
+    current = lake / "store" / "CURRENT"
+    name = current.read_text().strip()
+    current.unlink()
+    if content is not None:
+        current.write_bytes(content)
+    for command in ("query", COUNT), ("ingest", files):
+        outcome = cli(*command, "--lake", lake)
+        assert outcome.status == 2
+        assert f"write {name} in it" in outcome.err
+    current.write_text(name)
+    assert whole_documents(lake) == FILES
+
+
+def test_a_writer_killed_before_it_first_named_a_store_leaves_an_empty_lake(tmp_path):
+    lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
+    Lake(lake).ingest([])
+    (lake / "store" / "CURRENT").unlink()
+    assert Lake(lake).ingest(files).added == FILES
+
+
+def test_a_store_with_spoilt_bytes_gives_a_lake_error(tmp_path):
+    lake = tmp_path / "lake"
+    Lake(lake).ingest(write_files(tmp_path / "files", 1, properties=800))
+    with closing(Repository(lake)) as repository:
+        snapshot = repository.snapshot()
+        graphs = [receipt.graph for receipt in read_receipts(snapshot)]
+        for table in lake.glob("store/*/*.sst"):
+            with table.open("r+b") as stream:
+                stream.write(bytes(table.stat().st_size // 2))
+        with pytest.raises(LakeError, match="damaged; restore a backup"):
+            [list(snapshot.quads(graph)) for graph in graphs]
