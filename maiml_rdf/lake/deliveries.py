@@ -51,8 +51,10 @@ def _deliver(order: Order, file: Path) -> Delivery:
     candidate = order.candidate
     stamp = candidate.stamps()  # taken first, so that a change while we read is seen next time
     sha256 = _sha256(file)
-    if order.known and all(r.sha256 == sha256 and len(r.stamps) == 1 for r in order.known):
-        return Delivery([replace(receipt, stamps=stamp) for receipt in order.known])
+    if order.known and all(receipt.sha256 == sha256 for receipt in order.known):
+        if not order.strict and all(len(receipt.stamps) == 1 for receipt in order.known):
+            return Delivery([replace(receipt, stamps=stamp) for receipt in order.known])
+        order = replace(order, options=replace(order.options, **order.known[0].options))
 
     documents = read_documents(file, order.options, candidate.name)
     graphs = [to_graph(document, order.options) for document in documents]

@@ -131,9 +131,9 @@ def ingest(
     attachments = None if scheduler else draft.attachments
     for path, candidate in {each.identity(): each for each in candidates}.items():
         known = ledger.catalogue.at(path)
-        if strict or any(options.chosen() not in ({}, receipt.options) for receipt in known):
+        if any(options.chosen() not in ({}, receipt.options) for receipt in known):
             known = []
-        if known and all(candidate.is_as_stamped(receipt.stamps) for receipt in known):
+        if known and not strict and all(candidate.is_as_stamped(each.stamps) for each in known):
             fates["unchanged"] += 1
         else:
             orders.append(Order(candidate, path, known, options, strict, attachments))

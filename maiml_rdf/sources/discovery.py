@@ -49,6 +49,9 @@ def _walk(top: Path) -> Iterator[Path]:
             subfolders.clear()
             continue
         subfolders[:] = sorted(filter(_is_worth_entering, subfolders))
+        for link in filter(Path.is_symlink, (Path(folder, name) for name in subfolders)):
+            if not link.resolve().is_relative_to(top.resolve()):
+                warn(str(link), "folder left out: it is a link; name it to have it read")
         yield from (Path(folder, name) for name in sorted(names) if _is_worth_reading(name))
 
 

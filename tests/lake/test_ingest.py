@@ -192,3 +192,21 @@ def test_the_example_lake_answers_across_vendors():
         lake.ingest(EXAMPLES / "lake")
         rows = lake.query((EXAMPLES / "queries" / "accelerating-voltage.rq").read_text())
     assert [row.volts.value for row in rows] == [5000, 15000, 20000, 25000]
+
+
+def test_a_linked_folder_is_not_left_out_in_silence(tmp_path, files):
+    top = tmp_path / "top"
+    top.mkdir()
+    (top / "share").symlink_to(files, target_is_directory=True)
+    with Lake() as lake:
+        with pytest.warns(MaimlWarning, match="share: folder left out: it is a link"):
+            assert counts(lake.ingest(top)) == (0, 0, 0, 0)
+        assert counts(lake.ingest(top / "share")) == (2, 0, 0, 0)
+
+
+def test_options_stay_with_an_unchanged_file_that_is_read_again():
+    file = EXAMPLES / "lake" / "borealis-steel.maiml"
+    with Lake() as lake:
+        lake.ingest(file, namespace="urn:lab:")
+        assert counts(lake.ingest(file, strict=True)) == (0, 1, 0, 0)
+        assert lake.query("ASK { ?p maiml:key <urn:lab:EHT> }").askAnswer
