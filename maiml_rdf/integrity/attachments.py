@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import cache
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -17,8 +18,10 @@ class NotAtHandError(Exception):
 
 
 def in_bundle(bundle: Bundle, document: str) -> Opener:
+    members = set(bundle.members)
+
     def open_member(uri: str) -> AbstractContextManager[IO[bytes]]:
-        member = find_member(uri, document, bundle.members)
+        member = find_member(uri, document, members)
         if member is None:
             raise NotAtHandError("it is not in the bundle")
         return bundle.open(member)
@@ -29,9 +32,13 @@ def in_bundle(bundle: Bundle, document: str) -> Opener:
 def beside(file: Path) -> Opener:
     folder = file.parent.resolve()
 
+    @cache
+    def names_in(place: Path) -> set[str]:
+        return {entry.name for entry in place.iterdir()} if place.is_dir() else set()
+
     def open_neighbour(uri: str) -> IO[bytes]:
         for path in local_paths(uri):
-            if found := _descend(folder, path):
+            if found := _descend(folder, path, names_in):
                 return found.open("rb")
         raise NotAtHandError("it is not beside the file")
 
@@ -42,12 +49,12 @@ def nowhere(uri: str) -> IO[bytes]:
     raise NotAtHandError("the document came without a folder or bundle")
 
 
-def _descend(folder: Path, path: str) -> Path | None:
+def _descend(folder: Path, path: str, names_in: Callable[[Path], set[str]]) -> Path | None:
     here = folder
     for step in path.split("/"):
         if step == "..":
             raise NotAtHandError("it lies outside the file's folder, and is not read")
-        name = same_name(step, [entry.name for entry in here.iterdir()] if here.is_dir() else [])
+        name = same_name(step, names_in(here))
         if name is None or not (here / name).exists():
             return None
         here = (here / name).resolve()

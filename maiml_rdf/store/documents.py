@@ -32,7 +32,8 @@ def receipts_named(receipts: Iterable[Receipt], name: str | os.PathLike[str]) ->
         raise InputError("''", "names no file; give a path, a file name or a graph name")
     name = shown(name) if is_url(name) else name
     path = Path(name) if is_url(name) else Path(name).resolve()
-    if found := [r for r in receipts if Path(r.path).is_relative_to(path)]:
+    last = path.name.lower()  # a quick sieve, since a shell may give thousands of names
+    if found := [r for r in receipts if last in r.path.lower() and _is_under(r, path)]:
         return found
     start = name.removeprefix(FILE).rstrip("…")
     if len(start) >= _SHORTEST_HASH:
@@ -46,3 +47,7 @@ def receipts_named(receipts: Iterable[Receipt], name: str | os.PathLike[str]) ->
     if not found:
         raise InputError(name, "is not in the lake; `lake status --files` lists what is")
     return found
+
+
+def _is_under(receipt: Receipt, path: Path) -> bool:
+    return Path(receipt.path).is_relative_to(path)

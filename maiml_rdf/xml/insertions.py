@@ -51,9 +51,11 @@ def local_paths(uri: str) -> list[str]:
 
 def find_member(uri: str, document: str, members: Collection[str]) -> str | None:
     """The member of a bundle that ``uri`` leads to from the member ``document``."""
-    by_path = {posixpath.normpath(member): member for member in members}
     for path in local_paths(uri):
         wanted = posixpath.normpath(posixpath.join(posixpath.dirname(document), path))
+        if wanted in members:  # the usual case, which must not cost a pass over thousands
+            return wanted
+        by_path = {posixpath.normpath(member): member for member in members}
         if found := same_name(wanted, by_path):
             return by_path[found]
     return None
