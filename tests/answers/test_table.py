@@ -361,6 +361,13 @@ def test_real_settings_are_the_instances_and_protocols_give_no_row(real):
     assert "no results, and so no row, in hplc_protocol.maiml" in " ".join(table.notes)
 
 
+def test_a_run_that_no_event_cites_has_the_time_of_its_operation(real):
+    measured = "time = 2024-04-25"  # the file was written on 2024-06-06
+    table = real.table("file", "time", where=measured)
+    assert table.rows == [("XRF.maiml.zip", "2024-04-25T16:24:55+09:00")]
+    assert_query_agrees(real, ["TubeVoltage:kV"], where=measured)
+
+
 def test_real_peaks_join_the_sample_that_their_run_cites(real):
     asked = "SampleName", "PeakRetentionTime:min", "PeakArea"
     [(name, times, areas)] = values(real.table(*asked, where="file ~ GC-MS", by_sample=True))

@@ -86,6 +86,13 @@ def test_a_grid_is_drawn_along_one_axis(client_with):
     assert list(np.argsort(heights)) == [1, 2, 0]
 
 
+def test_a_map_of_spectra_is_drawn_as_a_spectrum(client_with):
+    places = column("v:Y", "0 1", axis="Y") + column("v:X", "0 1 2", axis="X")
+    data = document(places + column("v:Channel", "0 1") + column("v:Counts", "1 2 " * 6))
+    page = open_document(client_with({"a.maiml": data}), "a.maiml")
+    assert axes_of(page) == ["Counts against Channel"]
+
+
 def test_a_faulty_document_still_opens_and_says_what_is_wrong(client_with):
     arcs = [("a", "go"), ("go", "b"), ("b", "back"), ("back", "a"), ("a", "gone"), ("a", "a")]
     data = document(

@@ -47,6 +47,8 @@ class Series:
         """The likeliest first. A lone column has none, and is drawn against its items' numbers."""
         grid_axes = [axis for column in self.columns for axis in reversed(column.axes)]
         numeric = [each for each in grid_axes or self.columns if each.is_numeric]
+        if any(len(column.axes) > 2 for column in self.columns):
+            return list(dict.fromkeys(numeric))  # a map of spectra: its x is a place, not a channel
         likeliest_first = sorted(dict.fromkeys(numeric), key=lambda each: _rank(each, "x"))
         return likeliest_first if grid_axes or len(numeric) > 1 else []
 

@@ -17,6 +17,7 @@ OPTIONAL {{
   FILTER(BOUND(?ofEvent) || BOUND(?ofTrace) || BOUND(?ofLog))
 }}
 FILTER(?creator = COALESCE(?ofEvent, ?ofTrace, ?ofLog, ?creator))"""
+_ENDED = "maiml:result/prov:wasGeneratedBy/prov:endedAtTime"
 _TIME = f"""\
 {_RUN}
 OPTIONAL {{ ?document maiml:dateText ?date }}
@@ -28,6 +29,10 @@ OPTIONAL {{
     ?other maiml:resultsRef/maiml:ref ?run ; maiml:property ?later .
     ?later maiml:key {TIMESTAMP} ; maiml:value ?then . FILTER(?then > ?at)
   }}
+}}
+OPTIONAL {{
+  ?run {_ENDED} ?ended . FILTER(STR(?ended) != "{UNDATED}")
+  FILTER NOT EXISTS {{ ?run {_ENDED} ?then . FILTER(?then > ?ended) }}
 }}"""
 SAMPLE = f"""\
 ?run a maiml:Results .
@@ -67,7 +72,7 @@ FACT_PATTERNS = {
     "results": "?run a maiml:Results ; maiml:id ?text .",
     "vendor": _named("vendorRef"),
     "instrument": _named("instrumentRef"),
-    "time": f"{_TIME}\nBIND(COALESCE(?stamped, ?date) AS ?text)\n"
+    "time": f"{_TIME}\nBIND(COALESCE(?stamped, STR(?ended), ?date) AS ?text)\n"
     f'FILTER(REGEX(?text, "^ *[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}T") && ?text != "{UNDATED}")',
     "sample": f"{SAMPLE}\nFILTER(BOUND(?own) || BOUND(?passed))\n"
     'BIND(STRAFTER(STR(COALESCE(?own, ?passed)), "urn:uuid:") AS ?text)',

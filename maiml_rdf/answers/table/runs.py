@@ -51,6 +51,9 @@ def read_runs(
     documents = links("?from maiml:document ?to")
     events = links("?to maiml:resultsRef ?ref . ?ref maiml:ref ?from")
     times = links(f"?p maiml:key {TIMESTAMP} . ?from maiml:property ?p . ?p maiml:text ?to")
+    endings = links(
+        "?made prov:wasGeneratedBy ?by . ?from maiml:result ?made . ?by prov:endedAtTime ?to"
+    )
     dates = links("?from maiml:dateText ?to")
     named_creators = links("?from maiml:creatorRef ?ref . ?ref maiml:ref ?to")
     all_creators = links("?from maiml:creator ?to")
@@ -80,7 +83,9 @@ def read_runs(
             "results": tuple(ids[node]),
             "vendor": _names(_follow(creators, vendors)),
             "instrument": _names(_follow(used, instrument_names)),
-            "time": _latest(_follow(events[node], times)) or _latest(dated),
+            "time": _latest(_follow(events[node], times))
+            or _latest(endings[node])
+            or _latest(dated),
             "sample": _samples(materials.values()),
         }
         runs.append(

@@ -18,7 +18,9 @@ from maiml_rdf.base.namespaces import CONCEPT, PREFIXES
 from maiml_rdf.base.units import find_unit
 from maiml_rdf.store.sparql import iri, literal
 
-_PROLOGUE = "".join(f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in ("maiml", "mc", "xsd"))
+_PROLOGUE = "".join(
+    f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in ("maiml", "mc", "prov", "xsd")
+)
 _CAVEAT = "# Left out: values that are not converted, and lists that have no cells in the lake.\n"
 _STATED = """\
 ?p maiml:value ?value .
