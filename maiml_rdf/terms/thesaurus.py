@@ -46,10 +46,8 @@ class Thesaurus:
 
     def concepts(self, search: str = "") -> list[Concept]:
         """The concepts whose name, labels or definition hold every word of ``search``."""
-        found = self._contents().concepts.values()
-        return sorted(
-            (c for c in found if concept_mentions(c, search)), key=lambda c: local_name(c.iri)
-        )
+        found = (c for c in self._contents().concepts.values() if concept_mentions(c, search))
+        return sorted(found, key=lambda concept: local_name(concept.iri))
 
     def concept(self, name: str) -> Concept:
         """Raises `InputError` unless ``name`` is that of exactly one."""

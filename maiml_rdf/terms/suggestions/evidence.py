@@ -250,9 +250,7 @@ class Evidence:
         examples = self._term.examples
         if examples and all(re.match(r"[-+.]?\d", example) for example in examples):
             is_bare = all(_NUMBER.fullmatch(example) for example in examples)
-            may_be_bare = concept_mentions(concept, "number") or concept_mentions(
-                concept, "version"
-            )
+            may_be_bare = any(concept_mentions(concept, word) for word in ("number", "version"))
             return 0.4 if concept.value_type and is_bare and not may_be_bare else 0
         return 0 if concept.value_type or self._has_unit else 0.7
 
