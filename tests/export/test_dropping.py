@@ -114,3 +114,13 @@ def test_a_wrong_namespace_writes_nothing(lake_of, private, tmp_path, name, mess
     with pytest.raises(InputError, match=message):
         lake_of(private).export(tmp_path / "out", drop_namespaces=name)
     assert not (tmp_path / "out").exists()
+
+
+def test_unprefixed_terms_are_dropped_by_the_prefix_that_the_thesaurus_shows(
+    lake_of, steel, official_xsd, tmp_path
+):
+    lake = lake_of(steel.replace('key="aoba:', 'key="').replace("<name>aoba:", "<name>"))
+    [prefix] = {term.curie.partition(":")[0] for term in lake.thesaurus.terms()}
+    lake.export(tmp_path / "public.maiml", drop_namespaces=prefix)
+    assert b"coupon" not in (tmp_path / "public.maiml").read_bytes()
+    official_xsd.assertValid(etree.parse(tmp_path / "public.maiml"))

@@ -1,6 +1,6 @@
 """Removing the terms of private namespaces before disclosure (guideline 7.4)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from lxml import etree
 
@@ -9,6 +9,7 @@ from maiml_rdf.answers.export.tree import Tree
 from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.naming import split_term
+from maiml_rdf.terms.usage import Term
 from maiml_rdf.xml.canonical import canonical_fragment, epilog, prolog, remark
 from maiml_rdf.xml.editing import all_declarations, remove, set_text, without_declarations
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, parse_xml, text_of
@@ -18,10 +19,12 @@ _OPTION = "--drop-namespace"
 
 
 class Dropper:
-    """Each of ``names`` is a namespace, or a prefix that stands for one."""
+    """Each of ``names`` is a namespace, or its prefix in a file or in ``terms``."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], terms: Iterable[Term]) -> None:
         self._names = {_bare(name): name for name in names}
+        listed = {_bare(split_term(term.iri)[0]): term.curie.partition(":")[0] for term in terms}
+        self._listed = {ns: prefix for ns, prefix in listed.items() if prefix in self._names}
         self._matched: set[str] = set()
         self._seen: set[str] = set()
         if "" in self._names:
@@ -34,11 +37,13 @@ class Dropper:
         named = [ns for prefix, ns in declared if self._is_named(prefix) | self._is_named(ns)]
         if needed := {MAIML_NAMESPACE, XSI_NAMESPACE, namespace_of(tree.root)}.intersection(named):
             raise InputError(_OPTION, f"MaiML cannot be written without {min(needed)}")
-        private = {*map(_bare, named), *self._names}
+        private = {*map(_bare, named), *self._names, *self._listed}
         prefixes = {prefix for prefix, ns in declared if _bare(ns) in private}
         removal = _Removal(tree, private, prefixes)
         removal.run()
-        self._matched |= removal.matched
+        self._matched |= {
+            self._listed.get(each, each) for each in removal.matched
+        } | removal.matched
         return removal.traces if removal.is_needed else None
 
     def require_matches(self) -> None:

@@ -85,7 +85,8 @@ def prepared(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iter
 
 def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[Draft]:
     targets = Targets(thesaurus, request) if request.harmonizes else None
-    dropper = Dropper(request.drop_namespaces) if request.drop_namespaces else None
+    private = request.drop_namespaces
+    dropper = Dropper(private, thesaurus.terms()) if private else None
     receipts = read_receipts(snapshot)
     documents_at = Counter(receipt.path for receipt in receipts)
     namespace_of = cache(lambda term: _as_declared(snapshot, term) if request.to else None)

@@ -20,9 +20,9 @@ class Mergers:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         sources = {
-            source.value: mark[0]
+            source.value: found[0]
             for source, identifier in snapshot.select(_SOURCES)
-            if (mark := _MARK.match(identifier.value))
+            if (found := _MARK.match(identifier.value))
         }
         self._marks: defaultdict[str, set[str]] = defaultdict(set)
         for source, mark in sources.items():
