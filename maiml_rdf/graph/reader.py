@@ -1,20 +1,18 @@
 """The walk over a MaiML tree that turns each element into a node with its statements."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.graph import faults, irregular
-from maiml_rdf.graph.faults import Fault
+from maiml_rdf.graph.containers import read_values
 from maiml_rdf.graph.fields import FieldReader, check_spelling, is_allowed_anywhere
 from maiml_rdf.graph.foreign import check_foreign, foreign_ids
+from maiml_rdf.graph.harvest import Harvest
 from maiml_rdf.graph.leaves import PlainLeaves
-from maiml_rdf.graph.lists import read_list
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.nodes import Node, Reading, StartTag
-from maiml_rdf.graph.nquads import TRUE, A, M, position, string
+from maiml_rdf.graph.nquads import A, M, position, string
 from maiml_rdf.graph.packing import OWN_TEXT, Tag, label
-from maiml_rdf.graph.values import list_summary, read_single
 from maiml_rdf.xml import canonical
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, text_of
@@ -26,7 +24,6 @@ from maiml_rdf.xml.schema import (
     UNKNOWN_ELEMENT,
     XSI_NIL,
     XSI_TYPE,
-    ContainerType,
     ElementType,
     Kind,
     Shape,
@@ -38,24 +35,11 @@ _PROPERTY = M["property"]
 _UNRANKED = -1
 
 
-class Located(NamedTuple):
-    fault: Fault
-    node: Node
-    line: int | None
-
-
-class Reader:
+class Reader(Harvest):
     """Reads one document. Nothing is refused: what fits no term is kept as XML, with a fault."""
 
     def __init__(self, root: Element, source: str, graph: str, canonical_xml: bytes | None) -> None:
-        self.nodes: list[Node] = []
-        self.faults: list[Located] = []
-        self.terms: dict[str, str] = {}
-        """The local name of each term."""
-        self.identifiers: list[tuple[Node, str]] = []
-        """Each ``idType`` value with its container, and each ``Id`` in a foreign element."""
-        self.mentions: list[tuple[Node, list[str]]] = []
-        """Each container of ``idRef`` values with those values."""
+        super().__init__()
         self._root = root
         self._source = source
         self._graph = graph
@@ -79,10 +63,6 @@ class Reader:
         if epilog := canonical.epilog(self._root):
             layout["epilog"] = epilog
         return root
-
-    def report(self, fault: Fault, node: Node, element: Element | None = None) -> None:
-        line = (node.element if element is None else element).sourceline
-        self.faults.append(Located(fault, node, line))
 
     def _new_node(self, name: str, element: Element, tag: StartTag) -> Node:
         number = len(self.nodes)
@@ -227,7 +207,7 @@ class Reader:
             for fault, late in irregular.note_order(node, kind, sequence):
                 self.report(fault, node, late)
         if container:
-            self._values(node, container, values, is_nil, value_fields)
+            read_values(self, node, container, values, is_nil, value_fields)
 
     def _field(self, node: Node, child: Element, name: str, text: str, fields: FieldReader) -> None:
         field = TEXT_ELEMENTS[name]
@@ -247,60 +227,6 @@ class Reader:
             if statement in node.statements:
                 return
         node.statements.append(statement)
-
-    def _values(
-        self,
-        node: Node,
-        container: ContainerType,
-        texts: list[str],
-        is_nil: bool,
-        fields: FieldReader,
-    ) -> None:
-        if texts or node.tag.states_value:
-            node.states_value = True
-        if not texts:
-            return
-        item_type = container.item_type
-        if container.shape is Shape.NONE:
-            self.report(faults.unknown_element("value", container.name, ()), node)
-        if container.shape in (Shape.LIST, Shape.ENUMERATION):
-            self._list(node, container, texts, fields)
-        elif is_nil:
-            node.statements.append(f"{M['nil']} {TRUE}")
-            if texts[0]:
-                node.statements.append(f"{M['text']} {string(texts[0])}")
-                self.report(faults.nil_with_text(texts[0]), node)
-        elif (lexical := read_single(texts[0], item_type, node.tag, node.statements)) is None:
-            self.report(faults.bad_text("value", texts[0], item_type), node, _first_value(node))
-        elif item_type == "uuid":
-            node.statements.append(f"{M['denotes']} <urn:uuid:{lexical}>")
-        elif item_type == "QName":
-            node.statements.append(f"{M['denotes']} {fields.term(lexical)}")
-            if fields.scope.is_undeclared(lexical):
-                self.report(faults.undeclared_prefix(lexical), node, _first_value(node))
-        elif item_type == "ID":
-            self.identifiers.append((node, lexical))
-        elif item_type == "IDREF":
-            self.mentions.append((node, [lexical]))
-
-    def _list(
-        self, node: Node, container: ContainerType, texts: list[str], fields: FieldReader
-    ) -> None:
-        items = node.items = read_list(texts, container)
-        node.statements += list_summary(items)
-        if items.chunks:
-            # Markup that refers to single value elements would be lost with their division.
-            needs_them = node.markup and node.markup.keys() & {"children", "order", "gaps"}
-            (node.noted_markup() if needs_them else node.noted_layout())["chunks"] = items.chunks
-        if items.bad_items:
-            self.report(faults.bad_items(items.bad_items, container.item_type), node)
-        elif container.item_type == "IDREF":
-            self.mentions.append((node, items.text.split()))
-        elif container.item_type == "QName":
-            for value in node.element.iterfind("{*}value"):
-                scope = Scope(canonical.bindings(value), fields.scope.unprefixed)
-                if qname := next(filter(scope.is_undeclared, text_of(value).split()), None):
-                    self.report(faults.undeclared_prefix(qname), node, value)
 
     def _own_text(self, node: Node) -> None:
         if text := text_of(node.element):
@@ -390,10 +316,6 @@ class Reader:
 
 def _is_nil(value: Element) -> bool:
     return value.get(XSI_NIL, "").strip(BLANKS) in ("true", "1")
-
-
-def _first_value(node: Node) -> Element | None:
-    return node.element.find("{*}value")
 
 
 def _names_by_tag(root_namespace: str) -> dict[object, str]:

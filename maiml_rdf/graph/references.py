@@ -3,25 +3,25 @@
 from collections import defaultdict
 
 from maiml_rdf.graph import faults
+from maiml_rdf.graph.harvest import Harvest
 from maiml_rdf.graph.nodes import Node
 from maiml_rdf.graph.nquads import M, string
-from maiml_rdf.graph.reader import Reader
 from maiml_rdf.xml.parsing import BLANKS
 from maiml_rdf.xml.schema import ELEMENT_TYPES
 
 
-def link_references(reader: Reader) -> None:
+def link_references(harvest: Harvest) -> None:
     with_id = [
-        (node, node.tag.id.strip(BLANKS)) for node in reader.nodes if node.tag.id is not None
+        (node, node.tag.id.strip(BLANKS)) for node in harvest.nodes if node.tag.id is not None
     ]
     bearers: defaultdict[str, list[Node]] = defaultdict(list)
-    for node, identifier in (*with_id, *reader.identifiers):
+    for node, identifier in (*with_id, *harvest.identifiers):
         if identifier in bearers:
-            reader.report(faults.duplicate_id(identifier), node)
+            harvest.report(faults.duplicate_id(identifier), node)
         if identifier:
             bearers[identifier].append(node)
 
-    for node in reader.nodes:
+    for node in harvest.nodes:
         for field, text in node.tag.references:
             wanted, identifier = ELEMENT_TYPES[node.name].refers_to, text.strip(BLANKS)
             found = [other for other in bearers.get(identifier, ()) if other.tag.id is not None]
@@ -30,15 +30,15 @@ def link_references(reader: Reader) -> None:
             )
             if target is None:
                 fitting = (identifier for other, identifier in with_id if other.name in wanted)
-                reader.report(faults.dangling_reference(field.predicate, text, fitting), node)
+                harvest.report(faults.dangling_reference(field.predicate, text, fitting), node)
             else:
                 node.statements.append(f"{M[field.predicate]} {target.iri}")
                 node.target = target
             if target is None or target.tag.id != text:
                 node.statements.append(f"{M[field.text_predicate]} {string(text)}")
 
-    for node, identifiers in reader.mentions:
+    for node, identifiers in harvest.mentions:
         if missing := next((name for name in identifiers if name not in bearers), None):
-            reader.report(faults.dangling_reference("value", missing, bearers), node)
+            harvest.report(faults.dangling_reference("value", missing, bearers), node)
         elif node.items is None:
             node.statements.append(f"{M['denotes']} {bearers[identifiers[0]][0].iri}")

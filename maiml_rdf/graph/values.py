@@ -1,4 +1,4 @@
-"""Reading the ``value`` elements of a container into statements."""
+"""The statements of one value, and of a list."""
 
 from maiml_rdf.graph.lists import ItemList
 from maiml_rdf.graph.nodes import StartTag
