@@ -54,7 +54,7 @@ class Generations:
         name, store, release = self.open_current()
         try:
             if name:
-                store.backup(target)
+                _copy(store, self.folder / name, target)
         finally:
             release()
         return Store(target)
@@ -109,6 +109,16 @@ class Generations:
                 path.unlink()
 
         return release
+
+
+def _copy(store: Store, generation: Path, target: Path) -> None:
+    try:
+        store.backup(target)
+    except OSError:  # Linux allows no hard link to another user's file
+        shutil.rmtree(target.with_suffix(".tmp"), ignore_errors=True)
+        target.mkdir()
+        for file in generation.iterdir():
+            shutil.copyfile(file, target / file.name)
 
 
 def _new_name() -> str:

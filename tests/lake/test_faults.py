@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 
@@ -17,6 +18,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.generations import Generations
 from tests.documents import EXAMPLES, document, prop
 
 COMMAND = [sys.executable, "-m", "maiml_rdf"]
@@ -138,6 +140,21 @@ def test_readers_go_on_beside_a_writer_and_a_second_writer_is_told(tmp_path):
         assert len(reader.query("SELECT * { ?p maiml:key/maiml:means mc:Magnification }")) == FILES
     Lake(lake).ingest(EXAMPLES / "lake")
     assert [row.n.value for row in reader.query(COUNT)] == [FILES + 4]
+
+
+def test_a_lake_whose_files_cannot_be_linked_is_copied(tmp_path, monkeypatch):
+    lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
+    Lake(lake).ingest(files)
+    opened = Generations.open_current
+
+    def unlinkable(self):
+        name, _, release = opened(self)
+        return name, Mock(**{"backup.side_effect": PermissionError}), release
+
+    with monkeypatch.context() as patched:
+        patched.setattr(Generations, "open_current", unlinkable)
+        assert Lake(lake).ingest(EXAMPLES / "lake").added == 4
+    assert whole_documents(lake) == FILES + 4
 
 
 def test_an_answer_being_read_outlives_later_changes(tmp_path):
