@@ -11,7 +11,7 @@ from maiml_rdf.graph.nodes import Reading, StartTag
 from maiml_rdf.graph.nquads import A, M, string, typed
 from maiml_rdf.graph.quantities import SiScale
 from maiml_rdf.xml.canonical import written_attribute_name
-from maiml_rdf.xml.lexical import is_qname, normal_form
+from maiml_rdf.xml.lexical import is_ncname, is_qname, normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of
 from maiml_rdf.xml.schema import (
     CONTAINER_TYPES,
@@ -104,7 +104,7 @@ class FieldReader:
             into.statements.append(f"{M[field.predicate]} {string(text)}")
             return text
         if field.kind is Kind.TERM:
-            term, reading = self._read_term(field, text)
+            term, reading = self.read_term(field, text)
             into.statements += reading.statements
             into.faults += reading.faults
             return term
@@ -119,7 +119,7 @@ class FieldReader:
             into.statements.append(f"{M[field.text_predicate]} {string(text)}")
         return lexical
 
-    def _read_term(self, field: Field, text: str) -> tuple[str | None, Reading]:
+    def read_term(self, field: Field, text: str) -> tuple[str | None, Reading]:
         if known := self._term_readings.get((field.predicate, text)):
             return known
         reading = Reading()
@@ -127,12 +127,13 @@ class FieldReader:
         term = self.term(qname) if qname else None
         if term:
             reading.statements.append(f"{M[field.predicate]} {term}")
-        if term is None or self.scope.qname(term[1:-1]) != text:
-            reading.statements.append(f"{M[field.text_predicate]} {string(text)}")
-        if not is_qname(qname):
-            reading.faults.append(faults.bad_text(field.predicate, text, "QName"))
-        elif self.scope.is_undeclared(qname):
-            reading.faults.append(faults.undeclared_prefix(qname))
+        if not is_ncname(text):  # a name without a prefix has no other spelling, and no fault
+            if term is None or self.scope.qname(term[1:-1]) != text:
+                reading.statements.append(f"{M[field.text_predicate]} {string(text)}")
+            if not is_qname(qname):
+                reading.faults.append(faults.bad_text(field.predicate, text, "QName"))
+            elif self.scope.is_undeclared(qname):
+                reading.faults.append(faults.undeclared_prefix(qname))
         self._term_readings[field.predicate, text] = term, reading
         return term, reading
 

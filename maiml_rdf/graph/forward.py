@@ -8,13 +8,12 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.errors import warn
 from maiml_rdf.graph.cells import spell_out_tables
 from maiml_rdf.graph.inheritance import add_values_in_force
+from maiml_rdf.graph.lines import as_nquads
 from maiml_rdf.graph.naming import chosen_namespace, name_of_canonical, vendor_namespace
-from maiml_rdf.graph.nquads import A, M, integer, quads, string
-from maiml_rdf.graph.packing import pack
+from maiml_rdf.graph.nquads import A, M, integer, string
 from maiml_rdf.graph.provenance import add_provenance
 from maiml_rdf.graph.reader import Reader
 from maiml_rdf.graph.references import link_references
-from maiml_rdf.graph.values import items_quad
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.xml.canonical import canonical_at_once, canonical_piecemeal
 from maiml_rdf.xml.parsing import Element
@@ -64,8 +63,8 @@ def to_graph(document: Document, options: Options) -> FileGraph:
     allow_for_depth()
     file = reader.read(unprefixed, options.unit_spellings)
     link_references(reader)
-    cells = spell_out_tables(reader.nodes, options.max_table_rows, options.max_cells)
-    add_values_in_force(reader.nodes, cells, source)
+    cells = spell_out_tables(reader.read_in_full, options.max_table_rows, options.max_cells)
+    add_values_in_force(reader.read_in_full, cells, source)
     file.statements.append(f"{M['formatVersion']} {integer(FORMAT_VERSION)}")
     file.statements.append(f"{M['termNamespace']} {string(unprefixed)}")
 
@@ -81,18 +80,7 @@ def to_graph(document: Document, options: Options) -> FileGraph:
         ]
     for term, local_name in reader.terms.items():
         derived[f"<{term}>"] = [f"{M['localName']} {string(local_name)}"]
-
-    lines = []
-    for node in reader.nodes:
-        if node.markup:
-            node.statements.append(f"{M['markup']} {string(pack(node.markup))}")
-        if node.layout:
-            node.statements.append(f"{M['layout']} {string(pack(node.layout))}")
-        lines.append(quads(node.iri, node.statements, file.iri))
-        if node.items:
-            lines += items_quad(node.iri, node.items, file.iri)
-    lines += (quads(subject, statements, file.iri) for subject, statements in derived.items())
-    return FileGraph(source, name, b"".join(lines), reader)
+    return FileGraph(source, name, as_nquads(reader.nodes, derived, file.iri), reader)
 
 
 def _fault_iri(graph: str, number: int) -> str:

@@ -16,6 +16,8 @@ class Located(NamedTuple):
 class Harvest:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
+        self.read_in_full: list[Node] = []
+        """All but the plain properties, which have no id, reference or list."""
         self.faults: list[Located] = []
         self.terms: dict[str, str] = {}
         """The local name of each term."""

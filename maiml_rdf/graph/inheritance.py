@@ -74,9 +74,10 @@ def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: boo
     for layer in layers:
         stated: dict[object, list[Node]] = {}
         for child in layer.children:
-            key = child.tag.key or child
-            # An uncertainty under its value's own key would be found as that value.
-            if child.name not in names or (uncertainties and key == layer.tag.key):
+            if child.name not in names:
+                continue
+            key = child.key or child
+            if uncertainties and key == layer.key:  # it would be found as the value itself
                 continue
             if key in stated:
                 stated[key].append(child)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from maiml_rdf.xml.schema import INTEGER_RANGES
 
 _BLOCK = 1 << 16
-_SPACE = ord(" ")
+_SPACE, _ZERO, _NINE = b" 09"
 _WORD = 8
 _DIGIT_MASKS = np.array([int("0" + "0f" * length, 16) for length in range(_WORD + 1)], np.uint64)
 # Within these characters, numpy and XML Schema agree on what a number is.
@@ -25,15 +25,18 @@ def scan_numbers(text: str, item_type: str) -> tuple[int, float, float] | None:
     extremes: list[float] = []
     for block in _blocks(text):
         raw = block.encode()
-        signs = raw.translate(None, b"0123456789 ")
-        ends = np.flatnonzero(np.frombuffer(b" " + raw + b" ", np.uint8) == _SPACE)
-        lengths = ends[1:] - ends[:-1] - 1
-        if signs.translate(None, _SIGNS[item_type]) or not lengths.min():
+        codes = np.frombuffer(b" %b " % raw, np.uint8)
+        spaces = np.flatnonzero(codes == _SPACE)
+        lengths = np.diff(spaces) - 1
+        if not lengths.min():
             return None
         count += len(lengths)
-        if not signs and lengths.max() <= _WORD:
-            extremes += _extremes_of_short_integers(raw, ends[1:], lengths)
+        is_all_digits = codes.max() <= _NINE and np.count_nonzero(codes < _ZERO) == len(spaces)
+        if is_all_digits and lengths.max() <= _WORD:
+            extremes += _extremes_of_short_integers(raw, spaces[1:], lengths)
             continue
+        if raw.translate(None, b"0123456789 " + _SIGNS[item_type]):
+            return None
         try:
             kind = np.int64 if item_type in INTEGER_RANGES else np.float64
             numbers = np.loadtxt([block], kind, ndmin=1)
@@ -48,8 +51,8 @@ def _extremes_of_short_integers(
 ) -> list[int]:
     """Detector counts, without parsing: up to eight digits read as one word sort as numbers do."""
     padded = bytes(_WORD + 1) + raw
-    word_before = np.ndarray(len(raw) + 2, ">u8", padded, strides=(1,))
-    digits = word_before[ends] & _DIGIT_MASKS[lengths]
+    word_before = np.ndarray(len(raw) + 2, "S8", padded, strides=(1,))
+    digits = word_before.take(ends).view(">u8") & _DIGIT_MASKS.take(lengths)
     return [int(f"{word:016x}"[1::2]) for word in (digits.min().item(), digits.max().item())]
 
 

@@ -33,6 +33,20 @@ class StartTag(Reading):
     unknown_attributes: dict[str, str] = field(default_factory=dict)
 
 
+class Indentation(dict[int, str]):
+    """The usual white space before a tag at each depth, as the root's first child has it."""
+
+    def __init__(self, root: Element) -> None:
+        gap = root.text or ""
+        is_indented = "\n" in gap and not gap.strip(" \t\n")
+        self.newline = "\n" if is_indented else ""
+        self.step = gap.rpartition("\n")[2] if is_indented else ""
+
+    def __missing__(self, depth: int) -> str:
+        self[depth] = self.newline + self.step * depth
+        return self[depth]
+
+
 @dataclass(slots=True, eq=False)
 class Node:
     iri: str
@@ -40,11 +54,15 @@ class Node:
     name: str
     element: Element
     tag: StartTag
+    key: str | None
     statements: list[str]
+    """Without its position and its links to children. Plain properties share theirs."""
     children: list["Node"]
     holder: str | None = None
     """For a container, the IRI of the nearest element around it that is no container."""
     states_value: bool = False
+    position: int = 0
+    """Among its parent's children, from 1."""
     target: "Node | None" = None
     """What its ``ref`` points at."""
     is_opaque: bool = False

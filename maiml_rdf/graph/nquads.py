@@ -50,9 +50,3 @@ def position(number: int) -> str:
 def double(number: float) -> str:
     lexical = repr(number) if math.isfinite(number) else "INF" if number > 0 else "-INF"
     return f'"{lexical}"^^<{XSD}double>'
-
-
-def quads(subject: str, statements: list[str], graph: str) -> bytes:
-    """The lines that say each ``predicate object`` pair of ``statements`` about ``subject``."""
-    between = f" {graph} .\n{subject} "
-    return f"{subject} {between.join(statements)} {graph} .\n".encode()

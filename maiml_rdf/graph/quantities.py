@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
+from functools import lru_cache
 
 from maiml_rdf.base.units import Unit
 from maiml_rdf.xml.lexical import normal_form
@@ -20,6 +21,7 @@ class SiScale:
     divisor: int
 
     @classmethod
+    @lru_cache(maxsize=1024)
     def of(cls, unit: Unit, scale_factor: str) -> "SiScale | None":
         """None if ``scale_factor`` is not a finite number."""
         lexical = normal_form("double", scale_factor)

@@ -8,11 +8,11 @@ from maiml_rdf.graph.containers import read_values
 from maiml_rdf.graph.fields import FieldReader, check_spelling, is_allowed_anywhere
 from maiml_rdf.graph.foreign import check_foreign, foreign_ids
 from maiml_rdf.graph.harvest import Harvest
-from maiml_rdf.graph.leaves import PlainLeaves
 from maiml_rdf.graph.naming import Scope
-from maiml_rdf.graph.nodes import Node, Reading, StartTag
-from maiml_rdf.graph.nquads import A, M, position, string
+from maiml_rdf.graph.nodes import Indentation, Node, Reading, StartTag
+from maiml_rdf.graph.nquads import A, M, string
 from maiml_rdf.graph.packing import OWN_TEXT, Tag, label
+from maiml_rdf.graph.plain import PlainProperties
 from maiml_rdf.xml import canonical
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, text_of
@@ -27,11 +27,9 @@ from maiml_rdf.xml.schema import (
     ElementType,
     Kind,
     Shape,
-    link_name,
 )
 
 _NO_ATTRIBUTES = StartTag()
-_PROPERTY = M["property"]
 _UNRANKED = -1
 
 
@@ -45,19 +43,16 @@ class Reader(Harvest):
         self._graph = graph
         self._max_depth = DEPTH.value
         self._declaring = canonical.declaring_elements(root)
-        self._leaves = PlainLeaves(root, canonical_xml)
         self._names = _names_by_tag(namespace_of(root))
-        first_gap = root.text or ""
-        is_indented = "\n" in first_gap and not first_gap.strip(" \t\n")
-        self._newline = "\n" if is_indented else ""
-        self._indent = first_gap.rpartition("\n")[2] if is_indented else ""
+        self._indentation = Indentation(root)
+        self._plain = PlainProperties(root, canonical_xml, graph, self.nodes)
 
     def read(self, unprefixed: str, taught_units: Mapping[str, str]) -> Node:
         fields = FieldReader(Scope({}, unprefixed), self.terms, taught_units)
         root = self._node(self._root, ELEMENT_TYPES["maiml"], None, None, fields, 0)
         root.noted_markup().setdefault("tag", {})  # so that "no declarations" can be told apart
         layout = root.noted_layout()
-        layout["newline"], layout["indent"] = self._newline, self._indent
+        layout["newline"], layout["indent"] = self._indentation.newline, self._indentation.step
         if prolog := canonical.prolog(self._root):
             layout["prolog"] = prolog
         if epilog := canonical.epilog(self._root):
@@ -67,8 +62,9 @@ class Reader(Harvest):
     def _new_node(self, name: str, element: Element, tag: StartTag) -> Node:
         number = len(self.nodes)
         iri = f"<{self._graph}#{number}>" if number else f"<{self._graph}>"
-        node = Node(iri, name, element, tag, tag.statements.copy(), [])
+        node = Node(iri, name, element, tag, tag.key, tag.statements.copy(), [])
         self.nodes.append(node)
+        self.read_in_full.append(node)
         return node
 
     def _node(
@@ -119,8 +115,7 @@ class Reader(Harvest):
         fields: FieldReader,
         depth: int,
     ) -> None:
-        outer = self._newline + self._indent * depth
-        inner = outer + self._indent
+        outer, inner = self._indentation[depth], self._indentation[depth + 1]
         gap = node.element.text or ""
         is_tidy = is_ordered = True
         last_rank = 0
@@ -128,25 +123,11 @@ class Reader(Harvest):
         values: list[str] = []
         value_fields, is_nil = fields, False
         container = node.tag.container
-        context = fields, prefix, depth, kind
-        read_leaf, nodes, children = self._leaves.read, self.nodes, node.children
-        leaf_rank = kind.rank.get("property", _UNRANKED)
+        children = node.children
 
         for child in node.element:
             is_tidy = is_tidy and gap == inner
             gap = child.tail or ""
-            if leaf := read_leaf(child, context):
-                is_ordered = is_ordered and leaf_rank >= last_rank
-                last_rank = leaf_rank
-                iri, number = f"<{self._graph}#{len(nodes)}>", len(children) + 1
-                statements = [*leaf[1], position(number)]
-                inside = Node(iri, "property", child, leaf[0], statements, [], holder, True)
-                nodes.append(inside)
-                children.append(inside)
-                sequence.append(number)
-                node.statements.append(f"{_PROPERTY} {iri}")
-                continue
-
             tag = child.tag
             name = self._names.get(tag)
             if name is None and not isinstance(tag, str):
@@ -184,21 +165,19 @@ class Reader(Harvest):
 
             child_kind = ELEMENT_TYPES.get(name or "")
             if child_kind and not (child_kind.holds_text and irregular.holds_elements(child)):
-                faults_before = len(self.faults)
-                inside = self._node(child, child_kind, holder, prefix, fields, depth + 1)
+                inside = self._plain.read(child, prefix, holder, fields, depth + 1) or self._node(
+                    child, child_kind, holder, prefix, fields, depth + 1
+                )
                 if rank == _UNRANKED:
                     self.report(
                         faults.unknown_element(inside.name, kind.name, kind.children), inside
                     )
-                elif len(self.faults) == faults_before:
-                    self._leaves.learn(inside, context)
             else:
                 inside = self._opaque(child, name, node, kind, fields)
                 is_ordered = is_ordered and inside.name != UNKNOWN_ELEMENT
             children.append(inside)
             sequence.append(len(children))
-            inside.statements.append(position(len(children)))
-            node.statements.append(f"{M[link_name(inside.name)]} {inside.iri}")
+            inside.position = len(children)
 
         if not is_tidy or gap != (outer if sequence else ""):
             for fault in irregular.note_gaps(node, sequence, inner, outer):

@@ -12,7 +12,9 @@ from maiml_rdf.xml.schema import ELEMENT_TYPES
 
 def link_references(harvest: Harvest) -> None:
     with_id = [
-        (node, node.tag.id.strip(BLANKS)) for node in harvest.nodes if node.tag.id is not None
+        (node, node.tag.id.strip(BLANKS))
+        for node in harvest.read_in_full
+        if node.tag.id is not None
     ]
     bearers: defaultdict[str, list[Node]] = defaultdict(list)
     for node, identifier in (*with_id, *harvest.identifiers):
@@ -21,7 +23,7 @@ def link_references(harvest: Harvest) -> None:
         if identifier:
             bearers[identifier].append(node)
 
-    for node in harvest.nodes:
+    for node in harvest.read_in_full:
         for field, text in node.tag.references:
             wanted, identifier = ELEMENT_TYPES[node.name].refers_to, text.strip(BLANKS)
             found = [other for other in bearers.get(identifier, ()) if other.tag.id is not None]

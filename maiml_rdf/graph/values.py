@@ -32,14 +32,3 @@ def list_summary(items: ItemList) -> list[str]:
         extreme = integer(number) if isinstance(number, int) else double(number)
         statements.append(f"{M[predicate]} {extreme}")
     return statements
-
-
-def items_quad(subject: str, items: ItemList, graph: str) -> list[bytes]:
-    """The line of ``maiml:items`` in pieces, since each copy of a long list takes milliseconds."""
-    # Sound numbers need no escaping.
-    text, quote = (items.text, '"') if items.extremes else (string(items.text), "")
-    return [
-        f"{subject} {M['items']} {quote}".encode(),
-        text.encode(),
-        f"{quote} {graph} .\n".encode(),
-    ]

@@ -103,11 +103,16 @@ def written_name(element: Element) -> str:
 def declaring_elements(top: Element) -> set[Element]:
     """``top`` and the elements in it that declare a namespace, without any ``nsmap``."""
     found = {top}
+    # Counting is quick, and lets the slower walk end at the last of them, which is often early.
+    remaining = len(list(etree.iterwalk(top, events=("start-ns",))))
     declares = False
     for event, element in etree.iterwalk(top, events=("start-ns", "start")):
         if declares and isinstance(element, Element):
             found.add(element)
         declares = event == "start-ns"
+        remaining -= declares
+        if not (remaining or declares):
+            break
     return found
 
 

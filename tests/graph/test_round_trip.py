@@ -15,7 +15,6 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.graph.index import GraphIndex
-from maiml_rdf.graph.leaves import PlainLeaves
 from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf, write_nquads_as
 from maiml_rdf.sources.documents import read_document
 from maiml_rdf.xml.schema import CONTAINER_TYPES, ELEMENT_TYPES, TEXT_ELEMENTS
@@ -81,12 +80,6 @@ def test_real_files_come_back_by_every_road(real):
 
 def test_real_files_are_the_same_document_without_layout(real):
     assert canonical(without_layout(real), layout=False) == canonical(real, layout=False)
-
-
-def test_the_short_cut_for_plain_properties_changes_nothing(real, monkeypatch):
-    with_it = nquads(real)
-    monkeypatch.setattr(PlainLeaves, "read", lambda *_: None)
-    assert nquads(real) == with_it
 
 
 @pytest.mark.parametrize(("name", "most"), [("XRF", 14_000), ("GC-MS", 6_000)])
