@@ -73,12 +73,14 @@ class PieceReader:
         if parts is None:
             return None
         before, key, after, description_gap, description, value_gap, value, rest = parts.groups()
+        if "xmlns" in before:
+            return None
         term, key_reading = self._fields.read_term(_KEY, key)
         if key_reading.faults:
             return None
         form = self._forms.get((before, after))
         if form is None:
-            if "xmlns" in before or (form := self._form(element, key_reading.statements)) is None:
+            if (form := self._form(element, key_reading.statements)) is None:
                 return None
             self._forms[before, after] = form
 

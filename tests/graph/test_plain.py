@@ -109,6 +109,10 @@ def test_trees_with_a_few_irregular_properties(pieces):
     assert any(piece and piece.closes > 2 for piece in pieces)
 
 
+def test_a_key_is_no_term_if_its_element_is_of_another_namespace():
+    assert_same_in_full(nested(1, prop("v:a", 1, xmlns="urn:other")))
+
+
 def nested(depth, innermost):
     for _ in range(depth):
         innermost = prop("v:group", None, "propertyList", innermost)
