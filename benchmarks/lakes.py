@@ -5,9 +5,8 @@ import sys
 import warnings
 from functools import partial
 
-from lxml import etree
-
-from benchmarks.corpus import EXAMPLES, VENDORS, write_corpus, write_thesaurus
+from benchmarks import scans
+from benchmarks.corpus import EXAMPLES, write_corpus, write_thesaurus
 from benchmarks.measuring import COMMAND, report, run, side_by_side
 from maiml_rdf import Lake, MaimlWarning
 from maiml_rdf.base.namespaces import FILE
@@ -19,7 +18,6 @@ _HIGH_VOLTAGES = """SELECT ?file ?volts WHERE {
   GRAPH ?g { ?instance maiml:effective ?p . ?p maiml:key ?term ; maiml:siValue ?volts . }
   ?term maiml:means mc:TubeVoltage . ?g maiml:fileName ?file . FILTER (?volts > 45000)
 }"""
-_VOLTAGES, _CURRENTS, _NAMES = map(set, zip(*VENDORS.values(), strict=True))
 _NOISE = 1.25
 
 
@@ -52,34 +50,22 @@ def _ingest(files, small, large, scratch):
     report("The lake on disk", _size(large), "the XML", _size(files), unit="bytes")
 
 
-def _scan(paths, keys):
-    """For each file, the values of ``keys``. It is told the words, and applies no defaults."""
-    for path in paths:
-        data = etree.parse(path).find("{*}data")
-        found = (each for each in data.iter("{*}property") if each.get("key") in keys)
-        yield path.name, [(each.get("key"), each.findtext("{*}value")) for each in found]
-
-
 def _beside_a_scan(paths, lake):
     def asked():
         return sorted((str(file), round(volts.value)) for file, volts in lake.query(_HIGH_VOLTAGES))
 
-    def scanned():
-        rows = (
-            (file, round(float(kv) * 1000))
-            for file, found in _scan(paths, _VOLTAGES)
-            for _, kv in found
-        )
-        return sorted(row for row in rows if row[1] > 45000)
+    def table():
+        return lake.table("SampleName", "TubeVoltage:kV", "TubeCurrent:mA").rows
 
-    assert asked() == scanned()
-    ours, theirs = side_by_side(asked, scanned, rounds=3)
+    def with_voltages(rows):
+        """The scan does not know the words of the other files."""
+        return sorted(row for row in rows if row[-2])
+
+    assert asked() == scans.high_voltages(paths)
+    assert with_voltages(table()) == with_voltages(scans.table(paths))
+    ours, theirs = side_by_side(asked, partial(scans.high_voltages, paths), rounds=3)
     report("A query by concept with a filter", ours, "an lxml scan", theirs, faster=20)
-    ours, theirs = side_by_side(
-        lambda: lake.table("SampleName", "TubeVoltage:kV", "TubeCurrent:mA"),
-        lambda: list(_scan(paths, _VOLTAGES | _CURRENTS | _NAMES)),
-        rounds=3,
-    )
+    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=7)
     report("A three-column table", ours, "an lxml scan", theirs, faster=5)
 
 

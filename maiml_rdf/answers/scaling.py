@@ -3,8 +3,8 @@
 import json
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from maiml_rdf.base.units import Unit
 from maiml_rdf.errors import InputError
@@ -18,8 +18,7 @@ _SAME_UNIT = Unit("", "1", Fraction(1))
 _IN_DOUBT = "?"
 
 
-@dataclass(frozen=True, slots=True)
-class Measure:
+class Measure(NamedTuple):
     """How a container's numbers are to be read."""
 
     units: str = ""

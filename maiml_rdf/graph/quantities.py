@@ -1,10 +1,10 @@
 """SI values. The arithmetic is exact and rounds once, so 358730 msec is 358.73 s."""
 
 import math
-from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from maiml_rdf.base.units import Unit
 from maiml_rdf.xml.lexical import normal_form
@@ -12,8 +12,7 @@ from maiml_rdf.xml.lexical import normal_form
 _DIGITS = Context(prec=60)
 
 
-@dataclass(frozen=True, slots=True)
-class SiScale:
+class SiScale(NamedTuple):
     """Takes a written number ``x`` to ``(x * slope + intercept) / divisor``."""
 
     slope: int

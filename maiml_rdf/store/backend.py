@@ -42,6 +42,10 @@ class Snapshot(ABC):
         assert isinstance(answer, QuerySolutions)
         yield from answer
 
+    def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
+        """The rows of each of several such queries, which a store may run at the same time."""
+        return map(self.select, texts)
+
 
 class Draft(ABC):
     """Changes to a store. What is not yet published may be lost, but never half of a graph."""

@@ -1,13 +1,24 @@
 """Reading and changing an Oxigraph store in this process, and the lake that lives in memory."""
 
+import os
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from pyoxigraph import NamedNode, Quad, RdfFormat, Store, Triple
+from pyoxigraph import (
+    NamedNode,
+    Quad,
+    QueryResultsFormat,
+    QuerySolution,
+    QuerySolutions,
+    RdfFormat,
+    Store,
+    Triple,
+    parse_query_results,
+)
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
@@ -16,6 +27,7 @@ from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
 from maiml_rdf.store.planning import for_oxigraph
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
+_TSV = QueryResultsFormat.TSV
 
 
 class EmbeddedSnapshot(Snapshot):
@@ -41,6 +53,18 @@ class EmbeddedSnapshot(Snapshot):
             raise sparql.syntax_error(text) from None
         except (RuntimeError, ValueError) as error:
             raise QueryError(f"the query cannot be run: {error}") from None
+
+    def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
+        with ThreadPoolExecutor(os.cpu_count()) as threads:
+            for text, table in zip(texts, threads.map(self._as_table, texts), strict=True):
+                try:
+                    yield list(cast(QuerySolutions, parse_query_results(table, _TSV)))
+                except MemoryError:  # the parser holds no line above 16 MiB
+                    yield self.select(text)
+
+    def _as_table(self, text: str) -> bytes | None:
+        """Row by row, threads would only wait for the interpreter's lock."""
+        return cast(QuerySolutions, self.query(text)).serialize(format=_TSV)
 
     def quads(self, graph: str) -> Iterable[Quad]:
         try:

@@ -17,6 +17,23 @@ TIMESTAMP = f"<{XES_NAMESPACES['time']}timestamp>"
 NIL_UUID = "urn:uuid:00000000-0000-0000-0000-000000000000"
 
 Links = defaultdict[str, list[str]]
+_CITES = "maiml:resultsRef ?ref"
+_LINKS = {
+    **{name: f"?from maiml:{name} ?to" for name in (*INSTANCES, "document", "creator")},
+    "data": "?to maiml:results ?from",
+    "id": "?from a maiml:Results ; maiml:id ?to",
+    "uuid": f"?run maiml:material ?from . ?from maiml:uuid ?to FILTER(?to != <{NIL_UUID}>)",
+    "event": f"?to {_CITES} . ?ref maiml:ref ?from",
+    "trace": f"?from {_CITES} . ?to maiml:event ?from",
+    "log": f"?event {_CITES} . ?from maiml:event ?event . ?to maiml:trace ?from",
+    "time": f"?from {_CITES} ; maiml:property ?p . ?p maiml:key {TIMESTAMP} ; maiml:text ?to",
+    "ending": "?by prov:endedAtTime ?to . ?from prov:wasGeneratedBy ?by",
+    "date": "?from maiml:dateText ?to",
+    "named creator": "?from maiml:creatorRef ?ref . ?ref maiml:ref ?to",
+    "vendor name": "?from maiml:vendorRef ?ref . ?ref maiml:ref ?v . ?v maiml:name ?to",
+    "instrument": "?from maiml:instrumentRef ?ref . ?ref maiml:ref ?to",
+    "instrument name": "?document maiml:instrument ?from . ?from maiml:name ?to",
+}
 
 
 @dataclass(eq=False, slots=True)
@@ -38,54 +55,34 @@ def read_runs(
 ) -> list[Run]:
     """In the order of their files' names, and then as each file has them."""
 
-    def links(pattern: str) -> Links:
-        found: Links = defaultdict(list)
-        for start, end in snapshot.select(f"SELECT ?from ?to {{ GRAPH ?g {{ {pattern} }} }}"):
-            found[start.value].append(end.value)
-        return found
-
-    in_data = links("?to maiml:results ?from")
-    ids = links("?from a maiml:Results ; maiml:id ?to")
-    parts = [links(f"?from maiml:{name} ?to") for name in INSTANCES]
-    uuids = links(f"?run maiml:material ?from . ?from maiml:uuid ?to FILTER(?to != <{NIL_UUID}>)")
-    documents = links("?from maiml:document ?to")
-    events = links("?to maiml:resultsRef ?ref . ?ref maiml:ref ?from")
-    times = links(f"?p maiml:key {TIMESTAMP} . ?from maiml:property ?p . ?p maiml:text ?to")
-    endings = links(
-        "?made prov:wasGeneratedBy ?by . ?from maiml:result ?made . ?by prov:endedAtTime ?to"
-    )
-    dates = links("?from maiml:dateText ?to")
-    named_creators = links("?from maiml:creatorRef ?ref . ?ref maiml:ref ?to")
-    all_creators = links("?from maiml:creator ?to")
-    traces, logs = links("?to maiml:event ?from"), links("?to maiml:trace ?from")
-    vendors = links("?from maiml:vendorRef ?ref . ?ref maiml:ref ?v . ?v maiml:name ?to")
-    instruments = links("?from maiml:instrumentRef ?ref . ?ref maiml:ref ?to")
-    instrument_names = links("?document maiml:instrument ?from . ?from maiml:name ?to")
+    links = _read_links(snapshot)
 
     def creators_of(event: str) -> list[str]:
-        outwards = [event, *traces[event], *_follow(traces[event], logs)]
-        return next((named_creators[each] for each in outwards if named_creators[each]), [])
+        traces = links["trace"][event]
+        outwards = [event, *traces, *_follow(traces, links["log"])]
+        return next(filter(None, map(links["named creator"].get, outwards)), [])
 
     runs = []
-    for node, data in in_data.items():
-        document = documents[graph_of(node)]
-        creators = [each for event in events[node] for each in creators_of(event)]
-        mark = mergers.mark_of(node, "".join(ids[node]))
-        if not (creators := list(dict.fromkeys(creators))):
-            creators = _follow(document, all_creators)
+    for node, data in links["data"].items():
+        document, ids = links["document"][graph_of(node)], links["id"][node]
+        events = links["event"][node]
+        mark = mergers.mark_of(node, "".join(ids))
+        creators = list(dict.fromkeys(each for event in events for each in creators_of(event)))
+        if not creators:
+            creators = _follow(document, links["creator"])
             creators = mergers.those_of(creators, mark) if mark else creators
-        dated = mergers.dates(node, mark) if mark else _follow(document, dates)
-        used = _follow(creators, instruments)
-        instances = sorted((each for part in parts for each in part[node]), key=document_order)
-        materials = {each: uuids[each][0] for each in instances if each in uuids}
+        used = _follow(creators, links["instrument"])
+        instances = [each for name in INSTANCES for each in links[name][node]]
+        instances.sort(key=document_order)
+        materials = {each: links["uuid"][each][0] for each in instances if each in links["uuid"]}
         facts = {
             "file": files.get(graph_of(node), ()),
-            "results": tuple(ids[node]),
-            "vendor": _names(_follow(creators, vendors)),
-            "instrument": _names(_follow(used, instrument_names)),
-            "time": _latest(_follow(events[node], times))
-            or _latest(endings[node])
-            or _latest(dated),
+            "results": tuple(ids),
+            "vendor": _names(_follow(creators, links["vendor name"])),
+            "instrument": _names(_follow(used, links["instrument name"])),
+            "time": _latest(_follow(events, links["time"]))
+            or _latest(_follow(links["result"][node], links["ending"]))
+            or _latest(mergers.dates(node, mark) if mark else _follow(document, links["date"])),
             "sample": _samples(materials.values()),
         }
         runs.append(
@@ -104,6 +101,15 @@ def instant(text: str) -> datetime | None:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
+def _read_links(snapshot: Snapshot) -> dict[str, Links]:
+    queries = [f"SELECT ?from ?to {{ GRAPH ?g {{ {each} }} }}" for each in _LINKS.values()]
+    links = {name: Links(list) for name in _LINKS}
+    for found, rows in zip(links.values(), snapshot.select_each(queries), strict=True):
+        for start, end in rows:
+            found[start.value].append(end.value)
+    return links
+
+
 def _pass_on_samples(snapshot: Snapshot, runs: list[Run]) -> None:
     """An analysis that has no material of its own is about the sample of the run that it cites."""
     lacking = {each: run for run in runs if not run.materials for each in run.instances}
@@ -117,7 +123,10 @@ def _pass_on_samples(snapshot: Snapshot, runs: list[Run]) -> None:
 
 
 def _follow(nodes: Iterable[str], links: Links) -> list[str]:
-    return list(dict.fromkeys(end for node in nodes for end in links.get(node, ())))
+    ends: list[str] = []
+    for node in nodes:
+        ends += links.get(node, ())
+    return list(dict.fromkeys(ends)) if len(ends) > 1 else ends
 
 
 def _names(terms: Iterable[str]) -> tuple[str, ...]:

@@ -34,8 +34,12 @@ MALFORMED = "malformed"
 
 _STATED = ("value", "text", "units", "scaleFactor")
 _VARIABLES = " ".join(f"?{name}" for name in ("node", *_STATED))
-_SURROUNDINGS = "maiml:Results maiml:Data maiml:Document maiml:Creator maiml:Instrument"
+_AROUND = """SELECT ?holder ?child ?key { GRAPH ?g {
+  VALUES ?class { maiml:Results maiml:Data maiml:Document maiml:Creator maiml:Instrument }
+  ?holder a ?class . ?holder maiml:property ?child . ?child maiml:key ?key } }"""
 Stated = dict[str, list[Literal | None]]
+Keyed = tuple[str, str, str]
+"""An element, a container of it, and that container's key."""
 _measure = lru_cache(maxsize=1024)(Measure.of)
 
 
@@ -56,7 +60,7 @@ class Item(NamedTuple):
         return f"{self.text} in {self.measure.units}" if self.measure.units else self.text
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Value:
     node: str
     key: str
@@ -69,22 +73,22 @@ def read_values(
     snapshot: Snapshot, runs: list[Run], keys: Collection[str], mergers: Mergers, *, defaults: bool
 ) -> dict[Run, list[Value]]:
     """In document order."""
+    answers = snapshot.select_each([_AROUND, *map(_in_force, keys)])
+    outermost = [(holder.value, child.value, key.value) for holder, child, key in next(answers)]
     stated: Stated = {}
-    owned: list[tuple[str, str, str]] = []
-    for key in keys:
-        for row in snapshot.select(
-            f"SELECT ?owner {_VARIABLES} {{ GRAPH ?g {{ ?node maiml:key {iri(key)} ."
-            f" ?owner maiml:effective ?node {optional('?node', *_STATED)} }} }}"
-        ):
-            owner, node, *facts = row
-            if not is_derived(node.value):  # a cell's list is read instead: it has every digit
-                stated[node.value] = facts
-                owned.append((owner.value, node.value, key))
+    owned: list[Keyed] = []
+    for key, rows in zip(keys, answers, strict=True):
+        for owner, term, *facts in rows:
+            node = term.value
+            if not is_derived(node):  # a cell's list is read instead: it has every digit
+                stated[node] = facts
+                owned.append((owner.value, node, key))
     if not defaults:  # a default is what every instance that has it inherits
         inherited = inheritances(snapshot, stated)
         wanted = {node for owner, node, _ in owned if (owner, node) not in inherited}
         owned = [each for each in owned if each[1] in wanted]
-    around = list(_around(snapshot, {each for run in runs for each in run.surroundings}, keys))
+    holders = {each for run in runs for each in run.surroundings}
+    around = list(_around(snapshot, holders, outermost, keys))
     items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
 
     by_owner: defaultdict[str, list[Value]] = defaultdict(list)
@@ -99,6 +103,13 @@ def read_values(
         ]
         for run in runs
     }
+
+
+def _in_force(key: str) -> str:
+    return (
+        f"SELECT ?owner {_VARIABLES} {{ GRAPH ?g {{ ?node maiml:key {iri(key)} ."
+        f" ?owner maiml:effective ?node {optional('?node', *_STATED)} }} }}"
+    )
 
 
 def read_items(snapshot: Snapshot, nodes: Iterable[str]) -> dict[str, list[Item]]:
@@ -164,18 +175,13 @@ def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[I
 
 
 def _around(
-    snapshot: Snapshot, holders: set[str], keys: Collection[str]
-) -> Iterator[tuple[str, str, str]]:
-    """Holder, container and key, for each with one of ``keys`` at any depth in ``holders``."""
-    rows = snapshot.select(
-        f"SELECT ?holder ?child ?key {{ GRAPH ?g {{ VALUES ?class {{ {_SURROUNDINGS} }}"
-        " ?holder a ?class . ?holder maiml:property ?child . ?child maiml:key ?key } }"
-    )
-    level = [(holder.value, child.value, key.value) for holder, child, key in rows]
+    snapshot: Snapshot, holders: set[str], properties: list[Keyed], keys: Collection[str]
+) -> Iterator[Keyed]:
+    """Each container with one of ``keys`` at any depth in ``holders``, given their properties."""
     # Lists are few, so it is quicker to go through them all than to ask of every holder.
     lists = snapshot.select("SELECT DISTINCT ?holder { GRAPH ?g { ?holder maiml:content ?list } }")
-    level += children_of(snapshot, holders & {row["holder"].value for row in lists})
-    level = list(dict.fromkeys(level))
+    others = children_of(snapshot, holders & {row["holder"].value for row in lists})
+    level = list(dict.fromkeys([*properties, *others]))
     while level:
         yield from (each for each in level if each[2] in keys)
         holder_of = {child: holder for holder, child, _ in level}
