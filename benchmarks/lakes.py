@@ -34,16 +34,23 @@ def _size(folder):
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
+def _bulk_load(scratch):
+    seconds = run(sys.executable, "-c", _BULK_LOAD, scratch / "bare", scratch / "all.nq").seconds
+    shutil.rmtree(scratch / "bare")
+    return seconds
+
+
 def _ingest(files, small, large, scratch):
     run(*COMMAND, "to-rdf", files, "-o", scratch / "all.nq")
-    loaded = run(sys.executable, "-c", _BULK_LOAD, scratch / "bare", scratch / "all.nq")
-    (scratch / "all.nq").unlink()
-    shutil.rmtree(scratch / "bare")
     for lake in (small, large):
         write_thesaurus(lake / "thesaurus")
     hundred = run(*COMMAND, "ingest", files / "000", "--lake", small)
+    # Before and after, since a shared machine's speed drifts over these minutes.
+    before = _bulk_load(scratch)
     first, again = (run(*COMMAND, "ingest", files, "--lake", large) for _ in range(2))
-    report("Ingest", first.seconds, "Oxigraph's bulk load", loaded.seconds, at_most=1.5)
+    loaded = (before + _bulk_load(scratch)) / 2
+    (scratch / "all.nq").unlink()
+    report("Ingest", first.seconds, "Oxigraph's bulk load", loaded, at_most=1.5)
     report("Ingest again", again.seconds, "the first", first.seconds, at_most=0.03)
     peaks = first.peak_bytes, "100 files", hundred.peak_bytes
     report("Ingest, peak memory", *peaks, at_most=2, unit="bytes")

@@ -89,6 +89,8 @@ def _progress_bar() -> Iterator["Progress | None"]:
 
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     console = Console(stderr=True)
-    with progress.Progress("Reading", *columns, console=console, transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    with progress.Progress("{task.description}", *columns, console=console, transient=True) as bar:
+        task = bar.add_task("Reading", total=None)
+        yield lambda done, total: bar.update(
+            task, description="Reading" if done < total else "Storing", completed=done, total=total
+        )

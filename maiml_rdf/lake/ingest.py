@@ -18,7 +18,6 @@ from maiml_rdf.store.backend import Draft
 from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
 
-_BATCH_BYTES = 128 << 20
 _WORTH_COMPACTING = 50  # documents
 _GROWTH_TO_COMPACT = 1.5
 
@@ -49,7 +48,6 @@ class Ledger:
     def __init__(self, draft: Draft) -> None:
         self.catalogue = Catalogue(read_receipts(draft.snapshot()))
         self._draft = draft
-        self._graphs: dict[str, bytes] = {}
         self._bytes = 0
         self._first_size_class = self._size_class()
 
@@ -61,7 +59,7 @@ class Ledger:
                 stream.write(content)
         for graph, nquads in delivery.graphs.items():
             if not any(r.options == delivery.receipts[0].options for r in catalogue.of(graph)):
-                self._graphs[graph] = nquads
+                self._draft.put({graph: nquads})
                 self._bytes += len(nquads)
         for receipt in catalogue.at(path):
             catalogue.discard(receipt)
@@ -73,15 +71,14 @@ class Ledger:
                 cause = f"has the document UUID of {rival.path} but other content; both are kept"
                 warn(receipt.path, cause)
             catalogue.add(receipt)
-        if self._bytes >= _BATCH_BYTES:
+        if self._bytes >= self._draft.batch_bytes:
             self.publish()
 
     def publish(self) -> None:
         changes = self.catalogue.take_changes()
         if not changes:
             return
-        self._draft.put({graph: nquads for graph, nquads in self._graphs.items() if changes[graph]})
-        self._graphs, self._bytes = {}, 0
+        self._bytes = 0
         for graph, facts in changes.items():
             if not facts:
                 self._draft.drop(graph)

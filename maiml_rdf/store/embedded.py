@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,7 +14,6 @@ from pyoxigraph import (
     QueryResultsFormat,
     QuerySolution,
     QuerySolutions,
-    RdfFormat,
     Store,
     Triple,
     parse_query_results,
@@ -24,6 +23,7 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.store import sparql
 from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
+from maiml_rdf.store.loading import Loader
 from maiml_rdf.store.planning import for_oxigraph
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
@@ -81,28 +81,29 @@ class EmbeddedSnapshot(Snapshot):
 
 
 class EmbeddedDraft(Draft):
+    # Publishing waits until the store has merged what was loaded, which rewrites much of it.
+    batch_bytes = 4 << 30
+
     def __init__(self, store: Store, attachments: Path, publish: Callable[[], None]) -> None:
         self.attachments = attachments
         self._store = store
         self._publish = publish
+        self._loader = Loader(store)
+        self._loading: set[str] = set()
 
     def snapshot(self) -> Snapshot:
+        self._finish_loading()
         return EmbeddedSnapshot(self._store, self.attachments)
 
     def put(self, graphs: Mapping[str, bytes]) -> None:
-        for graph in graphs:
+        for graph, nquads in graphs.items():
             self.drop(graph)
-        # Oxigraph sorts and writes a batch on one core, so two halves take half the time.
-        nquads = list(graphs.values())
-        halves = [half for half in (nquads[::2], nquads[1::2]) if half]
-        with ThreadPoolExecutor() as threads:
-            list(threads.map(self._load, halves))
-
-    def _load(self, nquads: list[bytes]) -> None:
-        # We wrote these quads, so checking each IRI again would only cost time.
-        self._store.bulk_load(b"".join(nquads), RdfFormat.N_QUADS, lenient=True)
+            self._loading.add(graph)
+            self._loader.add(nquads)
 
     def drop(self, graph: str) -> None:
+        if graph in self._loading:
+            self._finish_loading()
         if self._store.contains_named_graph(NamedNode(graph)):
             self._store.remove_graph(NamedNode(graph))
 
@@ -110,16 +111,19 @@ class EmbeddedDraft(Draft):
         for subject in facts:
             for quad in self._store.quads_for_pattern(NamedNode(subject), None, None, _CATALOGUE):
                 self._store.remove(quad)
-        self._store.extend(
+        # An ordinary write would wait for the merging, and then call for another.
+        self._store.bulk_extend(
             Quad(triple.subject, triple.predicate, triple.object, _CATALOGUE)
             for triples in facts.values()
             for triple in triples
         )
 
     def publish(self) -> None:
+        self._finish_loading()
         self._publish()
 
     def compact(self) -> None:
+        self._finish_loading()
         self._store.optimize()
         self._publish()
 
@@ -127,6 +131,15 @@ class EmbeddedDraft(Draft):
         for path in self.attachments.glob("*"):
             if path.name not in wanted:
                 path.unlink()
+
+    def close(self) -> None:
+        """Oxigraph has no close(): a store closes with its last reference."""
+        self._loader.close()
+        vars(self).clear()
+
+    def _finish_loading(self) -> None:
+        self._loader.finish()
+        self._loading.clear()
 
 
 class MemoryBackend(Backend):
@@ -141,7 +154,8 @@ class MemoryBackend(Backend):
 
     @contextmanager
     def writing(self) -> Iterator[Draft]:
-        yield EmbeddedDraft(self._store, Path(self._scratch.name), publish=lambda: None)
+        with closing(EmbeddedDraft(self._store, Path(self._scratch.name), lambda: None)) as draft:
+            yield draft
 
     def close(self) -> None:
         self._store = Store()

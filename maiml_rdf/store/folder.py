@@ -7,7 +7,8 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -90,8 +91,7 @@ class FolderBackend(Backend):
         try:
             yield draft
         finally:
-            # Oxigraph has no close(): a store closes with its last reference.
-            vars(draft).clear()
+            draft.close()
             store = self._opened = None  # type: ignore[assignment]
             generations.sweep()
 
@@ -109,7 +109,9 @@ class FolderBackend(Backend):
 
         name = self._generations.current()
         copy = EmbeddedSnapshot(self._generations.copy_current(place), self._attachments)
-        yield EmbeddedDraft(copy.store, self._attachments, lambda: self._keep(name, copy, release))
+        keep = partial(self._keep, name, copy, release)
+        with closing(EmbeddedDraft(copy.store, self._attachments, keep)) as draft:
+            yield draft
 
     def _keep(
         self, name: str | None, snapshot: EmbeddedSnapshot, release: Callable[[], None]

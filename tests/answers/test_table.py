@@ -172,6 +172,11 @@ def test_a_bad_item_leaves_a_gap_in_its_list(lake_of):
     assert values(lake.table("x")) == [((1, None, 3), "n/a")]
 
 
+def test_a_value_too_long_for_the_stores_result_parser_is_shown_whole(lake_of):
+    text = "a\t\\" * (6 << 20)
+    assert values(lake_of(document(prop("v:x", text, "string"))).table("x")) == [(text,)]
+
+
 def test_nil_is_no_value_and_lets_no_default_in(lake_of):
     nil = prop("v:x", None, inside='<value xsi:nil="true"/>')
     assert values(lake_of(document(nil, prop("v:x", 1))).table("x")) == [(None,)]

@@ -18,6 +18,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.embedded import EmbeddedDraft
 from maiml_rdf.store.generations import Generations
 from tests.documents import EXAMPLES, document, prop
 
@@ -46,9 +47,7 @@ def whole_documents(lake):
 
 
 def ingest_file_by_file(lake, files, started):
-    import maiml_rdf.lake.ingest
-
-    maiml_rdf.lake.ingest._BATCH_BYTES = 1
+    EmbeddedDraft.batch_bytes = 1
     started.send(None)
     Lake(lake).ingest(files)
 

@@ -1,0 +1,57 @@
+"""Graphs load on threads, yet changes take effect in the order in which they were made."""
+
+from contextlib import closing
+
+import pytest
+
+from maiml_rdf.store import loading
+from maiml_rdf.store.embedded import MemoryBackend
+from maiml_rdf.store.folder import FolderBackend
+
+
+@pytest.fixture(params=["folder", "memory"])
+def backend(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    is_folder = request.param == "folder"
+    with closing(FolderBackend(tmp_path / "lake") if is_folder else MemoryBackend()) as backend:
+        yield backend
+
+
+def graph(number, text):
+    return {f"urn:g:{number}": f'<urn:s> <urn:p> "{text}" <urn:g:{number}> .\n'.encode()}
+
+
+def held(snapshot):
+    rows = snapshot.select("SELECT ?g ?o { GRAPH ?g { ?s ?p ?o } }")
+    return sorted((int(g.value.removeprefix("urn:g:")), o.value) for g, o in rows)
+
+
+def test_the_last_change_to_each_graph_holds(backend):
+    expected = [(number, "old" if number % 3 else "new") for number in range(40) if number % 5]
+    with backend.writing() as draft:
+        for number in range(40):
+            draft.put(graph(number, "old"))
+            if number % 3 == 0:
+                draft.put(graph(number, "new"))
+            if number % 5 == 0:
+                draft.drop(f"urn:g:{number}")
+        assert held(draft.snapshot()) == expected
+        draft.publish()
+    assert held(backend.snapshot()) == expected
+
+
+def test_more_loads_than_threads_all_arrive(backend):
+    with backend.writing() as draft:
+        for number in range(100):
+            draft.put(graph(number, "a"))
+        draft.publish()
+    assert held(backend.snapshot()) == [(number, "a") for number in range(100)]
+
+
+def test_a_load_that_failed_on_its_thread_stops_the_publishing(tmp_path):
+    with closing(FolderBackend(tmp_path / "lake")) as backend:
+        with backend.writing() as draft:
+            draft.put(graph(1, "a") | {"urn:g:2": b"not N-Quads\n"})
+            with pytest.raises(SyntaxError):
+                draft.publish()
+        assert held(backend.snapshot()) == []
