@@ -43,7 +43,7 @@ class Snapshot(ABC):
         yield from answer
 
     def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
-        """The rows of each of several such queries, which a store may run at the same time."""
+        """The rows of each of several such queries, which a store may all begin at once."""
         return map(self.select, texts)
 
 

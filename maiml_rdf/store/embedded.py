@@ -23,7 +23,7 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.store import sparql
 from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
-from maiml_rdf.store.loading import Loader
+from maiml_rdf.store.loading import Loader, make_room_for_loads
 from maiml_rdf.store.planning import for_oxigraph
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
@@ -55,16 +55,20 @@ class EmbeddedSnapshot(Snapshot):
             raise QueryError(f"the query cannot be run: {error}") from None
 
     def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
-            for text, table in zip(texts, threads.map(self._as_table, texts), strict=True):
-                try:
-                    yield list(cast(QuerySolutions, parse_query_results(table, _TSV)))
-                except MemoryError:  # the parser holds no line above 16 MiB
-                    yield self.select(text)
+        threads = ThreadPoolExecutor(os.cpu_count())
+        tables = threads.map(self._as_table, texts)
+        threads.shutdown(wait=False)
+        return map(self._rows, texts, tables)
 
     def _as_table(self, text: str) -> bytes | None:
         """Row by row, threads would only wait for the interpreter's lock."""
         return cast(QuerySolutions, self.query(text)).serialize(format=_TSV)
+
+    def _rows(self, text: str, table: bytes | None) -> Iterable[QuerySolution]:
+        try:
+            return list(cast(QuerySolutions, parse_query_results(table, _TSV)))
+        except MemoryError:  # the parser holds no line above 16 MiB
+            return self.select(text)
 
     def quads(self, graph: str) -> Iterable[Quad]:
         try:
@@ -81,11 +85,10 @@ class EmbeddedSnapshot(Snapshot):
 
 
 class EmbeddedDraft(Draft):
-    # Publishing waits until the store has merged what was loaded, which rewrites much of it.
-    batch_bytes = 4 << 30
-
     def __init__(self, store: Store, attachments: Path, publish: Callable[[], None]) -> None:
         self.attachments = attachments
+        # Publishing waits until the store has merged what was loaded, which rewrites much of it.
+        self.batch_bytes = make_room_for_loads()
         self._store = store
         self._publish = publish
         self._loader = Loader(store)

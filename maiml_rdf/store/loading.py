@@ -1,5 +1,6 @@
 """Bulk loading into Oxigraph on threads, while the caller makes more quads."""
 
+import sys
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -11,6 +12,22 @@ _LOAD_BYTES = 32 << 20
 # More than there may be cores: the store's own thread would else take a whole one, to merge
 # the same quads again after every load.
 _THREADS = 6
+_MOST_LOADS = 128
+_FILES_A_LOAD = 32  # eight of its own, and room for the store's others
+
+
+def make_room_for_loads() -> int:
+    """How many bytes can be loaded before the store must merge its files, which it keeps open."""
+    if sys.platform == "win32":
+        return _MOST_LOADS * _LOAD_BYTES
+    import resource
+
+    wanted = _MOST_LOADS * _FILES_A_LOAD
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    if 0 <= soft < files:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+    return files // _FILES_A_LOAD * _LOAD_BYTES
 
 
 class Loader:

@@ -16,9 +16,9 @@ import pytest
 from maiml_rdf import Lake, LakeBusyError, LakeError
 from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
+from maiml_rdf.store import embedded
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
-from maiml_rdf.store.embedded import EmbeddedDraft
 from maiml_rdf.store.generations import Generations
 from tests.documents import EXAMPLES, document, prop
 
@@ -47,7 +47,7 @@ def whole_documents(lake):
 
 
 def ingest_file_by_file(lake, files, started):
-    EmbeddedDraft.batch_bytes = 1
+    embedded.make_room_for_loads = lambda: 1
     started.send(None)
     Lake(lake).ingest(files)
 

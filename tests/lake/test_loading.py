@@ -1,6 +1,8 @@
 """Graphs load on threads, yet changes take effect in the order in which they were made."""
 
+import resource
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 
@@ -55,3 +57,11 @@ def test_a_load_that_failed_on_its_thread_stops_the_publishing(tmp_path):
             with pytest.raises(SyntaxError):
                 draft.publish()
         assert held(backend.snapshot()) == []
+
+
+@pytest.mark.parametrize(("hard", "soft", "megabytes"), [(8192, 4096, 4096), (512, 512, 512)])
+def test_a_low_limit_on_open_files_is_raised_or_else_kept_to(monkeypatch, hard, soft, megabytes):
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (256, hard))
+    monkeypatch.setattr(resource, "setrlimit", set_limit := Mock())
+    assert loading.make_room_for_loads() == megabytes << 20
+    set_limit.assert_called_once_with(resource.RLIMIT_NOFILE, (soft, hard))

@@ -14,7 +14,7 @@ from maiml_rdf.answers.table.notes import not_compared, not_converted, nothing_f
 from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
 from maiml_rdf.answers.table.runs import FACTS, read_runs
 from maiml_rdf.answers.table.sparql import Question, as_sparql
-from maiml_rdf.answers.table.values import Item, read_values
+from maiml_rdf.answers.table.values import Item, ask_for_values, read_values
 from maiml_rdf.answers.table.wide import wide_form
 from maiml_rdf.errors import InputError
 from maiml_rdf.store.backend import Snapshot
@@ -47,11 +47,11 @@ def make_table(
     on_values = [(each, lookup.topic(each.name)) for each in conditions if each.name not in FACTS]
     topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
 
+    wanted = ask_for_values(snapshot, {key for topic in topics for key in topic.keys})
     files = file_names(read_receipts(snapshot))
     mergers = Mergers(snapshot)
     runs = read_runs(snapshot, files, mergers)
-    keys = {key for topic in topics for key in topic.keys}
-    values = read_values(snapshot, runs, keys, mergers, defaults=defaults)
+    values = read_values(snapshot, runs, wanted, mergers, defaults=defaults)
     reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
     rows = gather(values, by_sample=by_sample)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from pyoxigraph import Literal
+from pyoxigraph import Literal, QuerySolution
 
 from maiml_rdf.answers.containers import (
     children_of,
@@ -69,11 +69,21 @@ class Value:
     item: Item
 
 
+class Asked(NamedTuple):
+    keys: tuple[str, ...]
+    answers: Iterator[Iterable[QuerySolution]]
+
+
+def ask_for_values(snapshot: Snapshot, keys: Collection[str]) -> Asked:
+    """The store can look for them while the runs are read."""
+    return Asked(tuple(keys), snapshot.select_each([_AROUND, *map(_in_force, keys)]))
+
+
 def read_values(
-    snapshot: Snapshot, runs: list[Run], keys: Collection[str], mergers: Mergers, *, defaults: bool
+    snapshot: Snapshot, runs: list[Run], asked: Asked, mergers: Mergers, *, defaults: bool
 ) -> dict[Run, list[Value]]:
     """In document order."""
-    answers = snapshot.select_each([_AROUND, *map(_in_force, keys)])
+    keys, answers = asked
     outermost = [(holder.value, child.value, key.value) for holder, child, key in next(answers)]
     stated: Stated = {}
     owned: list[Keyed] = []
