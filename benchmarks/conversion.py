@@ -1,9 +1,11 @@
 """One file at a time: to N-Quads, back again, at ten times the size, and from a cold start."""
 
+import gc
 import hashlib
 import re
 import subprocess
 import sys
+from functools import partial
 
 import pyoxigraph as ox
 import rdflib
@@ -67,9 +69,11 @@ def _both_ways(name, file):
         to_nquads(file)
 
     work = f"{name} to N-Quads"
-    first, second = side_by_side(ours, lambda: etree.parse(file), rounds=41)
+    first, second = side_by_side(ours, lambda: etree.parse(file), rounds=101)
     report(f"{work} ({len(statements):,} quads)", first, "lxml's parse", second, at_most=10)
-    first, second = side_by_side(ours, lambda: plain_script(file, statements), rounds=7)
+    # rdflib leaves cycles behind, and whoever ran next would pay for collecting them.
+    plain = partial(plain_script, file, statements)
+    first, second = side_by_side(ours, plain, rounds=15, between=gc.collect)
     report(work, first, "lxml and rdflib", second, faster=5)
     first, second = side_by_side(lambda: to_maiml(nquads), ours, rounds=15)
     report(f"{name}'s N-Quads to MaiML", first, work, second, at_most=3)

@@ -123,6 +123,7 @@ class Reader(Harvest):
         values: list[str] = []
         value_fields, is_nil = fields, False
         container = node.tag.container
+        is_list = container is not None and container.shape in (Shape.LIST, Shape.ENUMERATION)
         children = node.children
 
         for child in node.element:
@@ -140,7 +141,7 @@ class Reader(Harvest):
             if name in TEXT_ELEMENTS and rank != _UNRANKED:
                 is_bare = not len(child)
                 if name == "value" and container:
-                    fits = not values or container.shape in (Shape.LIST, Shape.ENUMERATION)
+                    fits = is_list or not values
                 else:
                     fits = name not in sequence or kind.children[name].repeats
                 if fits and (is_bare or not irregular.holds_elements(child)):
