@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 ValueType = Literal["string", "double", "long", "boolean", "dateTime", "base64Binary"]
 
@@ -34,7 +35,7 @@ class Column:
     """A list of values. Columns of one length, side by side, are a table."""
 
     key: str
-    values: Sequence[str | None] | NDArray[Any]
+    values: "Sequence[str | None] | NDArray[Any]"
     """Text with None where a value is missing, or a flat array of numbers."""
     _: KW_ONLY
     type: ValueType = "double"

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import entry_points
 from pathlib import Path
 
 from lxml import etree
@@ -10,11 +9,6 @@ from lxml import etree
 from maiml_rdf.base.limits import DEPTH, allow_for_depth
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.importers.animl import ANIML
-from maiml_rdf.importers.builder import build_maiml
-from maiml_rdf.importers.chemstation import CHEMSTATION
-from maiml_rdf.importers.cmlspect import CMLSPECT
-from maiml_rdf.importers.hmsa import HMSA
 from maiml_rdf.importers.source import Importer, SourceFile
 from maiml_rdf.xml.parsing import Element
 
@@ -31,6 +25,14 @@ class Imported:
 @cache
 def installed_importers() -> tuple[Importer, ...]:
     """Ours first, so that installing a package never changes how a known file is read."""
+    # Not at the top: these take longer to load than a small MaiML file takes to convert.
+    from importlib.metadata import entry_points
+
+    from maiml_rdf.importers.animl import ANIML
+    from maiml_rdf.importers.chemstation import CHEMSTATION
+    from maiml_rdf.importers.cmlspect import CMLSPECT
+    from maiml_rdf.importers.hmsa import HMSA
+
     found = [ANIML, HMSA, CHEMSTATION, CMLSPECT]
     for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
         try:
@@ -47,6 +49,8 @@ def installed_importers() -> tuple[Importer, ...]:
 
 def convert(file: SourceFile, options: Options) -> Imported | None:
     """``file`` as MaiML, or None if no importer knows it."""
+    from maiml_rdf.importers.builder import build_maiml
+
     importer = next((each for each in installed_importers() if each.recognises(file)), None)
     if importer is None:
         return None

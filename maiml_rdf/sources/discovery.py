@@ -6,7 +6,7 @@ from pathlib import Path
 
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.importers.hmsa.binary import BINARY_SUFFIX
+from maiml_rdf.importers.pairs import BINARY_SUFFIX
 from maiml_rdf.importers.registry import installed_importers
 from maiml_rdf.sources.candidates import Candidate
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES

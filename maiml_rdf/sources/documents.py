@@ -9,7 +9,7 @@ from maiml_rdf.base.files import read_file, read_stream, unreadable
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, NotADocumentError
 from maiml_rdf.importers import SourceFile
-from maiml_rdf.importers.hmsa.binary import BINARY_SUFFIX, other_half
+from maiml_rdf.importers.pairs import BINARY_SUFFIX, other_half
 from maiml_rdf.importers.registry import convert, installed_importers
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES, ZIP_MAGIC, Bundle
 from maiml_rdf.xml.parsing import Element, local_name, parse_xml

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from maiml_rdf.base.filesystems import explaining, file_system
 from maiml_rdf.base.limits import BUNDLE_BYTES
 from maiml_rdf.base.urls import shown
-from maiml_rdf.importers.hmsa.binary import BINARY_SUFFIX
+from maiml_rdf.importers.pairs import BINARY_SUFFIX
 from maiml_rdf.sources.candidates import Candidate, Stamps
 
 _PARTNERS = {".xml": BINARY_SUFFIX, BINARY_SUFFIX: ".xml"}

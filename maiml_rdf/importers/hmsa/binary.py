@@ -1,7 +1,6 @@
 """The ``.hmsa`` half of a pair: finding it, checking it and reading blocks of it."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,27 +9,10 @@ from numpy.typing import NDArray
 from maiml_rdf.base.files import unreadable
 from maiml_rdf.errors import InputError
 from maiml_rdf.importers.elements import attribute, find, text
+from maiml_rdf.importers.pairs import BINARY_SUFFIX, other_half
 from maiml_rdf.importers.source import XmlSource, blocks, digest
 
-BINARY_SUFFIX = ".hmsa"
 UID_BYTES = 8
-
-
-def other_half(path: Path, suffix: str) -> Path:
-    """The file beside ``path`` with the same stem and ``suffix``, in any letter case."""
-    expected = path.with_suffix(suffix)
-    if expected.is_file():
-        return expected
-    try:
-        alike = [
-            each for each in path.parent.iterdir() if each.name.lower() == expected.name.lower()
-        ]
-    except OSError as error:
-        raise unreadable(str(path.parent), error) from None
-    if len(alike) == 1 and alike[0].is_file():
-        return alike[0]
-    cause = f"its partner file {expected.name} is missing; HMSA needs both halves in one folder"
-    raise InputError(str(path), cause)
 
 
 class Binary:
