@@ -63,6 +63,8 @@ class Speller:
     """The source's own characters are used for as long as the statement still agrees with them."""
 
     def __init__(self, index: GraphIndex) -> None:
+        self.doubts = 0
+        """How many values it has warned of."""
         self._index = index
 
     def field(self, node: Term, about: Description, field: Field, tag: OpenTag) -> str | None:
@@ -122,6 +124,7 @@ class Speller:
             return lexical
         spelt = spelling(item_type, lexical)
         if normal_form(item_type, spelt) is None:
+            self.doubts += 1
             warn(
                 self._index.source, f"{node} holds {spelt[:60]!r}, which is not a valid {item_type}"
             )

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import TypeVar
 
 from pyoxigraph import Literal
 
@@ -50,7 +52,8 @@ _TEXT_FIELDS = {
 }
 
 
-class _Child(NamedTuple):
+@dataclass(slots=True)
+class _Child:
     rank: int
     position: float
     tiebreak: str
@@ -58,6 +61,19 @@ class _Child(NamedTuple):
     name: str
     content: Term | str
     """A node, or the finished XML of a text-only element."""
+
+
+_natural_order = attrgetter("rank", "position", "tiebreak")
+
+
+@dataclass(slots=True)
+class _Form:
+    """All of an element but the children that are nodes."""
+
+    tag: OpenTag
+    name: str
+    opening: str
+    texts: list[_Child]
 
 
 class Writer:
@@ -70,6 +86,7 @@ class Writer:
         self._max_depth = DEPTH.value
         self._written: set[Term] = set()
         self._parts: list[str] = []
+        self._forms: dict[tuple[object, ...], _Form] = {}
         self._layout = self._packed(file, index.descriptions[file], "layout", unpack_layout) or {}
         self._newline = self._layout.get("newline", "\n")
         self._indent = self._layout.get("indent", "  ")
@@ -93,38 +110,63 @@ class Writer:
         about = self._index.descriptions[node]
         markup = self._packed(node, about, "markup", unpack_markup) or {}
         layout = self._packed(node, about, "layout", unpack_layout) or {}
-        tag = OpenTag(markup.get("tag", _NO_EXTRAS if depth else _USUAL_ROOT), prefix, scope)
-        for attribute, field in kind.attributes.items():
-            if field.predicate in about or field.text_predicate in about:
-                text = self._speller.field(node, about, field, tag)
-                if text is not None:
-                    tag.attributes[tag.xsi("type") if attribute == XSI_TYPE else attribute] = text
-        name = tag.qualified(kind.name)
+
+        links = []
+        own: list[object] = [kind, prefix, scope]
+        for predicate, objects in about.items():
+            if predicate in _LINKS:
+                links.append(predicate)
+            elif predicate == "items":  # too long to compare
+                own.append(node)
+            elif predicate != "position":
+                own.append(predicate)
+                own += objects
+        # Most properties say just what another one has said.
+        form = self._forms.get(key := tuple(own))
+        if form is None:
+            doubts = self._speller.doubts
+            form = self._form(
+                node,
+                about,
+                kind,
+                OpenTag(markup.get("tag", _NO_EXTRAS if depth else _USUAL_ROOT), prefix, scope),
+                markup,
+                layout,
+            )
+            if doubts == self._speller.doubts:
+                self._forms[key] = form
         if kind.holds_text:
             text = self._index.text(node, about, "value") or ""
-            self._parts.append(_text_element(tag.opening(name), name, text, OWN_TEXT, layout))
+            self._parts.append(_text_element(form.opening, form.name, text, OWN_TEXT, layout))
             return
 
-        children = self._children(node, about, kind, tag, markup, layout)
-        gaps = {**layout.get("gaps", {}), **markup.get("gaps", {})}
+        children = form.texts
+        if links:
+            children = children.copy()
+            for link in links:
+                children += self._linked(node, link, about[link], kind)
+            children.sort(key=_natural_order)
+        if "order" in markup:
+            children = _in_recorded_order(children, markup["order"])
+        gaps = {**layout.get("gaps", {}), **markup.get("gaps", {})} if layout or markup else {}
         outer = self._newline + self._indent * depth
         inner = outer + self._indent
         last_gap = gaps.get(END, outer if children else "")
         if not children and not last_gap:
-            self._parts.append(f"{tag.opening(name)}/>")
+            self._parts.append(f"{form.opening}/>")
             return
-        self._parts.append(f"{tag.opening(name)}>")
+        self._parts.append(f"{form.opening}>")
         for child in children:
             self._parts.append(gaps.get(child.label, inner))
             if isinstance(child.content, str):
                 self._parts.append(child.content)
             elif child_kind := ELEMENT_TYPES.get(child.name):
-                self._node(child.content, child_kind, tag.prefix, tag.scope, depth + 1)
+                self._node(child.content, child_kind, form.tag.prefix, form.tag.scope, depth + 1)
             else:
                 self._opaque(child.content)
-        self._parts.append(f"{last_gap}</{name}>")
+        self._parts.append(f"{last_gap}</{form.name}>")
 
-    def _children(
+    def _form(
         self,
         node: Term,
         about: Description,
@@ -132,22 +174,26 @@ class Writer:
         tag: OpenTag,
         markup: Markup,
         layout: Layout,
-    ) -> list[_Child]:
-        children = []
-        text_names: dict[str, None] = {}
-        for predicate, objects in about.items():
-            if predicate in _LINKS:
-                children += self._linked(node, predicate, objects, kind)
-            elif (name := _TEXT_FIELDS.get(predicate)) and name not in kind.attributes:
-                text_names[name] = None
+    ) -> _Form:
+        for attribute, field in kind.attributes.items():
+            if field.predicate in about or field.text_predicate in about:
+                text = self._speller.field(node, about, field, tag)
+                if text is not None:
+                    tag.attributes[tag.xsi("type") if attribute == XSI_TYPE else attribute] = text
+        name = tag.qualified(kind.name)
+        form = _Form(tag, name, tag.opening(name), [])
+        if kind.holds_text:
+            return form
+        text_names = dict.fromkeys(filter(None, map(_TEXT_FIELDS.get, about)))
         if kind.name in CONTAINERS:
             text_names["value"] = None
         elif "value" in about:
             raise self._index.error(node, f"has a maiml:value, but a {kind.name} takes none")
         for name in text_names:
-            children += self._text_children(node, about, kind, name, tag, markup, layout)
-        children.sort(key=_natural_order)
-        return _in_recorded_order(children, markup["order"]) if "order" in markup else children
+            if name not in kind.attributes:
+                form.texts += self._text_children(node, about, kind, name, tag, markup, layout)
+        form.texts.sort(key=_natural_order)
+        return form
 
     def _linked(
         self, node: Term, name: str, objects: list[Term], kind: ElementType
@@ -228,17 +274,17 @@ class Writer:
             raise self._index.error(node, f"has a damaged maiml:{predicate}; remove it") from None
 
 
-def _natural_order(child: _Child) -> tuple[object, ...]:
-    return child[:3]
-
-
 def _in_recorded_order(children: list[_Child], order: list[str]) -> list[_Child]:
     """The source's irregular order, with each new child after the last that it should follow."""
     place = {name: number for number, name in enumerate(order)}
     arranged = sorted((c for c in children if c.label in place), key=lambda c: place[c.label])
     for child in children:
         if child.label not in place:
-            earlier = (i for i, other in enumerate(arranged, 1) if other[:2] <= child[:2])
+            earlier = (
+                i
+                for i, other in enumerate(arranged, 1)
+                if (other.rank, other.position) <= (child.rank, child.position)
+            )
             arranged.insert(max(earlier, default=0), child)
     return arranged
 
