@@ -1,6 +1,7 @@
 """Values in force: what holds for a material, condition or result once defaults are applied."""
 
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 
 from maiml_rdf.base.limits import VALUES_IN_FORCE
 from maiml_rdf.graph.cells import Cells
@@ -9,6 +10,7 @@ from maiml_rdf.graph.nquads import M
 from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, UNKNOWN_ELEMENT
 
 _EFFECTIVE, _INHERITED = M["effective"], M["inherited"]
+_STATES_VALUE, _CHILDREN = attrgetter("states_value"), attrgetter("children")
 
 
 def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
@@ -69,36 +71,39 @@ def _each_before_its_sources(
 
 def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: bool = False) -> None:
     """Add the containers in force directly under ``layers``, and then those under each of them."""
+    for stack in _stacks(layers, uncertainties):
+        winner = stack[0]
+        if not winner.states_value:
+            winner = next(filter(_STATES_VALUE, stack), winner)
+        if winner.name != UNKNOWN_ELEMENT:
+            in_force[winner] = None
+        if any(map(_CHILDREN, stack)):
+            _merge(stack[: stack.index(winner) + 1], in_force, uncertainties=True)
+            _merge(stack, in_force)
+
+
+def _stacks(layers: list[Node], uncertainties: bool) -> list[list[Node]]:
+    """Each container of the strongest layer to have its key, followed by its defaults."""
     names = ("uncertainty",) if uncertainties else ("property", "content", UNKNOWN_ELEMENT)
+    stacks = []
     by_key: dict[object, list[list[Node]]] = {}
     for layer in layers:
         stated: dict[object, list[Node]] = {}
         for child in layer.children:
-            if child.name not in names:
-                continue
-            key = child.key or child
-            if uncertainties and key == layer.key:  # it would be found as the value itself
-                continue
-            if key in stated:
-                stated[key].append(child)
+            if child.name in names:
+                stated.setdefault(child.key or child, []).append(child)
+        if uncertainties:  # one under its value's own key would be found as that value
+            stated.pop(layer.key, None)
+        for key, containers in stated.items():
+            if key not in by_key:
+                by_key[key] = [containers] if len(containers) == 1 else [[c] for c in containers]
+                stacks += by_key[key]
+            elif len(containers) == 1:  # a single default serves every repeat
+                for stack in by_key[key]:
+                    stack += containers
             else:
-                containers = stated[key] = [child]
-                by_key.setdefault(key, []).append(containers)
+                for stack, default in zip(by_key[key], containers, strict=False):
+                    stack.append(default)
         if layer.is_opaque:
             break
-    for strongest, *weaker in by_key.values():
-        for index, container in enumerate(strongest):
-            stack, is_nested = [container], container.children
-            for defaults in weaker:
-                # A repeated key pairs off in order; a single default serves every repeat.
-                for default in defaults if len(defaults) == 1 else defaults[index : index + 1]:
-                    stack.append(default)
-                    is_nested = is_nested or default.children
-            winner = 0
-            if not container.states_value:
-                winner = next((i for i, node in enumerate(stack) if node.states_value), 0)
-            if stack[winner].name != UNKNOWN_ELEMENT:
-                in_force[stack[winner]] = None
-            if is_nested:
-                _merge(stack[: winner + 1], in_force, uncertainties=True)
-                _merge(stack, in_force)
+    return stacks

@@ -72,7 +72,7 @@ def term_base(namespace: str) -> str | None:
 
 
 def _encoded(name: str) -> str:
-    return _UNSAFE_IN_NAME.sub(_percent_encode, name)
+    return name if name.isalnum() else _UNSAFE_IN_NAME.sub(_percent_encode, name)
 
 
 def _percent_encode(match: re.Match[str]) -> str:

@@ -43,7 +43,7 @@ def collapse(text: str) -> str:
 
 def is_ncname(text: str) -> bool:
     if text.isascii():
-        return bool(_ASCII_NCNAME.fullmatch(text))
+        return text.isidentifier() or bool(_ASCII_NCNAME.fullmatch(text))
     return text == text.strip(BLANKS) and _libxml2_accepts("NCName", text)
 
 

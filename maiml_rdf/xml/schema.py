@@ -63,11 +63,11 @@ class ElementType:
     def __post_init__(self) -> None:
         object.__setattr__(self, "rank", {name: i for i, name in enumerate(self.children)})
 
-    @property
+    @cached_property
     def holds_text(self) -> bool:
         return self.name == "hash"
 
-    @property
+    @cached_property
     def class_name(self) -> str:
         return "File" if self.name == "maiml" else self.name[0].upper() + self.name[1:]
 
