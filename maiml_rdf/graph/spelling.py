@@ -88,7 +88,9 @@ class Speller:
         self, node: Term, about: Description, container: ContainerType, chunks: Chunks | None
     ) -> list[str]:
         """The text of each ``value`` element."""
-        value, text, items = (self._index.text(node, about, p) for p in ("value", "text", "items"))
+        read = self._index.text
+        value, text = read(node, about, "value"), read(node, about, "text")
+        items = read(node, about, "items")
         is_list = container.shape in (Shape.LIST, Shape.ENUMERATION)
         if (value if is_list else items) is not None:
             wanted = "maiml:items" if is_list else "maiml:value"

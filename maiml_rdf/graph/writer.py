@@ -73,6 +73,8 @@ class _Form:
     tag: OpenTag
     name: str
     opening: str
+    markup: Markup
+    layout: Layout
     texts: list[_Child]
 
 
@@ -97,7 +99,7 @@ class Writer:
         self._parts += '<?xml version="1.0" encoding="UTF-8"?>\n', self._layout.get("prolog", "")
         self._node(self._file, ELEMENT_TYPES["maiml"], "", Scope({}, unprefixed), 0)
         self._parts += self._layout.get("epilog", ""), "\n"
-        return b"".join([part.encode(errors="surrogatepass") for part in self._parts])
+        return b"".join([part.encode("utf-8", "surrogatepass") for part in self._parts])
 
     def _node(self, node: Term, kind: ElementType, prefix: str, scope: Scope, depth: int) -> None:
         if node in self._written:
@@ -108,42 +110,23 @@ class Writer:
             raise DEPTH.exceeded(self._index.source)
         self._written.add(node)
         about = self._index.descriptions[node]
-        markup = self._packed(node, about, "markup", unpack_markup) or {}
-        layout = self._packed(node, about, "layout", unpack_layout) or {}
-
-        links = []
-        own: list[object] = [kind, prefix, scope]
-        for predicate, objects in about.items():
-            if predicate in _LINKS:
-                links.append(predicate)
-            elif predicate == "items":  # too long to compare
-                own.append(node)
-            elif predicate != "position":
-                own.append(predicate)
-                own += objects
         # Most properties say just what another one has said.
-        form = self._forms.get(key := tuple(own))
+        form = self._forms.get(key := (kind, prefix, scope, *_own_statements(node, about)))
         if form is None:
             doubts = self._speller.doubts
-            form = self._form(
-                node,
-                about,
-                kind,
-                OpenTag(markup.get("tag", _NO_EXTRAS if depth else _USUAL_ROOT), prefix, scope),
-                markup,
-                layout,
-            )
+            form = self._form(node, kind, prefix, scope)
             if doubts == self._speller.doubts:
                 self._forms[key] = form
+        markup, layout = form.markup, form.layout
         if kind.holds_text:
             text = self._index.text(node, about, "value") or ""
             self._parts.append(_text_element(form.opening, form.name, text, OWN_TEXT, layout))
             return
 
         children = form.texts
-        if links:
+        if not _LINKS.isdisjoint(about):
             children = children.copy()
-            for link in links:
+            for link in filter(_LINKS.__contains__, about):
                 children += self._linked(node, link, about[link], kind)
             children.sort(key=_natural_order)
         if "order" in markup:
@@ -166,22 +149,19 @@ class Writer:
                 self._opaque(child.content)
         self._parts.append(f"{last_gap}</{form.name}>")
 
-    def _form(
-        self,
-        node: Term,
-        about: Description,
-        kind: ElementType,
-        tag: OpenTag,
-        markup: Markup,
-        layout: Layout,
-    ) -> _Form:
+    def _form(self, node: Term, kind: ElementType, prefix: str, scope: Scope) -> _Form:
+        about = self._index.descriptions[node]
+        markup = self._packed(node, about, "markup", unpack_markup) or {}
+        layout = self._packed(node, about, "layout", unpack_layout) or {}
+        usual = _USUAL_ROOT if node == self._file else _NO_EXTRAS
+        tag = OpenTag(markup.get("tag", usual), prefix, scope)
         for attribute, field in kind.attributes.items():
             if field.predicate in about or field.text_predicate in about:
                 text = self._speller.field(node, about, field, tag)
                 if text is not None:
                     tag.attributes[tag.xsi("type") if attribute == XSI_TYPE else attribute] = text
         name = tag.qualified(kind.name)
-        form = _Form(tag, name, tag.opening(name), [])
+        form = _Form(tag, name, tag.opening(name), markup, layout, [])
         if kind.holds_text:
             return form
         text_names = dict.fromkeys(filter(None, map(_TEXT_FIELDS.get, about)))
@@ -191,7 +171,7 @@ class Writer:
             raise self._index.error(node, f"has a maiml:value, but a {kind.name} takes none")
         for name in text_names:
             if name not in kind.attributes:
-                form.texts += self._text_children(node, about, kind, name, tag, markup, layout)
+                form.texts += self._text_children(node, about, kind, name, form)
         form.texts.sort(key=_natural_order)
         return form
 
@@ -223,10 +203,9 @@ class Writer:
         about: Description,
         kind: ElementType,
         name: str,
-        parent: OpenTag,
-        markup: Markup,
-        layout: Layout,
+        form: _Form,
     ) -> list[_Child]:
+        parent, markup, layout = form.tag, form.markup, form.layout
         texts: list[str | None] = [None]
         if name == "value":
             type_name = (self._index.text(node, about, "dataType") or "").removeprefix(MAIML)
@@ -272,6 +251,18 @@ class Writer:
             if isinstance(error, InputError):
                 raise
             raise self._index.error(node, f"has a damaged maiml:{predicate}; remove it") from None
+
+
+def _own_statements(node: Term, about: Description) -> list[object]:
+    """What a node's `_Form` is made from."""
+    own: list[object] = []
+    for predicate, objects in about.items():
+        if predicate == "items":  # too long to compare
+            own.append(node)
+        elif predicate not in _LINKS and predicate != "position":
+            own.append(predicate)
+            own += objects
+    return own
 
 
 def _in_recorded_order(children: list[_Child], order: list[str]) -> list[_Child]:

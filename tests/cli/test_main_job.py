@@ -123,6 +123,20 @@ def test_help_imports_nothing_heavy():
     assert printed.endswith("[]\n")
 
 
+def test_converting_a_small_maiml_file_loads_no_importer(tmp_path):
+    script = """if True:
+        import sys
+        from maiml_rdf.cli import main
+        try:
+            main(["to-rdf", *sys.argv[1:]])
+        finally:
+            print(sorted({"rdflib", "lxml", "numpy"} & set(sys.modules)))
+    """
+    arguments = EXAMPLES / "lake" / "aoba-steel.maiml", "-o", tmp_path / "a.nq"
+    printed = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True)
+    assert printed == "['lxml']\n"
+
+
 def test_a_shell_glob_counts_a_pair_once_and_skips_sidecars(cli, tmp_path, real_data):
     files = [*(real_data / "hmsa").glob("list1d.*"), *(real_data / "chemstation").iterdir()]
     outcome = cli("ingest", *files, "--lake", tmp_path / "lake")

@@ -29,6 +29,15 @@ def test_a_rounded_value_keeps_its_text_and_an_edited_one_wins(value, written):
     assert values(graph) == [written]
 
 
+def test_the_same_bad_edit_to_two_properties_is_warned_of_twice():
+    graph = to_rdf(document(prop("v:a", 1, "int") * 2))
+    for node in list(graph.subjects(M.key, URIRef(f"{TERMS}a"))):
+        graph.set((node, M.value, Literal("many")))
+    with pytest.warns(MaimlWarning, match="not a valid int") as warned:
+        assert values(graph) == ["many", "many"]
+    assert len(warned) == 2
+
+
 def test_edited_items_and_units_show_and_derived_triples_do_not():
     graph, node = opened(document(column("v:a", "1 2</value><value>3", units="s")))
     graph.set((node, M["items"], Literal("10 20 30 40")))
