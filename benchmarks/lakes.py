@@ -4,6 +4,7 @@ import shutil
 import sys
 import warnings
 from functools import partial
+from time import process_time
 
 from benchmarks import scans
 from benchmarks.corpus import EXAMPLES, write_corpus, write_thesaurus
@@ -74,6 +75,8 @@ def _beside_a_scan(paths, lake):
     report("A query by concept with a filter", ours, "an lxml scan", theirs, faster=20)
     ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=7)
     report("A three-column table", ours, "an lxml scan", theirs, faster=5)
+    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=3, clock=process_time)
+    report("The same, in processor time", ours, "an lxml scan", theirs)
 
 
 def _growth(small, large, times, scratch):

@@ -16,15 +16,15 @@ class Run(NamedTuple):
     """Of the largest of its processes."""
 
 
-def side_by_side(*works, rounds, between=lambda: None):
+def side_by_side(*works, rounds, between=lambda: None, clock=time.perf_counter):
     """The median seconds of each work. They take turns, so that noise falls on all alike."""
     times = [[] for _ in works]
     for _ in range(rounds + 1):
         for work, taken in zip(works, times, strict=True):
             between()
-            start = time.perf_counter()
+            start = clock()
             work()
-            taken.append(time.perf_counter() - start)
+            taken.append(clock() - start)
     return [statistics.median(taken[1:]) for taken in times]
 
 

@@ -17,7 +17,8 @@ class Harvest:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.read_in_full: list[Node] = []
-        """All but the plain properties, which have no id, reference or list."""
+        """All but the plain properties, which have no id, reference, list or fault, and to
+        whose shared statements nothing may be added."""
         self.faults: list[Located] = []
         self.terms: dict[str, str] = {}
         """The local name of each term."""

@@ -35,7 +35,7 @@ class Piece:
     """Whether the next property follows them, at its own."""
 
 
-class _Form(dict[str, list[str]]):
+class _Keyless(dict[str, list[str]]):
     """A start tag less its key, and what each value says under it: nothing, unless it is plain."""
 
     def __init__(self, tag: StartTag) -> None:
@@ -64,7 +64,7 @@ class PieceReader:
         written = f"{prefix}:" if prefix else ""
         self._end_tag = f"</{written}property>"
         self._parts = re.compile(_PARTS.format(re.escape(written))).match
-        self._forms: dict[tuple[str, str], _Form] = {}
+        self._keyless: dict[tuple[str, str], _Keyless] = {}
         self._endings: dict[tuple[str, int, bool], tuple[int, bool]] = {}
 
     def read(self, text: str, depth: int, element: Element) -> Piece | None:
@@ -78,11 +78,11 @@ class PieceReader:
         term, key_reading = self._fields.read_term(_KEY, key)
         if key_reading.faults:
             return None
-        form = self._forms.get((before, after))
+        form = self._keyless.get((before, after))
         if form is None:
-            if (form := self._form(element, key_reading.statements)) is None:
+            if (form := self._less_key(element, key_reading.statements)) is None:
                 return None
-            self._forms[before, after] = form
+            self._keyless[before, after] = form
 
         statements = form.tag.statements + key_reading.statements
         inner = self._indentation[depth + 1]
@@ -102,13 +102,13 @@ class PieceReader:
         states_value = value is not None or form.tag.states_value
         return Piece(form.tag, term, statements, states_value, closes, goes_on)
 
-    def _form(self, element: Element, of_key: list[str]) -> _Form | None:
+    def _less_key(self, element: Element, of_key: list[str]) -> _Keyless | None:
         tag = self._fields.start_tag(element, _PROPERTY, self._prefix)
         is_noted = tag.faults or tag.unknown_attributes or tag.references or tag.id is not None
         if is_noted or len(self._fields.scope.xsi_prefixes) > 1:
             return None
         statements = [each for each in tag.statements if each not in of_key]
-        return _Form(
+        return _Keyless(
             StartTag(
                 statements, container=tag.container, scale=tag.scale, states_value=tag.states_value
             )

@@ -41,8 +41,8 @@ class PlainProperties:
     def read(
         self,
         top: Element,
-        outer_prefix: str | None,
         holder: str | None,
+        outer_prefix: str | None,
         fields: FieldReader,
         depth: int,
     ) -> Node | None:
@@ -82,7 +82,7 @@ class PlainProperties:
                 node.position = len(siblings)
             if piece.closes > len(around):
                 return nodes[first]
-            if piece.closes != 1:
+            if piece.closes != 1:  # else it ends itself alone, and a sibling follows
                 around.append(node)
                 del around[len(around) - piece.closes :]
                 depth += 1 - piece.closes

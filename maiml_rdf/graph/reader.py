@@ -166,13 +166,14 @@ class Reader(Harvest):
 
             child_kind = ELEMENT_TYPES.get(name or "")
             if child_kind and not (child_kind.holds_text and irregular.holds_elements(child)):
-                inside = self._plain.read(child, prefix, holder, fields, depth + 1) or self._node(
-                    child, child_kind, holder, prefix, fields, depth + 1
-                )
+                setting = holder, prefix, fields, depth + 1
                 if rank == _UNRANKED:
-                    self.report(
-                        faults.unknown_element(inside.name, kind.name, kind.children), inside
-                    )
+                    inside = self._node(child, child_kind, *setting)
+                    fault = faults.unknown_element(inside.name, kind.name, kind.children)
+                    self.report(fault, inside)
+                else:
+                    plain = self._plain.read(child, *setting)
+                    inside = plain or self._node(child, child_kind, *setting)
             else:
                 inside = self._opaque(child, name, node, kind, fields)
                 is_ordered = is_ordered and inside.name != UNKNOWN_ELEMENT

@@ -18,6 +18,7 @@ from maiml_rdf.store.backend import Draft
 from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
 
+_BATCH_BYTES = 128 << 20
 _WORTH_COMPACTING = 50  # documents
 _GROWTH_TO_COMPACT = 1.5
 
@@ -48,6 +49,7 @@ class Ledger:
     def __init__(self, draft: Draft) -> None:
         self.catalogue = Catalogue(read_receipts(draft.snapshot()))
         self._draft = draft
+        self._graphs: dict[str, bytes] = {}
         self._bytes = 0
         self._first_size_class = self._size_class()
 
@@ -59,7 +61,10 @@ class Ledger:
                 stream.write(content)
         for graph, nquads in delivery.graphs.items():
             if not any(r.options == delivery.receipts[0].options for r in catalogue.of(graph)):
-                self._draft.put({graph: nquads})
+                if self._draft.copy_bytes:
+                    self._draft.put({graph: nquads})
+                else:  # an interruption must find no graph without its receipt
+                    self._graphs[graph] = nquads
                 self._bytes += len(nquads)
         for receipt in catalogue.at(path):
             catalogue.discard(receipt)
@@ -71,14 +76,15 @@ class Ledger:
                 cause = f"has the document UUID of {rival.path} but other content; both are kept"
                 warn(receipt.path, cause)
             catalogue.add(receipt)
-        if self._bytes >= self._draft.batch_bytes:
+        if self._bytes >= (self._draft.copy_bytes or _BATCH_BYTES):
             self.publish()
 
     def publish(self) -> None:
         changes = self.catalogue.take_changes()
         if not changes:
             return
-        self._bytes = 0
+        self._draft.put({graph: nquads for graph, nquads in self._graphs.items() if changes[graph]})
+        self._graphs, self._bytes = {}, 0
         for graph, facts in changes.items():
             if not facts:
                 self._draft.drop(graph)

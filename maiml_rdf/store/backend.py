@@ -52,8 +52,8 @@ class Draft(ABC):
 
     attachments: Path
     """Files put here, named by their SHA-256, are kept from the next `publish` on."""
-    batch_bytes = 128 << 20
-    """How much N-Quads to put before it is worth publishing."""
+    copy_bytes = 0
+    """If it is a copy that nobody reads, how much N-Quads it is best to put before publishing."""
 
     @abstractmethod
     def snapshot(self) -> Snapshot:

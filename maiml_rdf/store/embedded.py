@@ -23,7 +23,7 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.store import sparql
 from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
-from maiml_rdf.store.loading import Loader, make_room_for_loads
+from maiml_rdf.store.loading import Loader
 from maiml_rdf.store.planning import for_oxigraph
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
@@ -87,8 +87,6 @@ class EmbeddedSnapshot(Snapshot):
 class EmbeddedDraft(Draft):
     def __init__(self, store: Store, attachments: Path, publish: Callable[[], None]) -> None:
         self.attachments = attachments
-        # Publishing waits until the store has merged what was loaded, which rewrites much of it.
-        self.batch_bytes = make_room_for_loads()
         self._store = store
         self._publish = publish
         self._loader = Loader(store)
@@ -111,6 +109,7 @@ class EmbeddedDraft(Draft):
             self._store.remove_graph(NamedNode(graph))
 
     def describe(self, facts: Mapping[str, Iterable[Triple]]) -> None:
+        self._finish_loading()
         for subject in facts:
             for quad in self._store.quads_for_pattern(NamedNode(subject), None, None, _CATALOGUE):
                 self._store.remove(quad)

@@ -19,6 +19,7 @@ from maiml_rdf.sources.discovery import LAKE_MARKER
 from maiml_rdf.store.backend import Backend, Draft, Snapshot
 from maiml_rdf.store.embedded import EmbeddedDraft, EmbeddedSnapshot
 from maiml_rdf.store.generations import Generations
+from maiml_rdf.store.loading import make_room_for_loads
 
 FORMAT_VERSION = 1
 _THESAURUS = "thesaurus"
@@ -88,6 +89,8 @@ class FolderBackend(Backend):
             generations.sweep(keep=place)
 
         draft = EmbeddedDraft(store, self._attachments, publish)
+        # Publishing waits until the store has merged what was loaded, which rewrites much of it.
+        draft.copy_bytes = make_room_for_loads()
         try:
             yield draft
         finally:

@@ -119,6 +119,11 @@ def nested(depth, innermost):
     return document(innermost).replace(b"\n  <document", b"<document")
 
 
+def test_each_of_several_equal_misplaced_properties_has_its_own_fault():
+    misplaced = f'<placeRef id="x" ref="t">{prop("v:a", 1) * 3}</placeRef>'
+    assert_same_in_full(document(template=misplaced).replace(b"\n  <document", b"<document"))
+
+
 def test_one_fault_deep_down_is_not_met_again_from_each_level(pieces):
     assert_same_in_full(nested(50, prop("v:a", "not a number")))
     assert pieces.count(None) == 2

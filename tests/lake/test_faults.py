@@ -16,7 +16,6 @@ import pytest
 from maiml_rdf import Lake, LakeBusyError, LakeError
 from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.store import embedded
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
 from maiml_rdf.store.generations import Generations
@@ -47,7 +46,9 @@ def whole_documents(lake):
 
 
 def ingest_file_by_file(lake, files, started):
-    embedded.make_room_for_loads = lambda: 1
+    import maiml_rdf.store.folder
+
+    maiml_rdf.store.folder.make_room_for_loads = lambda: 1
     started.send(None)
     Lake(lake).ingest(files)
 
@@ -97,6 +98,18 @@ def test_a_full_disk_is_a_clear_error(tmp_path, room):
     assert stopped.stderr.startswith(f"error: {lake}: the lake cannot be written")
     assert whole_documents(lake) == 4
     assert Lake(lake).ingest(files).added == FILES
+
+
+def test_an_interrupted_ingest_leaves_a_lake_in_memory_as_it_was(tmp_path):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    files = write_files(tmp_path / "files", 1)
+    with closing(Repository(None)) as repository:
+        repository.ingest([files], Options())
+        with pytest.raises(KeyboardInterrupt):
+            repository.ingest([files], Options(max_cells=1), progress=interrupt)
+        assert [row["n"].value for row in repository.snapshot().select(COUNT)] == [str(FILES)]
 
 
 def test_ctrl_c_stops_the_command_and_its_workers_quietly(tmp_path):
