@@ -68,4 +68,4 @@ def report(work, ours, beside, theirs, *, at_most=None, faster=None, unit="s"):
 def _amount(number, unit):
     if unit == "bytes":
         return f"{number / 1e6:,.0f} MB"
-    return f"{number * 1e3:.3g} ms" if number < 1 else f"{number:.3g} s"
+    return f"{number * 1e3:.3g} ms" if number < 0.9995 else f"{number:.3g} s"
