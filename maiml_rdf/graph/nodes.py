@@ -33,20 +33,6 @@ class StartTag(Reading):
     unknown_attributes: dict[str, str] = field(default_factory=dict)
 
 
-class Indentation(dict[int, str]):
-    """The usual white space before a tag at each depth, as the root's first child has it."""
-
-    def __init__(self, root: Element) -> None:
-        gap = root.text or ""
-        is_indented = "\n" in gap and not gap.strip(" \t\n")
-        self.newline = "\n" if is_indented else ""
-        self.step = gap.rpartition("\n")[2] if is_indented else ""
-
-    def __missing__(self, depth: int) -> str:
-        self[depth] = self.newline + self.step * depth
-        return self[depth]
-
-
 @dataclass(slots=True, eq=False)
 class Node:
     iri: str

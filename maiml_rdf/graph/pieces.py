@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from maiml_rdf.graph.fields import FieldReader
-from maiml_rdf.graph.nodes import Indentation, StartTag
+from maiml_rdf.graph.indentation import Indentation
+from maiml_rdf.graph.nodes import StartTag
 from maiml_rdf.graph.nquads import M, string
 from maiml_rdf.graph.values import read_single
 from maiml_rdf.xml.parsing import Element

@@ -9,7 +9,8 @@ from collections import defaultdict
 
 from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.graph.fields import FieldReader
-from maiml_rdf.graph.nodes import Indentation, Node
+from maiml_rdf.graph.indentation import Indentation
+from maiml_rdf.graph.nodes import Node
 from maiml_rdf.graph.pieces import Piece, PieceReader
 from maiml_rdf.xml.parsing import Element
 
@@ -20,10 +21,15 @@ _PiecesByDepth = defaultdict[int, dict[bytes, Piece]]
 
 class PlainProperties:
     def __init__(
-        self, root: Element, canonical_xml: bytes | None, graph: str, nodes: list[Node]
+        self,
+        root: Element,
+        canonical_xml: bytes | None,
+        graph: str,
+        nodes: list[Node],
+        indentation: Indentation,
     ) -> None:
         self._prefix = root.prefix
-        self._indentation = Indentation(root)
+        self._indentation = indentation
         self._graph = graph
         self._nodes = nodes
         self._max_depth = DEPTH.value

@@ -8,8 +8,9 @@ from maiml_rdf.graph.containers import read_values
 from maiml_rdf.graph.fields import FieldReader, check_spelling, is_allowed_anywhere
 from maiml_rdf.graph.foreign import check_foreign, foreign_ids
 from maiml_rdf.graph.harvest import Harvest
+from maiml_rdf.graph.indentation import Indentation
 from maiml_rdf.graph.naming import Scope
-from maiml_rdf.graph.nodes import Indentation, Node, Reading, StartTag
+from maiml_rdf.graph.nodes import Node, Reading, StartTag
 from maiml_rdf.graph.nquads import A, M, string
 from maiml_rdf.graph.packing import OWN_TEXT, Tag, label
 from maiml_rdf.graph.plain import PlainProperties
@@ -44,8 +45,8 @@ class Reader(Harvest):
         self._max_depth = DEPTH.value
         self._declaring = canonical.declaring_elements(root)
         self._names = _names_by_tag(namespace_of(root))
-        self._indentation = Indentation(root)
-        self._plain = PlainProperties(root, canonical_xml, graph, self.nodes)
+        self._indentation = Indentation.of(root)
+        self._plain = PlainProperties(root, canonical_xml, graph, self.nodes, self._indentation)
 
     def read(self, unprefixed: str, taught_units: Mapping[str, str]) -> Node:
         fields = FieldReader(Scope({}, unprefixed), self.terms, taught_units)

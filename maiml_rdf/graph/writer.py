@@ -12,6 +12,7 @@ from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.base.namespaces import MAIML, VENDOR
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.fields import container_type
+from maiml_rdf.graph.indentation import Indentation
 from maiml_rdf.graph.index import Description, GraphIndex, Term
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.packing import (
@@ -90,8 +91,8 @@ class Writer:
         self._parts: list[str] = []
         self._forms: dict[tuple[object, ...], _Form] = {}
         self._layout = self._packed(file, index.descriptions[file], "layout", unpack_layout) or {}
-        self._newline = self._layout.get("newline", "\n")
-        self._indent = self._layout.get("indent", "  ")
+        newline, step = self._layout.get("newline", "\n"), self._layout.get("indent", "  ")
+        self._indentation = Indentation(newline, step)
 
     def write(self) -> bytes:
         about = self._index.descriptions[self._file]
@@ -132,8 +133,7 @@ class Writer:
         if "order" in markup:
             children = _in_recorded_order(children, markup["order"])
         gaps = {**layout.get("gaps", {}), **markup.get("gaps", {})} if layout or markup else {}
-        outer = self._newline + self._indent * depth
-        inner = outer + self._indent
+        outer, inner = self._indentation[depth], self._indentation[depth + 1]
         last_gap = gaps.get(END, outer if children else "")
         if not children and not last_gap:
             self._parts.append(f"{form.opening}/>")
