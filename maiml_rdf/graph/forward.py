@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from maiml_rdf.base.limits import allow_for_depth
 from maiml_rdf.base.options import Options
+from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import warn
 from maiml_rdf.graph.cells import spell_out_tables
 from maiml_rdf.graph.inheritance import add_values_in_force
@@ -47,7 +48,7 @@ class FileGraph:
         """One line for the whole file."""
         if faults := self._reader.faults:
             first = min(faults, key=lambda located: located.line or 0)
-            count = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults"
+            count = counted(len(faults), "fault")
             first_one = f"line {first.line}: {first.fault.message}"
             warn(self.source, f"read despite {count}, which `validate` lists; {first_one}")
 

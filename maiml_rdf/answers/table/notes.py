@@ -8,7 +8,7 @@ from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.filters import Filter
 from maiml_rdf.answers.table.rows import Row
 from maiml_rdf.answers.table.values import Item, Value
-from maiml_rdf.base.wording import first_few
+from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.terms.curies import local_name
 
 _NAMED_IN_A_NOTE = 3
@@ -45,7 +45,7 @@ def _note(
     reasons = [(obstacle(value.item), file) for file, value in missed]
     for reason, count in Counter(reason for reason, _ in reasons).items():
         files = _some(file for each, file in reasons if each == reason)
-        values = "1 value" if count == 1 else f"{count:,} values"
+        values = counted(count, "value")
         yield f"{subject}: {values} {verdict} ({reason}), in {files}"
 
 
