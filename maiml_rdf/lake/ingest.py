@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from maiml_rdf.answers.table import cache_runs
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
@@ -97,6 +98,7 @@ class Ledger:
         self._draft.keep_only_attachments(wanted)
         if self._size_class() > self._first_size_class:
             self._draft.compact()
+        cache_runs(self._draft.snapshot(), self.catalogue)
 
     def _size_class(self) -> int:
         """Compacting halves the time of queries but rewrites the lake, so it waits for growth."""

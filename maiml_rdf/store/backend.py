@@ -23,6 +23,9 @@ class Dataset:
 class Snapshot(ABC):
     """A store to read. Keep it while reading one of its answers, which are lazy."""
 
+    cache: Path | None = None
+    """A folder for what is worked out from the store, and may be deleted at any time."""
+
     @abstractmethod
     def query(
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False

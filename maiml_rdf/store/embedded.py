@@ -31,8 +31,9 @@ _TSV = QueryResultsFormat.TSV
 
 
 class EmbeddedSnapshot(Snapshot):
-    def __init__(self, store: Store, attachments: Path) -> None:
+    def __init__(self, store: Store, attachments: Path, cache: Path | None = None) -> None:
         self.store = store
+        self.cache = cache
         self._attachments = attachments
 
     def query(
@@ -85,8 +86,15 @@ class EmbeddedSnapshot(Snapshot):
 
 
 class EmbeddedDraft(Draft):
-    def __init__(self, store: Store, attachments: Path, publish: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        store: Store,
+        attachments: Path,
+        publish: Callable[[], None],
+        cache: Path | None = None,
+    ) -> None:
         self.attachments = attachments
+        self._cache = cache
         self._store = store
         self._publish = publish
         self._loader = Loader(store)
@@ -94,7 +102,7 @@ class EmbeddedDraft(Draft):
 
     def snapshot(self) -> Snapshot:
         self._finish_loading()
-        return EmbeddedSnapshot(self._store, self.attachments)
+        return EmbeddedSnapshot(self._store, self.attachments, self._cache)
 
     def put(self, graphs: Mapping[str, bytes]) -> None:
         for graph, nquads in graphs.items():

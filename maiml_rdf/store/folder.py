@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from pyoxigraph import Store
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import LakeBusyError, LakeError
@@ -32,6 +33,7 @@ class FolderBackend(Backend):
         self.folder = folder.absolute()
         self.thesaurus_folder = self.folder / _THESAURUS
         self._attachments = self.folder / "attachments"
+        self._cache = self.folder / "cache"
         self._generations = Generations(self.folder / "store")
         self._opened: tuple[str | None, EmbeddedSnapshot] | None = None
         self._opening = threading.Lock()
@@ -43,7 +45,7 @@ class FolderBackend(Backend):
                 if not self._exists():
                     raise LakeError(f"{self.name}: there is no lake here; `ingest` makes one")
                 name, store, release = self._generations.open_current()
-                self._keep(name, EmbeddedSnapshot(store, self._attachments), release)
+                self._keep(name, self._snapshot_of(store), release)
             assert self._opened is not None
             return self._opened[1]
 
@@ -88,7 +90,7 @@ class FolderBackend(Backend):
             generations.publish(store)
             generations.sweep(keep=place)
 
-        draft = EmbeddedDraft(store, self._attachments, publish)
+        draft = EmbeddedDraft(store, self._attachments, publish, self._cache)
         # Publishing waits until the store has merged what was loaded, which rewrites much of it.
         draft.copy_bytes = make_room_for_loads()
         try:
@@ -111,10 +113,13 @@ class FolderBackend(Backend):
                 unpin()
 
         name = self._generations.current()
-        copy = EmbeddedSnapshot(self._generations.copy_current(place), self._attachments)
+        copy = self._snapshot_of(self._generations.copy_current(place))
         keep = partial(self._keep, name, copy, release)
         with closing(EmbeddedDraft(copy.store, self._attachments, keep)) as draft:
             yield draft
+
+    def _snapshot_of(self, store: Store) -> EmbeddedSnapshot:
+        return EmbeddedSnapshot(store, self._attachments, self._cache)
 
     def _keep(
         self, name: str | None, snapshot: EmbeddedSnapshot, release: Callable[[], None]

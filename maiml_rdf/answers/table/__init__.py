@@ -2,5 +2,6 @@
 
 from maiml_rdf.answers.table.build import make_table
 from maiml_rdf.answers.table.model import Table
+from maiml_rdf.answers.table.run_cache import cache_runs
 
-__all__ = ["Table", "make_table"]
+__all__ = ["Table", "cache_runs", "make_table"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from maiml_rdf.answers.containers import graph_of
+from maiml_rdf.answers.containers import document_order, graph_of
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.names import Lookup, Topic
 from maiml_rdf.answers.table.columns import Column, make_column
@@ -12,7 +12,8 @@ from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.answers.table.model import Table
 from maiml_rdf.answers.table.notes import not_compared, not_converted, nothing_found, without_runs
 from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
-from maiml_rdf.answers.table.runs import FACTS, read_runs
+from maiml_rdf.answers.table.run_cache import read_runs
+from maiml_rdf.answers.table.runs import FACTS
 from maiml_rdf.answers.table.sparql import Question, as_sparql
 from maiml_rdf.answers.table.values import Item, ask_for_values, read_values
 from maiml_rdf.answers.table.wide import wide_form
@@ -48,9 +49,13 @@ def make_table(
     topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
 
     wanted = ask_for_values(snapshot, {key for topic in topics for key in topic.keys})
-    files = file_names(read_receipts(snapshot))
+    receipts = read_receipts(snapshot)
+    files = file_names(receipts)
     mergers = Mergers(snapshot)
-    runs = read_runs(snapshot, files, mergers)
+    runs = read_runs(snapshot, receipts, mergers)
+    for run in runs:
+        run.facts["file"] = files.get(graph_of(run.node), ())
+    runs.sort(key=lambda run: (run.facts["file"], document_order(run.node)))
     values = read_values(snapshot, runs, wanted, mergers, defaults=defaults)
     reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
     rows = gather(values, by_sample=by_sample)

@@ -1,7 +1,7 @@
 """Each ``results`` element of a lake, with who measured what, and when."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -9,6 +9,7 @@ from maiml_rdf.answers.containers import document_order, graph_of, select_for
 from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.importers.times import UNDATED
 from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import INSTANCES, XES_NAMESPACES
 
@@ -34,6 +35,14 @@ _LINKS = {
     "instrument": "?from maiml:instrumentRef ?ref . ?ref maiml:ref ?to",
     "instrument name": "?document maiml:instrument ?from . ?from maiml:name ?to",
 }
+_HOLDERS = (
+    *(
+        f"?holder a maiml:{name} ; maiml:property ?child"
+        for name in ("Results", "Data", "Document", "Creator", "Instrument")
+    ),
+    # Lists are few, so it is quicker to go through them all than to ask of every holder.
+    "?holder maiml:content ?child",
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -41,21 +50,18 @@ class Run:
     node: str
     instances: list[str]
     surroundings: list[str]
-    """The other elements whose properties hold for it: itself, its instrument, its document."""
+    """The other elements with containers that hold for it: itself, its instrument, its document."""
     facts: dict[str, tuple[str, ...]]
-    """By the names in `FACTS`."""
+    """By the names in `FACTS`. Its file's name is for the catalogue to add."""
     materials: dict[str, str]
     """The UUID of each material that has one."""
     mark: str
     """Which source of a merged document it is from."""
 
 
-def read_runs(
-    snapshot: Snapshot, files: Mapping[str, tuple[str, ...]], mergers: Mergers
-) -> list[Run]:
-    """In the order of their files' names, and then as each file has them."""
-
-    links = _read_links(snapshot)
+def find_runs(snapshot: Snapshot, mergers: Mergers, graphs: Collection[str] | None) -> list[Run]:
+    """Those of ``graphs``, or of the whole lake. A change to these rules outdates `run_cache`."""
+    links, holders = _read_links(snapshot, graphs)
 
     def creators_of(event: str) -> list[str]:
         traces = links["trace"][event]
@@ -76,7 +82,6 @@ def read_runs(
         instances.sort(key=document_order)
         materials = {each: links["uuid"][each][0] for each in instances if each in links["uuid"]}
         facts = {
-            "file": files.get(graph_of(node), ()),
             "results": tuple(ids),
             "vendor": _names(_follow(creators, links["vendor name"])),
             "instrument": _names(_follow(used, links["instrument name"])),
@@ -85,11 +90,10 @@ def read_runs(
             or _latest(mergers.dates(node, mark) if mark else _follow(document, links["date"])),
             "sample": _samples(materials.values()),
         }
-        runs.append(
-            Run(node, instances, [node, *data, *document, *creators, *used], facts, materials, mark)
-        )
+        around = [each for each in (node, *data, *document, *creators, *used) if each in holders]
+        runs.append(Run(node, instances, around, facts, materials, mark))
     _pass_on_samples(snapshot, runs)
-    return sorted(runs, key=lambda run: (run.facts["file"], document_order(run.node)))
+    return runs
 
 
 def instant(text: str) -> datetime | None:
@@ -101,13 +105,22 @@ def instant(text: str) -> datetime | None:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _read_links(snapshot: Snapshot) -> dict[str, Links]:
-    queries = [f"SELECT ?from ?to {{ GRAPH ?g {{ {each} }} }}" for each in _LINKS.values()]
+def _read_links(
+    snapshot: Snapshot, graphs: Collection[str] | None
+) -> tuple[dict[str, Links], set[str]]:
+    """The links by name, and the elements that hold containers."""
+    among = "" if graphs is None else f"VALUES ?g {{ {' '.join(map(iri, graphs))} }}"
+    queries = [
+        f"SELECT {variables} {{ {among} GRAPH ?g {{ {pattern} }} }}"
+        for variables, patterns in (("?from ?to", _LINKS.values()), ("DISTINCT ?holder", _HOLDERS))
+        for pattern in patterns
+    ]
+    answers = snapshot.select_each(queries)
     links = {name: Links(list) for name in _LINKS}
-    for found, rows in zip(links.values(), snapshot.select_each(queries), strict=True):
-        for start, end in rows:
+    for found in links.values():
+        for start, end in next(answers):
             found[start.value].append(end.value)
-    return links
+    return links, {holder.value for rows in answers for (holder,) in rows}
 
 
 def _pass_on_samples(snapshot: Snapshot, runs: list[Run]) -> None:

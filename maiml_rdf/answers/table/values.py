@@ -34,9 +34,6 @@ MALFORMED = "malformed"
 
 _STATED = ("value", "text", "units", "scaleFactor")
 _VARIABLES = " ".join(f"?{name}" for name in ("node", *_STATED))
-_AROUND = """SELECT ?holder ?child ?key { GRAPH ?g {
-  VALUES ?class { maiml:Results maiml:Data maiml:Document maiml:Creator maiml:Instrument }
-  ?holder a ?class . ?holder maiml:property ?child . ?child maiml:key ?key } }"""
 Stated = dict[str, list[Literal | None]]
 Keyed = tuple[str, str, str]
 """An element, a container of it, and that container's key."""
@@ -76,7 +73,7 @@ class Asked(NamedTuple):
 
 def ask_for_values(snapshot: Snapshot, keys: Collection[str]) -> Asked:
     """The store can look for them while the runs are read."""
-    return Asked(tuple(keys), snapshot.select_each([_AROUND, *map(_in_force, keys)]))
+    return Asked(tuple(keys), snapshot.select_each(list(map(_in_force, keys))))
 
 
 def read_values(
@@ -84,7 +81,6 @@ def read_values(
 ) -> dict[Run, list[Value]]:
     """In document order."""
     keys, answers = asked
-    outermost = [(holder.value, child.value, key.value) for holder, child, key in next(answers)]
     stated: Stated = {}
     owned: list[Keyed] = []
     for key, rows in zip(keys, answers, strict=True):
@@ -98,7 +94,7 @@ def read_values(
         wanted = {node for owner, node, _ in owned if (owner, node) not in inherited}
         owned = [each for each in owned if each[1] in wanted]
     holders = {each for run in runs for each in run.surroundings}
-    around = list(_around(snapshot, holders, outermost, keys))
+    around = list(_around(snapshot, holders, keys))
     items = _items(snapshot, stated) | read_items(snapshot, (node for _, node, _ in around))
 
     by_owner: defaultdict[str, list[Value]] = defaultdict(list)
@@ -184,14 +180,9 @@ def _lists(snapshot: Snapshot, measures: dict[str, Measure]) -> dict[str, list[I
     return found
 
 
-def _around(
-    snapshot: Snapshot, holders: set[str], properties: list[Keyed], keys: Collection[str]
-) -> Iterator[Keyed]:
-    """Each container with one of ``keys`` at any depth in ``holders``, given their properties."""
-    # Lists are few, so it is quicker to go through them all than to ask of every holder.
-    lists = snapshot.select("SELECT DISTINCT ?holder { GRAPH ?g { ?holder maiml:content ?list } }")
-    others = children_of(snapshot, holders & {row["holder"].value for row in lists})
-    level = list(dict.fromkeys([*properties, *others]))
+def _around(snapshot: Snapshot, holders: set[str], keys: Collection[str]) -> Iterator[Keyed]:
+    """Each container with one of ``keys`` at any depth in ``holders``."""
+    level = list(children_of(snapshot, holders))
     while level:
         yield from (each for each in level if each[2] in keys)
         holder_of = {child: holder for holder, child, _ in level}
