@@ -13,11 +13,9 @@ from lxml import etree
 
 from benchmarks.corpus import EXAMPLES, real_file
 from benchmarks.measuring import COMMAND, report, run, side_by_side
+from maiml_rdf import to_maiml
 from maiml_rdf.base.options import Options
-from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.graph.index import GraphIndex
-from maiml_rdf.graph.syntaxes import read_rdf
 from maiml_rdf.sources.documents import read_document
 
 
@@ -31,11 +29,6 @@ def measure(data, scratch):
 
 def to_nquads(file):
     return to_graph(read_document(file, Options()), Options()).nquads
-
-
-def to_maiml(nquads):
-    index = GraphIndex(read_rdf(nquads, "graph.nq"), "graph.nq")
-    return rebuild(index, only_file(index)).data
 
 
 def plain_script(file, statements):

@@ -123,13 +123,13 @@ def to_maiml(
     If the RDF holds several files' graphs, OUT is a folder.
     """
     from maiml_rdf.graph.backward import files_of, only_file, rebuild
-    from maiml_rdf.graph.index import GraphIndex, Term
+    from maiml_rdf.graph.index import Term
     from maiml_rdf.graph.revising import revision
-    from maiml_rdf.graph.syntaxes import read_rdf
+    from maiml_rdf.graph.syntaxes import read_index
 
     refuse_overwriting(output, [graph_file, parent])
     source, data = shared.read_argument(graph_file)
-    index = GraphIndex(read_rdf(data, source, format), source)
+    index = read_index(data, source, format)
 
     def maiml_of(file: Term) -> bytes:
         return revision(index, file, parent) if revise or parent else rebuild(index, file).data

@@ -16,7 +16,7 @@ from maiml_rdf.graph.index import GraphIndex
 from maiml_rdf.graph.long_literals import parse_quads
 from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
 from maiml_rdf.graph.revising import revision
-from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf
+from maiml_rdf.graph.syntaxes import SYNTAXES, read_index
 from maiml_rdf.sources.documents import Source, read_document, source_name
 
 
@@ -62,4 +62,4 @@ def index_of(graph: rdflib.Graph | Source, syntax: str | None = None) -> GraphIn
         data = read_file(Path(graph))
     else:
         data = graph if isinstance(graph, bytes) else read_stream(graph, name)
-    return GraphIndex(read_rdf(data, name, syntax), name)
+    return read_index(data, name, syntax)

@@ -34,9 +34,9 @@ STATED_PREDICATES = {
     *("position", "text", "nil", "items", "xml", "markup", "layout"),
     *("formatVersion", "termNamespace", "fileName"),
 }
-_NAMES = {NamedNode(MAIML + link_name(name)): name for name in STATED_PREDICATES}
-_TYPE = NamedNode(f"{RDF}type")
-_FILE = NamedNode(f"{MAIML}File")
+STATED_NAMES = {NamedNode(MAIML + link_name(name)): name for name in STATED_PREDICATES}
+TYPE = NamedNode(f"{RDF}type")
+FILE_CLASS = NamedNode(f"{MAIML}File")
 
 
 class GraphIndex:
@@ -46,12 +46,12 @@ class GraphIndex:
         files: dict[NamedNode | BlankNode, None] = {}
         for triple in triples:
             predicate = triple.predicate
-            if name := _NAMES.get(predicate):
+            if name := STATED_NAMES.get(predicate):
                 term = triple.object
                 if isinstance(term, Triple):
                     raise InputError(source, f"maiml:{name} has a triple as its object")
                 self.descriptions[triple.subject].setdefault(name, []).append(term)
-            elif predicate == _TYPE and triple.object == _FILE:
+            elif predicate == TYPE and triple.object == FILE_CLASS:
                 subject = triple.subject
                 if not isinstance(subject, Triple):
                     files[subject] = None

@@ -11,7 +11,9 @@ from pyoxigraph import DefaultGraph, Quad, RdfFormat, Triple, parse, serialize
 from maiml_rdf.base.decoding import decode_text, evident_encoding
 from maiml_rdf.base.namespaces import PREFIXES
 from maiml_rdf.errors import InputError
+from maiml_rdf.graph.index import GraphIndex
 from maiml_rdf.graph.long_literals import parse_quads
+from maiml_rdf.graph.repeats import index_of_usual_lines
 from maiml_rdf.xml.parsing import parse_xml
 
 SYNTAXES = {
@@ -54,6 +56,13 @@ def read_rdf(data: bytes, source: str, syntax: str | None = None) -> Iterator[Qu
         ) from None
     except MemoryError as error:
         raise InputError(source, f"is too large to parse: {error}") from None
+
+
+def read_index(data: bytes, source: str, syntax: str | None = None) -> GraphIndex:
+    """As `read_rdf`, for writing MaiML from."""
+    may_be_nquads = (syntax or syntax_by_name(source) or "nq") == "nq"
+    index = index_of_usual_lines(data, source) if may_be_nquads else None
+    return index or GraphIndex(read_rdf(data, source, syntax), source)
 
 
 def _syntax_by_content(data: bytes) -> str:

@@ -18,7 +18,7 @@ from maiml_rdf.graph.backward import files_of, rebuild
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.graph.index import GraphIndex, Term
 from maiml_rdf.graph.naming import chosen_namespace
-from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
+from maiml_rdf.graph.syntaxes import read_index, syntax_by_name
 from maiml_rdf.sources.candidates import Candidate, weight_of
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
@@ -120,7 +120,7 @@ class _Inputs:
         try:
             if is_rdf:
                 data = content if isinstance(content, bytes) else read_file(content)
-                index = GraphIndex(read_rdf(data, name), name)
+                index = read_index(data, name)
                 files_of(index)
             else:
                 documents = read_documents(content, self._options, name)
