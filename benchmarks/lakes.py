@@ -27,7 +27,7 @@ def measure(data, scratch, count):
     write_corpus(files, data, count)
     _ingest(files, small, large, scratch)
     with warnings.catch_warnings(action="ignore", category=MaimlWarning):
-        _beside_a_scan(sorted(files.rglob("*.maiml")), Lake(large))
+        _beside_a_scan(sorted(files.rglob("*.maiml")), large)
     _growth(small, large, count / 100, scratch)
 
 
@@ -58,7 +58,9 @@ def _ingest(files, small, large, scratch):
     report("The lake on disk", _size(large), "the XML", _size(files), unit="bytes")
 
 
-def _beside_a_scan(paths, lake):
+def _beside_a_scan(paths, folder):
+    lake = Lake(folder)
+
     def asked():
         return sorted((str(file), round(volts.value)) for file, volts in lake.query(_HIGH_VOLTAGES))
 
@@ -77,6 +79,10 @@ def _beside_a_scan(paths, lake):
     report("A three-column table", ours, "an lxml scan", theirs, faster=5)
     ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=3, clock=process_time)
     report("The same, in processor time", ours, "an lxml scan", theirs)
+    aside = (folder / "cache").rename(folder.with_name("cache"))
+    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=3)
+    report("The same, without the lake's cache", ours, "an lxml scan", theirs)
+    aside.rename(folder / "cache")
 
 
 def _growth(small, large, times, scratch):
