@@ -8,6 +8,7 @@ from maiml_rdf.graph.forward import FORMAT_VERSION
 from maiml_rdf.graph.index import GraphIndex, Term
 from maiml_rdf.graph.naming import graph_name
 from maiml_rdf.graph.writer import Writer
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import Element, parse_xml
 
 
@@ -42,7 +43,7 @@ def rebuild(index: GraphIndex, file: Term) -> Rebuilt:
     writer = Writer(index, file)
     data = writer.write()
     root = _parsed(data, index.source)
-    is_unchanged = graph_name(root, len(data)) == file.value
+    is_unchanged = graph_name(CanonicalForm(root, len(data))) == file.value
     if writer.is_signed and not is_unchanged:
         if "layout" in about:
             warn(index.source, "the graph was edited, so its signature is dropped")

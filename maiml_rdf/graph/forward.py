@@ -10,13 +10,13 @@ from maiml_rdf.errors import warn
 from maiml_rdf.graph.cells import spell_out_tables
 from maiml_rdf.graph.inheritance import add_values_in_force
 from maiml_rdf.graph.lines import as_nquads
-from maiml_rdf.graph.naming import chosen_namespace, name_of_canonical, vendor_namespace
+from maiml_rdf.graph.naming import chosen_namespace, graph_name, vendor_namespace
 from maiml_rdf.graph.nquads import A, M, integer, string
 from maiml_rdf.graph.provenance import add_provenance
 from maiml_rdf.graph.reader import Reader
 from maiml_rdf.graph.references import link_references
 from maiml_rdf.sources.documents import Document
-from maiml_rdf.xml.canonical import canonical_at_once, canonical_piecemeal
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import Element
 
 FORMAT_VERSION = 1
@@ -55,12 +55,12 @@ class FileGraph:
 
 def to_graph(document: Document, options: Options) -> FileGraph:
     root, source = document.root, document.source
-    xml = canonical_at_once(root, len(document.data))
-    name = name_of_canonical([xml] if xml else canonical_piecemeal(root))
+    xml = CanonicalForm(root, len(document.data))
+    name = graph_name(xml)
     unprefixed = (
         chosen_namespace(options.namespace) if options.namespace else vendor_namespace(root)
     )
-    reader = Reader(root, source, name, xml)
+    reader = Reader(xml, source, name)
     allow_for_depth()
     file = reader.read(unprefixed, options.unit_spellings)
     link_references(reader)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from maiml_rdf.xml.schema import INTEGER_RANGES
 
-_BLOCK = 1 << 16
+_BLOCK = 1 << 18
 _SPACE, _ZERO, _NINE = b" 09"
 _WORD = 8
 _DIGIT_MASKS = np.array([int("0" + "0f" * length, 16) for length in range(_WORD + 1)], np.uint64)

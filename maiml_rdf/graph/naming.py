@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
@@ -10,7 +10,7 @@ from pyoxigraph import NamedNode
 
 from maiml_rdf.base.namespaces import FILE, VENDOR
 from maiml_rdf.errors import InputError
-from maiml_rdf.xml.canonical import XML_NAMESPACE, canonical_pieces
+from maiml_rdf.xml.canonical import XML_NAMESPACE, CanonicalForm
 from maiml_rdf.xml.lexical import collapse, is_qname, normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, text_of
 from maiml_rdf.xml.schema import XES_NAMESPACES, XSI_NAMESPACE
@@ -19,14 +19,9 @@ _UNSAFE_IN_NAME = re.compile(r"[^\w.~-]")
 _UNSAFE_IN_NAMESPACE = re.compile(r"[^\w.~:/?#\[\]@!$&'()*+,;=%-]|%(?![0-9A-Fa-f]{2})")
 
 
-def graph_name(root: Element, size: int) -> str:
-    """From the SHA-256 of the canonical XML; ``size``, in bytes, only picks the quicker way."""
-    return name_of_canonical(canonical_pieces(root, size))
-
-
-def name_of_canonical(pieces: Iterable[bytes]) -> str:
+def graph_name(xml: CanonicalForm) -> str:
     digest = hashlib.sha256()
-    for piece in pieces:
+    for piece in xml:
         digest.update(piece)
     return FILE + digest.hexdigest()
 

@@ -37,16 +37,16 @@ _UNRANKED = -1
 class Reader(Harvest):
     """Reads one document. Nothing is refused: what fits no term is kept as XML, with a fault."""
 
-    def __init__(self, root: Element, source: str, graph: str, canonical_xml: bytes | None) -> None:
+    def __init__(self, xml: canonical.CanonicalForm, source: str, graph: str) -> None:
         super().__init__()
-        self._root = root
+        self._root = root = xml.root
         self._source = source
         self._graph = graph
         self._max_depth = DEPTH.value
-        self._declaring = canonical.declaring_elements(root)
+        self._declaring = xml.declaring
         self._names = _names_by_tag(namespace_of(root))
         self._indentation = Indentation.of(root)
-        self._plain = PlainProperties(root, canonical_xml, graph, self.nodes, self._indentation)
+        self._plain = PlainProperties(root, xml.whole, graph, self.nodes, self._indentation)
 
     def read(self, unprefixed: str, taught_units: Mapping[str, str]) -> Node:
         fields = FieldReader(Scope({}, unprefixed), self.terms, taught_units)

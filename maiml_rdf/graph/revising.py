@@ -11,6 +11,7 @@ from maiml_rdf.graph.index import GraphIndex, Term
 from maiml_rdf.graph.naming import graph_name
 from maiml_rdf.graph.writer import Writer
 from maiml_rdf.sources.documents import Source, read_documents, source_name
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.citations import Citation, cite, signed_digests
 from maiml_rdf.xml.editing import serialise
 from maiml_rdf.xml.parsing import parse_xml
@@ -34,7 +35,7 @@ def revision(index: GraphIndex, file: Term, parent: Source | None = None) -> byt
 
 def _from_file(parent: Source, file: Term) -> Citation | None:
     for document in read_documents(parent, Options()):
-        if graph_name(document.root, len(document.data)) == file.value:
+        if graph_name(CanonicalForm(document.root, len(document.data))) == file.value:
             return cite(document.root, hashlib.sha256(document.data).digest())
     raise InputError(source_name(parent), "is not the file that this graph was made from")
 

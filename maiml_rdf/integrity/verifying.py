@@ -19,6 +19,7 @@ from maiml_rdf.integrity.checks import Check
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.xml.bundle import Bundle
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.citations import digest_of
 
 
@@ -88,6 +89,7 @@ def _fingerprints(content: Path | bytes, name: str, number: int, options: Option
     @cache
     def of_canonical_xml() -> bytes:
         document = read_again()
-        return bytes.fromhex(graph_name(document.root, len(document.data)).removeprefix(FILE))
+        xml = CanonicalForm(document.root, len(document.data))
+        return bytes.fromhex(graph_name(xml).removeprefix(FILE))
 
     return Fingerprints(of_bytes, of_canonical_xml)

@@ -1,7 +1,9 @@
 """Canonical XML 1.0 with comments: the form that names a graph and that signatures cover."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain
 from typing import cast
 
@@ -27,24 +29,37 @@ def escape_attribute(text: str) -> str:
     return text.replace("\t", "&#x9;").replace("\n", "&#xA;").replace("\r", "&#xD;")
 
 
-def canonical_pieces(root: Element, size: int) -> Iterable[bytes]:
-    """The canonical form of a document of about ``size`` bytes."""
-    whole = canonical_at_once(root, size)
-    return [whole] if whole else canonical_piecemeal(root)
+class CanonicalForm:
+    """The canonical XML of a document of about ``size`` bytes, as pieces to iterate over."""
+
+    def __init__(self, root: Element, size: int) -> None:
+        self.root = root
+        self.whole = _by_libxml2(root, size)
+        """None where it is made piece by piece."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        if self.whole:
+            return iter([self.whole])
+        body = _pieces(self.root, {}, self.declaring)
+        return map(str.encode, chain([prolog(self.root)], body, [epilog(self.root)]))
+
+    @cached_property
+    def declaring(self) -> set[Element]:
+        """The root and at least those elements that change the namespaces in scope."""
+        if self.whole is None:
+            return _declaring_elements(self.root)
+        last_declaration = max(self.whole.rfind(b" xmlns"), 0)
+        return _declaring_elements(self.root, self.whole.count(b"<", 0, last_declaration))
 
 
-def canonical_at_once(root: Element, size: int) -> bytes | None:
-    """By libxml2; None where that would be the slower way, or it refuses."""
+def _by_libxml2(root: Element, size: int) -> bytes | None:
+    """None where that would be the slower way, or it refuses."""
     # It is quick on markup but goes through text byte by byte; Python is the reverse.
     if size < _SMALL or size < _MOSTLY_TEXT * cast(float, root.xpath("count(//*)")):
         # It refuses relative namespace names, which real files have.
         with suppress(etree.C14NError):
             return etree.tostring(root.getroottree(), method="c14n")
     return None
-
-
-def canonical_piecemeal(root: Element) -> Iterator[bytes]:
-    return map(str.encode, chain([prolog(root)], _pieces(root, {}), [epilog(root)]))
 
 
 def prolog(root: Element) -> str:
@@ -100,29 +115,29 @@ def written_name(element: Element) -> str:
     return f"{element.prefix}:{local}" if element.prefix else local
 
 
-def declaring_elements(top: Element) -> set[Element]:
+def _declaring_elements(top: Element, among_first: int = sys.maxsize) -> set[Element]:
     """``top`` and the elements in it that declare a namespace, without any ``nsmap``."""
     found = {top}
-    # Counting is quick, and lets the slower walk end at the last of them, which is often early.
-    remaining = len(list(etree.iterwalk(top, events=("start-ns",))))
     declares = False
-    for event, element in etree.iterwalk(top, events=("start-ns", "start")):
-        if declares and isinstance(element, Element):
+    for _, element in etree.iterwalk(top, events=("start-ns", "start")):
+        if not isinstance(element, Element):
+            declares = True
+            continue
+        if declares:
             found.add(element)
-        declares = event == "start-ns"
-        remaining -= declares
-        if not (remaining or declares):
+            declares = False
+        among_first -= 1
+        if among_first <= 0:
             break
     return found
 
 
 def canonical_fragment(element: Element, outer: Mapping[str, str]) -> str:
     """``element`` as it stands in its canonical document, where ``outer`` is already declared."""
-    return "".join(_pieces(element, outer))
+    return "".join(_pieces(element, outer, _declaring_elements(element)))
 
 
-def _pieces(top: Element, outer: Mapping[str, str]) -> Iterator[str]:
-    declaring = declaring_elements(top)
+def _pieces(top: Element, outer: Mapping[str, str], declaring: set[Element]) -> Iterator[str]:
     open_elements = [("", outer, iter([top]))]
     while open_elements:
         closing, scope, children = open_elements[-1]

@@ -165,10 +165,19 @@ def test_the_shortest_tables_are_spelt_out_and_the_rest_are_marked(limit):
 
 @pytest.mark.parametrize("items", ["17 4 99999999", "1.5 -2e3 7", "+3 -4 0"])
 def test_long_lists_get_the_summary_that_short_ones_do(items):
-    graph = to_rdf(document(column("v:a", " ".join([items] * 30_000))))
+    first, *others = items.split()
+    filler = [first] * 150_000  # so that the extremes lie in different blocks
+    graph = to_rdf(document(column("v:a", " ".join([others[0], *filler, others[1]]))))
     numbers = list(map(float, items.split()))
     summary = [only(graph, p, M.Content).value for p in (M["count"], M.min, M.max)]
-    assert summary == [90_000, min(numbers), max(numbers)]
+    assert summary == [150_002, min(numbers), max(numbers)]
+
+
+@pytest.mark.parametrize("before", ["", "<!-- <a xmlns> -->", prop("v:b", "a xmlns b", "string")])
+def test_a_declaration_on_the_last_element_counts(before):
+    last = '<property xmlns:v="urn:late#" key="v:a" xsi:type="stringType"/>'
+    graph = to_rdf(document(before + last))
+    assert URIRef("urn:late#a") in graph.objects(None, M.key)
 
 
 def test_sibling_order_can_be_queried():

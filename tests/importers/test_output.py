@@ -11,7 +11,7 @@ import pytest
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.conversion import to_maiml, to_rdf
 from maiml_rdf.sources.importing import import_file
-from maiml_rdf.xml.canonical import canonical_pieces
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import parse_xml
 from tests.importers.output import EXAMPLE_NAMES, EXAMPLES, example_text
 
@@ -62,9 +62,7 @@ def test_there_is_one_road_into_the_graph(name):
     maiml = import_file(EXAMPLES / name)
     graph = to_rdf(EXAMPLES / name)
     assert graph.identifier == to_rdf(maiml).identifier
-    forms = [
-        canonical_pieces(parse_xml(each, name), len(each)) for each in (maiml, to_maiml(graph))
-    ]
+    forms = [CanonicalForm(parse_xml(each, name), len(each)) for each in (maiml, to_maiml(graph))]
     assert b"".join(forms[0]) == b"".join(forms[1])
 
 

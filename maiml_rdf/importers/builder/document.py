@@ -14,7 +14,7 @@ from maiml_rdf.importers.builder.tree import Tree, add, cite, id_of, lasting_uui
 from maiml_rdf.importers.model import Part, Record, Step
 from maiml_rdf.importers.source import Importer, SourceFile, digest
 from maiml_rdf.importers.times import UNDATED, Moment, TimeReader
-from maiml_rdf.xml.canonical import canonical_pieces
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import Element
 
 
@@ -40,7 +40,7 @@ class _Builder:
         cited = (path for step in record.steps for _, part in parts_of(step) for path in part.files)
         self.hashes = {path: digest(path, "sha256") for path in dict.fromkeys(cited)}
         # Canonical XML, so that saving the source in another encoding keeps the UUIDs.
-        content = [file.data] if file.root is None else canonical_pieces(file.root, len(file.data))
+        content = [file.data] if file.root is None else CanonicalForm(file.root, len(file.data))
         self._fingerprint = hashlib.sha256(b"".join([*content, *self.hashes.values()])).hexdigest()
         root_type = "protocolFileRootType" if record.planned else "maimlRootType"
         self._tree = Tree(importer, root_type, self._fingerprint)
