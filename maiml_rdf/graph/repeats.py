@@ -56,7 +56,8 @@ class _Statements(dict[bytes, tuple[str, Term] | None]):
             if suffix.startswith(_OF_XSD):
                 return Literal(content.decode(), datatype=self._iris[suffix[2:]])
         (quad,) = parse_quads(b"<a:s> <a:p> %b <a:g> ." % token, RdfFormat.N_QUADS)
-        assert isinstance(quad.object, Literal)
+        if not isinstance(quad.object, Literal) or quad.graph_name != NamedNode("a:g"):
+            raise ValueError("not just a literal")
         return quad.object
 
 

@@ -44,6 +44,10 @@ def test_real_files_take_the_short_cut(real_data, name, line_end):
     assert contents(index_of_usual_lines(data, "test")) == by_the_parser(data)
 
 
+def test_a_datatype_after_a_space_is_not_taken_for_the_graph():
+    assert index_of_usual_lines(b'<a:s> <a:p> "01"^^ <a:type> .\n', "test") is None
+
+
 def test_damaged_lines_are_read_as_the_parser_reads_them_or_not_at_all():
     source = document(prop("v:a", "1.50", units="kV") + prop("b", 'x "y" \\ 温', "string"))
     lines = nquads_of(source).splitlines(keepends=True)
