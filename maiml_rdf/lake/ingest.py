@@ -61,7 +61,8 @@ class Ledger:
             with write_whole(self._draft.attachments / sha256) as stream:
                 stream.write(content)
         for graph, nquads in delivery.graphs.items():
-            if not any(r.options == delivery.receipts[0].options for r in catalogue.of(graph)):
+            earlier = [receipt.options for receipt in catalogue.of(graph)]
+            if not earlier or any(each != delivery.receipts[0].options for each in earlier):
                 if self._draft.copy_bytes:
                     self._draft.put({graph: nquads})
                 else:  # an interruption must find no graph without its receipt
@@ -98,7 +99,7 @@ class Ledger:
         self._draft.keep_only_attachments(wanted)
         if self._size_class() > self._first_size_class:
             self._draft.compact()
-        cache_runs(self._draft.snapshot(), self.catalogue)
+        cache_runs(self._draft.snapshot())
 
     def _size_class(self) -> int:
         """Compacting halves the time of queries but rewrites the lake, so it waits for growth."""

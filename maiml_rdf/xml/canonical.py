@@ -48,6 +48,7 @@ class CanonicalForm:
         """The root and at least those elements that change the namespaces in scope."""
         if self.whole is None:
             return _declaring_elements(self.root)
+        # Every element up to that one has put a "<" before it.
         last_declaration = max(self.whole.rfind(b" xmlns"), 0)
         return _declaring_elements(self.root, self.whole.count(b"<", 0, last_declaration))
 

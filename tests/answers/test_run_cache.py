@@ -1,13 +1,14 @@
 import gzip
 import json
 import shutil
+import zlib
 
 import pytest
 
 from maiml_rdf import Lake
 from maiml_rdf.answers.table import run_cache
 from maiml_rdf.xml.schema import XES_NAMESPACES
-from tests.documents import EXAMPLES, document, prop
+from tests.documents import EXAMPLES, REAL_MAIML, document, prop
 
 FOLDERS = EXAMPLES / "lake", EXAMPLES / "provenance"
 
@@ -94,6 +95,7 @@ def of_another_version(data):
         lambda data: data[:-20],
         lambda data: data[:200] + bytes(8) + data[208:],
         gzip.decompress,
+        lambda data: gzip.compress(b"[]"),
         of_another_version,
     ],
 )
@@ -114,12 +116,21 @@ def test_an_ingest_does_without_a_cache_that_it_cannot_write(lake, cache):
     assert tables(lake) == without_a_cache(*FOLDERS)
 
 
-def test_other_options_for_the_same_xml_are_searched_again(lake, tmp_path):
+def test_the_options_of_the_latest_copy_decide(lake, tmp_path):
     stamp = prop("timestamp", "2025-01-02T03:04:05Z", "dateTime")
     event = f'<event id="e">{stamp}<resultsRef id="rr" ref="r"/></event>'
     log = f"<eventLog><log><trace>{event}</trace></log></eventLog></maiml>"
-    (file := tmp_path / "a.maiml").write_bytes(document().replace(b"</maiml>", log.encode()))
-    lake.ingest(file)
-    assert lake.table("time").rows == [(None,)]
-    lake.ingest(file, namespace=XES_NAMESPACES["time"])
-    assert lake.table("time").rows == [("2025-01-02T03:04:05Z",)]
+    times = []
+    for number, namespace in enumerate([None, XES_NAMESPACES["time"]] * 2):
+        copy = tmp_path / f"{number}.maiml"
+        copy.write_bytes(document().replace(b"</maiml>", log.encode()))
+        lake.ingest(copy, namespace=namespace)
+        times += lake.table("time").rows
+    assert times == [(None,), ("2025-01-02T03:04:05Z",)] * 2
+
+
+def test_other_runs_for_the_same_documents_need_another_format_version(lake, cache, real_data):
+    lake.ingest(*(real_data / "maiml" / name for name in REAL_MAIML))
+    entries = json.loads(gzip.decompress(cache.read_bytes()))["runs"]
+    content = "".join(sorted(json.dumps(run) for runs in entries.values() for run in runs))
+    assert (run_cache.FORMAT_VERSION, zlib.crc32(content.encode())) == (1, 0x782329D2)

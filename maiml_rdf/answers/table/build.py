@@ -49,10 +49,9 @@ def make_table(
     topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
 
     wanted = ask_for_values(snapshot, {key for topic in topics for key in topic.keys})
-    receipts = read_receipts(snapshot)
-    files = file_names(receipts)
+    files = file_names(read_receipts(snapshot))
     mergers = Mergers(snapshot)
-    runs = read_runs(snapshot, receipts, mergers)
+    runs = read_runs(snapshot, mergers)
     for run in runs:
         run.facts["file"] = files.get(graph_of(run.node), ())
     runs.sort(key=lambda run: (run.facts["file"], document_order(run.node)))

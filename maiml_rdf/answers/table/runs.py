@@ -110,16 +110,16 @@ def _read_links(
 ) -> tuple[dict[str, Links], set[str]]:
     """The links by name, and the elements that hold containers."""
     among = "" if graphs is None else f"VALUES ?g {{ {' '.join(map(iri, graphs))} }}"
-    queries = [
-        f"SELECT {variables} {{ {among} GRAPH ?g {{ {pattern} }} }}"
-        for variables, patterns in (("?from ?to", _LINKS.values()), ("DISTINCT ?holder", _HOLDERS))
-        for pattern in patterns
-    ]
-    answers = snapshot.select_each(queries)
+
+    def asking(variables: str, patterns: Iterable[str]) -> list[str]:
+        return [f"SELECT {variables} {{ {among} GRAPH ?g {{ {each} }} }}" for each in patterns]
+
     links = {name: Links(list) for name in _LINKS}
-    for found in links.values():
-        for start, end in next(answers):
+    answers = snapshot.select_each(asking("?from ?to", _LINKS.values()))
+    for found, rows in zip(links.values(), answers, strict=True):
+        for start, end in rows:
             found[start.value].append(end.value)
+    answers = snapshot.select_each(asking("DISTINCT ?holder", _HOLDERS))
     return links, {holder.value for rows in answers for (holder,) in rows}
 
 
