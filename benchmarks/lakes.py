@@ -1,6 +1,7 @@
 """A whole lake: filling it, asking it, and how both grow from a tenth of its size."""
 
 import shutil
+import statistics
 import sys
 import warnings
 from functools import partial
@@ -41,15 +42,19 @@ def _bulk_load(scratch):
     return seconds
 
 
+def _first_ingest(files, lake):
+    shutil.rmtree(lake, ignore_errors=True)
+    write_thesaurus(lake / "thesaurus")
+    return run(*COMMAND, "ingest", files, "--lake", lake)
+
+
 def _ingest(files, small, large, scratch):
     run(*COMMAND, "to-rdf", files, "-o", scratch / "all.nq")
-    for lake in (small, large):
-        write_thesaurus(lake / "thesaurus")
-    hundred = run(*COMMAND, "ingest", files / "000", "--lake", small)
-    # Before and after, since a shared machine's speed drifts over these minutes.
-    before = _bulk_load(scratch)
-    first, again = (run(*COMMAND, "ingest", files, "--lake", large) for _ in range(2))
-    loaded = (before + _bulk_load(scratch)) / 2
+    hundred = _first_ingest(files / "000", small)
+    # In turns, since a shared machine's speed drifts over these minutes.
+    pairs = [(_first_ingest(files, large), _bulk_load(scratch)) for _ in range(3)]
+    first, loaded = (statistics.median_low(runs) for runs in zip(*pairs, strict=True))
+    again = run(*COMMAND, "ingest", files, "--lake", large)
     (scratch / "all.nq").unlink()
     report("Ingest", first.seconds, "Oxigraph's bulk load", loaded, at_most=1.5)
     report("Ingest again", again.seconds, "the first", first.seconds, at_most=0.03)
