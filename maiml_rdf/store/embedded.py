@@ -92,32 +92,30 @@ class EmbeddedDraft(Draft):
         attachments: Path,
         publish: Callable[[], None],
         cache: Path | None = None,
+        scratch: Path | None = None,
     ) -> None:
         self.attachments = attachments
         self._cache = cache
         self._store = store
         self._publish = publish
-        self._loader = Loader(store)
-        self._loading: set[str] = set()
+        self._loader = Loader(store, scratch)
 
     def snapshot(self) -> Snapshot:
-        self._finish_loading()
+        self._loader.finish()
         return EmbeddedSnapshot(self._store, self.attachments, self._cache)
 
     def put(self, graphs: Mapping[str, bytes]) -> None:
         for graph, nquads in graphs.items():
             self.drop(graph)
-            self._loading.add(graph)
-            self._loader.add(nquads)
+            self._loader.add(graph, nquads)
 
     def drop(self, graph: str) -> None:
-        if graph in self._loading:
-            self._finish_loading()
+        self._loader.discard(graph)
         if self._store.contains_named_graph(NamedNode(graph)):
             self._store.remove_graph(NamedNode(graph))
 
     def describe(self, facts: Mapping[str, Iterable[Triple]]) -> None:
-        self._finish_loading()
+        self._loader.finish()
         for subject in facts:
             for quad in self._store.quads_for_pattern(NamedNode(subject), None, None, _CATALOGUE):
                 self._store.remove(quad)
@@ -129,11 +127,11 @@ class EmbeddedDraft(Draft):
         )
 
     def publish(self) -> None:
-        self._finish_loading()
+        self._loader.finish()
         self._publish()
 
     def compact(self) -> None:
-        self._finish_loading()
+        self._loader.finish()
         self._store.optimize()
         self._publish()
 
@@ -146,10 +144,6 @@ class EmbeddedDraft(Draft):
         """Oxigraph has no close(): a store closes with its last reference."""
         self._loader.close()
         vars(self).clear()
-
-    def _finish_loading(self) -> None:
-        self._loader.finish()
-        self._loading.clear()
 
 
 class MemoryBackend(Backend):

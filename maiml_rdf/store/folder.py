@@ -90,7 +90,7 @@ class FolderBackend(Backend):
             generations.publish(store)
             generations.sweep(keep=place)
 
-        draft = EmbeddedDraft(store, self._attachments, publish, self._cache)
+        draft = EmbeddedDraft(store, self._attachments, publish, self._cache, scratch=place)
         # Publishing waits until the store has merged what was loaded, which rewrites much of it.
         draft.copy_bytes = make_room_for_loads()
         try:

@@ -1,18 +1,25 @@
-"""Bulk loading into Oxigraph on threads, while the caller makes more quads."""
+"""Bulk loading into Oxigraph, in the order that leaves it the least to merge."""
 
+import os
 import sys
-from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
+import threading
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import NamedTuple
 
-from pyoxigraph import RdfFormat, Store
+from pyoxigraph import NamedNode, RdfFormat, Store
 
-# Oxigraph sorts a load in memory, which is quicker for each quad the smaller the load is. But
-# each load leaves files that must be merged.
-_LOAD_BYTES = 32 << 20
-# More than there may be cores: the store's own thread would else take a whole one, to merge
-# the same quads again after every load.
-_THREADS = 6
-_MOST_LOADS = 128
+from maiml_rdf.base.parallel import in_batches
+
+# Oxigraph sorts a load in memory, which takes five times its size. But each load leaves files
+# that must be merged.
+_LOAD_BYTES = 64 << 20
+_WORTH_A_THREAD = 1 << 20
+_MOST_THREADS = 6
+_MOST_LOADS = 64
 _FILES_A_LOAD = 32  # eight of its own, and room for the store's others
 
 
@@ -30,37 +37,73 @@ def make_room_for_loads() -> int:
     return files // _FILES_A_LOAD * _LOAD_BYTES
 
 
-class Loader:
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._threads = ThreadPoolExecutor(_THREADS)
-        self._running: deque[Future[None]] = deque()
-        self._waiting: list[bytes] = []
-        self._waiting_bytes = 0
+class _Span(NamedTuple):
+    start: int
+    size: int
 
-    def add(self, nquads: bytes) -> None:
-        self._waiting.append(nquads)
-        self._waiting_bytes += len(nquads)
-        if self._waiting_bytes >= _LOAD_BYTES:
-            self._start(loads=1)
+
+class Loader:
+    """Holds graphs back in a temporary file in ``scratch``, until all are there to be sorted."""
+
+    def __init__(self, store: Store, scratch: Path | None) -> None:
+        self._store = store
+        self._scratch = scratch
+        self._file = TemporaryFile(dir=scratch)  # noqa: SIM115
+        self._seeking = threading.Lock()
+        self._waiting: dict[str, _Span] = {}
+
+    def add(self, graph: str, nquads: bytes) -> None:
+        start = self._file.seek(0, os.SEEK_END)
+        self._waiting[graph] = _Span(start, self._file.write(nquads))
+
+    def discard(self, graph: str) -> None:
+        self._waiting.pop(graph, None)
 
     def finish(self) -> None:
         """Return when the store has all that was added."""
-        self._start(loads=2)  # nothing follows, so two cores can share them
-        while self._running:
-            self._running.popleft().result()
+        if not self._waiting:
+            return
+        total = sum(span.size for span in self._waiting.values())
+        is_large = total > _LOAD_BYTES
+        graphs = _in_store_order(self._waiting, self._scratch) if is_large else self._waiting
+        count = _thread_count()
+        share = min(max(total // count, _WORTH_A_THREAD), _LOAD_BYTES)
+        loads = in_batches(map(self._waiting.__getitem__, graphs), lambda span: span.size, share)
+        with ThreadPoolExecutor(count) as threads:
+            list(threads.map(self._load, loads))
+        self._waiting.clear()
+        self._file.truncate(0)
 
     def close(self) -> None:
-        """Return when nothing uses the store any more, whatever has been loaded by then."""
-        self._threads.shutdown()
+        with suppress(OSError):  # closing flushes, which a full disk refuses
+            self._file.close()
 
-    def _start(self, loads: int) -> None:
-        waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0
-        for first in range(min(loads, len(waiting))):
-            if len(self._running) == _THREADS:
-                self._running.popleft().result()
-            self._running.append(self._threads.submit(self._load, b"".join(waiting[first::loads])))
-
-    def _load(self, nquads: bytes) -> None:
+    def _load(self, spans: list[_Span]) -> None:
         # We wrote these quads, so checking each IRI again would only cost time.
-        self._store.bulk_load(nquads, RdfFormat.N_QUADS, lenient=True)
+        self._store.bulk_load(b"".join(map(self._read, spans)), RdfFormat.N_QUADS, lenient=True)
+
+    def _read(self, span: _Span) -> bytes:
+        with self._seeking:
+            self._file.seek(span.start)
+            return self._file.read(span.size)
+
+
+def _thread_count() -> int:
+    """More than the cores, or the store would take a whole one to merge again after every load."""
+    from loky import cpu_count  # which heeds a container's limit
+
+    return min(int(cpu_count()) + 1, _MOST_THREADS)
+
+
+def _in_store_order(graphs: Iterable[str], scratch: Path | None) -> list[str]:
+    """Half of Oxigraph's indexes start with the graph: loaded in their order, they need no merging.
+
+    That order is Oxigraph's own affair, so an empty store is asked for it.
+    """
+    with TemporaryDirectory(dir=scratch) as folder:
+        store = Store(folder)
+        for graph in graphs:
+            store.add_graph(NamedNode(graph))
+        ordered = [graph.value for graph in store.named_graphs()]
+        del store  # which closes it, before its folder goes
+    return ordered

@@ -1,10 +1,11 @@
-"""Graphs load on threads, yet changes take effect in the order in which they were made."""
+"""Graphs load later, in another order and on threads, yet the last change to each holds."""
 
 import resource
 from contextlib import closing
 from unittest.mock import Mock
 
 import pytest
+from pyoxigraph import RdfFormat, Store
 
 from maiml_rdf.store import loading
 from maiml_rdf.store.embedded import MemoryBackend
@@ -50,6 +51,31 @@ def test_more_loads_than_threads_all_arrive(backend):
     assert held(backend.snapshot()) == [(number, "a") for number in range(100)]
 
 
+def test_graphs_put_after_a_publishing_join_the_earlier_ones(backend):
+    with backend.writing() as draft:
+        for number in range(30):
+            draft.put(graph(number, "a" * number))
+            if number % 10 == 9:
+                draft.publish()
+    assert held(backend.snapshot()) == [(number, "a" * number) for number in range(30)]
+
+
+def test_graphs_are_loaded_in_the_order_of_the_stores_index(tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    monkeypatch.setattr(loading, "_MOST_THREADS", 1)
+    with closing(loading.Loader(spy := Mock(), tmp_path)) as loader:
+        for number in range(20):
+            loader.add(*graph(number, "a").popitem())
+        loader.finish()
+    assert not list(tmp_path.iterdir())
+
+    loaded = b"".join(call.args[0] for call in spy.bulk_load.call_args_list)
+    store = Store(tmp_path / "store")
+    store.load(loaded, RdfFormat.N_QUADS)
+    assert loaded.decode().splitlines() == [f"{quad} ." for quad in store]
+    assert len(store) == 20
+
+
 def test_a_load_that_failed_on_its_thread_stops_the_publishing(tmp_path):
     with closing(FolderBackend(tmp_path / "lake")) as backend:
         with backend.writing() as draft:
@@ -59,7 +85,7 @@ def test_a_load_that_failed_on_its_thread_stops_the_publishing(tmp_path):
         assert held(backend.snapshot()) == []
 
 
-@pytest.mark.parametrize(("hard", "soft", "megabytes"), [(8192, 4096, 4096), (512, 512, 512)])
+@pytest.mark.parametrize(("hard", "soft", "megabytes"), [(8192, 2048, 4096), (512, 512, 1024)])
 def test_a_low_limit_on_open_files_is_raised_or_else_kept_to(monkeypatch, hard, soft, megabytes):
     monkeypatch.setattr(resource, "getrlimit", lambda _: (256, hard))
     monkeypatch.setattr(resource, "setrlimit", set_limit := Mock())
