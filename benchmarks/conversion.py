@@ -66,9 +66,9 @@ def _both_ways(name, file):
     report(f"{work} ({len(statements):,} quads)", first, "lxml's parse", second, at_most=10)
     # rdflib leaves cycles behind, and whoever ran next would pay for collecting them.
     plain = partial(plain_script, file, statements)
-    first, second = side_by_side(ours, plain, rounds=15, between=gc.collect)
+    first, second = side_by_side(ours, plain, rounds=41, between=gc.collect)
     report(work, first, "lxml and rdflib", second, faster=5)
-    first, second = side_by_side(lambda: to_maiml(nquads), ours, rounds=15)
+    first, second = side_by_side(lambda: to_maiml(nquads), ours, rounds=41)
     report(f"{name}'s N-Quads to MaiML", first, work, second, at_most=3)
 
 

@@ -95,7 +95,7 @@ def _growth(small, large, times, scratch):
     for query in sorted((EXAMPLES / "queries").glob("*.rq")):
         asks = [partial(lake.query, query.read_text("utf-8")) for lake in lakes]
         rows = [len(ask()) for ask in asks]
-        ours, theirs = side_by_side(*asks, rounds=3)
+        ours, theirs = side_by_side(*asks, rounds=15)
         work, beside = f"`{query.name}`, {rows[0]:,} rows", f"100 files, {rows[1]:,} rows"
         report(work, ours, beside, theirs, at_most=times * _NOISE)
 
