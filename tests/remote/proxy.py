@@ -57,8 +57,9 @@ class Proxy:
 
     def forward(self, request):
         connection = HTTPConnection(self._upstream.netloc)
+        headers = request.headers | {"Content-Length": str(len(request.body))}
         try:
-            connection.request(request.method, request.path, request.body, request.headers)
+            connection.request(request.method, request.path, request.body, headers)
             reply = connection.getresponse()
             return Response(reply.status, reply.read(), dict(reply.headers))
         finally:

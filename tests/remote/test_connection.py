@@ -2,8 +2,10 @@
 
 import base64
 import json
+import re
 import time
 from collections import Counter
+from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
@@ -139,6 +141,13 @@ def test_a_silent_server_is_given_up_on(proxy, cli, monkeypatch):
     assert "set MAIML_RDF_TIMEOUT" in cli("lake", "status", "--lake", proxy.url).err
 
 
+def cut_at_100(response):
+    results = json.loads(response.body)
+    del results.get("results", {}).get("bindings", [])[100:]
+    response.body = json.dumps(results).encode()
+    return response
+
+
 def test_an_unknown_server_that_cuts_answers_without_a_word(proxy, oxigraph):
     """It has no union graph either, so the lake's graphs are named with each query."""
     skips = False
@@ -148,10 +157,7 @@ def test_an_unknown_server_that_cuts_answers_without_a_word(proxy, oxigraph):
             request.body = request.body.replace(b"OFFSET+100", b"OFFSET+099")
         response = proxy.forward(request)
         del response.headers["server"]
-        results = json.loads(response.body)
-        del results.get("results", {}).get("bindings", [])[100:]
-        response.body = json.dumps(results).encode()
-        return response
+        return cut_at_100(response)
 
     proxy.handle = cutting
     with Lake(oxigraph) as whole, Lake(proxy.url) as lake:
@@ -161,6 +167,30 @@ def test_an_unknown_server_that_cuts_answers_without_a_word(proxy, oxigraph):
         skips = True
         with pytest.raises(LakeError, match="cuts answers at 100 rows"):
             lake.query(KEYS)
+
+
+@pytest.mark.parametrize("query", [KEYS, "SELECT ?n { ?p maiml:position ?n }"])
+def test_a_server_that_orders_each_answer_anew(proxy, oxigraph, query):
+    def shuffling(request):
+        text = request.form("query")
+        if "maiml:position" in text and "ORDER BY" not in text and "COUNT" not in text:
+            shuffled = re.sub(r"(?=LIMIT)|\Z", " ORDER BY RAND() ", text, count=1)
+            fields = dict(parse_qsl(request.body.decode(), keep_blank_values=True))
+            request.body = urlencode(fields | {"query": shuffled}).encode()
+        return cut_at_100(proxy.forward(request))
+
+    with Lake(oxigraph) as whole, Lake(proxy.url) as lake:
+        whole.ingest(FILES)
+        proxy.handle = shuffling
+        assert sorted(lake.query(query)) == sorted(whole.query(query))
+
+
+def test_a_join_that_virtuoso_may_get_wrong_is_warned_of(virtuoso, cli):
+    url = emptied(virtuoso)
+    cli("ingest", FILES, "--lake", url)
+    query = "SELECT * { ?g maiml:fileName ?n { SELECT ?g { ?g a maiml:File } ORDER BY ?g %s } }"
+    assert "can lose rows" in cli("query", query % "LIMIT 2", "--lake", url).err
+    assert not cli("query", query % "", "--lake", url).err
 
 
 def test_a_query_is_checked_before_it_is_sent(proxy):

@@ -26,6 +26,7 @@ AWKWARD = "".join(
         prop("v:試料", ' 日本語 "😀"&#13;\n\t\\u0041 &lt;&gt; . ', "string"),
         prop("v:essay", "あ&amp;&#13;\n" * 20_000, "string"),
         column("v:spectrum", " ".join(f"{n}.5" for n in range(30_000))),
+        *(prop(f"v:k{n}", n % 7, "int") for n in range(servers.VIRTUOSO_ROWS)),
     ]
 )
 QUERIES = {
@@ -33,6 +34,12 @@ QUERIES = {
     "all digits": "SELECT ?p ?si { ?p maiml:siValue ?si }",
     "cut by the server": "SELECT ?p ?key { GRAPH ?g { ?p maiml:key ?key } }",
     "cut, with repeats": "SELECT ?type { ?p a ?type }",
+    "cut, distinct": "SELECT DISTINCT ?key ?type { ?p maiml:key ?key ; maiml:dataType ?type }",
+    "cut, grouped": "SELECT ?p (COUNT(*) AS ?n) { ?p maiml:key ?k ; ?q ?o } GROUP BY ?p",
+    "cut, grouped with repeats": "SELECT (COUNT(*) AS ?n) { ?p maiml:key ?k ; ?q ?o } GROUP BY ?p",
+    "cut, joined to names": "SELECT ?p ?name { ?p maiml:key/maiml:localName ?name }",
+    "cut, joined to a subquery": "SELECT ?p ?t { ?p maiml:key ?k ; maiml:dataType ?t "
+    "{ SELECT DISTINCT ?k ?u { ?q maiml:key ?k OPTIONAL { ?q maiml:units ?u } } } } ORDER BY ?p",
     "aggregate": "SELECT ?u (COUNT(*) AS ?n) (MAX(?v) AS ?most) "
     "{ ?p maiml:units ?u ; maiml:siValue ?v } GROUP BY ?u",
     "boolean": "SELECT * { ?p maiml:dataType ?t ; maiml:key <https://vendor.example/terms#flag> ;"
@@ -126,13 +133,33 @@ def test_a_shipped_query_has_the_same_answer(both, query):
         "SELECT ?n { ?p maiml:position ?n } ORDER BY DESC(?n)",
         "SELECT DISTINCT ?v { ?p maiml:siValue ?v FILTER(?v > 0) } ORDER BY ?v LIMIT 20 OFFSET 5",
         "SELECT ?t (COUNT(*) AS ?n) { ?p maiml:dataType ?t } GROUP BY ?t ORDER BY DESC(?n) ?t",
+        "SELECT ?n { ?p maiml:position ?n } ORDER BY ?n LIMIT 1500 OFFSET 900",
+        "SELECT ?n { ?p maiml:position ?n } ORDER BY DESC(?n) LIMIT 20000",
+        "SELECT ?n { ?p maiml:position ?n . ?p maiml:key/maiml:localName ?name } "
+        "ORDER BY ?n LIMIT 1500 OFFSET 3",
     ],
-    ids=["across pages", "sliced", "grouped"],
+    ids=["across pages", "sliced", "grouped", "sliced across pages", "long", "over a subquery"],
 )
 def test_the_order_is_kept(both, query):
     expected, actual = both("query", query, "--format", "csv")
     assert len(expected.splitlines()) > 10
     assert actual == expected
+
+
+@pytest.mark.parametrize("bounds", ["LIMIT 5", "LIMIT 5 OFFSET 7", "OFFSET 7", "LIMIT 1001"])
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?p { ?p maiml:key ?k }",
+        "SELECT ?t ?name { ?t maiml:localName ?name }",
+        "SELECT DISTINCT * { { SELECT DISTINCT ?k { ?p maiml:key ?k } } }",
+    ],
+    ids=["plain", "names", "subquery"],
+)
+def test_a_slice_without_an_order_has_as_many_rows(both, query, bounds):
+    expected, actual = both("query", f"{query} {bounds}", "--format", "tsv")
+    assert len(set(actual.splitlines())) == len(expected.splitlines()) > 5
+    assert len(actual.splitlines()) == len(expected.splitlines())
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pyoxigraph import Quad
 
 from maiml_rdf.store.planning import for_oxigraph
-from maiml_rdf.store.remote.queries import Parts
 from maiml_rdf.store.remote.results import Binding
+from maiml_rdf.store.remote.selects import Select
 
 TURTLE = "text/turtle"
 _UPLOAD_BYTES = 8 << 20
@@ -27,9 +27,13 @@ class Dialect:
         """The query that has, on this server, the answer that ``query`` has in a folder."""
         return query
 
-    def page(self, parts: Parts, select: str, variables: Sequence[str], modifiers: str) -> str:
-        """The query for the rows of ``select``, or for those that ``modifiers`` choose."""
-        return parts.select("*", select, modifiers) if modifiers else parts.whole(select)
+    def slice(self, select: Select) -> Select:
+        """``select``, spelt so that this server obeys its ``LIMIT`` and ``OFFSET``."""
+        return select
+
+    def in_full(self, select: Select, variables: Sequence[str]) -> Select:
+        """``select``, with any further columns that `mend_binding` needs."""
+        return select
 
     def mend_binding(self, binding: Binding) -> Binding:
         return binding

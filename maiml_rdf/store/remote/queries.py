@@ -30,10 +30,6 @@ class Parts:
                 break
         return f"{self.prologue} {query[:at]} {self.dataset} {query[at:]}"
 
-    def select(self, projection: str, subquery: str, modifiers: str = "") -> str:
-        where = f"WHERE {{ {{ {subquery}\n}} }}"
-        return f"{self.prologue} SELECT {projection} {self.dataset} {where} {modifiers}"
-
     def template_and_pattern(self) -> tuple[str, str]:
         """Of a ``CONSTRUCT``, whose short form has its pattern for a template."""
         braces = [token for token in tokens(self.rest) if token.lastgroup == "brace"]

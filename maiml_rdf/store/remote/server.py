@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 from urllib.parse import urlencode
 
@@ -12,8 +12,10 @@ from maiml_rdf.store import sparql
 from maiml_rdf.store.remote.address import Address
 from maiml_rdf.store.remote.client import Client, RefusalError
 from maiml_rdf.store.remote.dialects import Dialect, Oxigraph
+from maiml_rdf.store.remote.paging import Pager
 from maiml_rdf.store.remote.queries import Parts, split
 from maiml_rdf.store.remote.results import Row, to_row
+from maiml_rdf.store.remote.selects import Select
 from maiml_rdf.store.remote.virtuoso import SYSTEM_GRAPH, Virtuoso
 
 Parameters: TypeAlias = Sequence[tuple[str, str]]
@@ -60,35 +62,30 @@ class Server:
         """The variables and every row of ``select``, however few the server gives at a time."""
         variables = sparql.variables(parts.whole(select))
 
-        def page(modifiers: str) -> tuple[list[Row], bool]:
-            query = parts.preamble + self.dialect.page(parts, select, variables, modifiers)
-            results, headers = self._results(query, parameters)
-            bindings = map(self.dialect.mend_binding, self._bindings(results))
-            with self._expecting_results():
-                return [to_row(each, variables) for each in bindings], "x-sparql-maxrows" in headers
+        def ask_for(rows: Select) -> tuple[list[Any], dict[str, str]]:
+            results, headers = self._results(parts.preamble + parts.whole(str(rows)), parameters)
+            return self._bindings(results), headers
 
-        def count(subquery: str) -> int:
-            query = parts.preamble + parts.select("(COUNT(*) AS ?__n)", subquery)
-            results, _ = self._results(query, parameters)
+        def fetch(rows: Select) -> tuple[list[Row], bool]:
+            bindings, headers = ask_for(dialect.in_full(dialect.slice(rows), variables))
             with self._expecting_results():
-                return int(self._bindings(results)[0]["__n"]["value"])
+                found = [to_row(dialect.mend_binding(each), variables) for each in bindings]
+            return found, "x-sparql-maxrows" in headers
 
-        rows, is_cut = page("")
-        if not rows or not (is_cut or len(rows) % _ROUND == 0):
-            return variables, rows
-        size, total = len(rows), count(select)
-        if total == size:
-            return variables, rows
-        rows = [
-            row
-            for offset in range(0, total, size)
-            for row in page(f"LIMIT {size} OFFSET {offset}")[0]
-        ]
-        # No standard promises that pages fit together, so a gap or an overlap is looked for.
-        distinct = len(set(rows))
-        if len(rows) != total or (
-            distinct != total and distinct != count(f"SELECT DISTINCT * {{ {{ {select}\n}} }}")
-        ):
+        def count(rows: Select, *, distinct: bool = False) -> int:
+            rows = dialect.slice(rows)
+            rows = Select.over(rows, "DISTINCT *") if distinct else rows
+            bindings, _ = ask_for(Select.over(rows, "(COUNT(*) AS ?__n)"))
+            with self._expecting_results():
+                return int(bindings[0]["__n"]["value"])
+
+        dialect, whole = self.dialect, Select.parse(select)
+        first, is_cut = fetch(whole)
+        size = len(first)
+        if not size or not (is_cut or size % _ROUND == 0) or (total := count(whole)) == size:
+            return variables, first
+        pager = Pager(lambda page: fetch(page)[0], partial(count, distinct=True), size, total)
+        if (rows := pager.rows(whole, variables, first)) is None:
             raise LakeError(
                 f"{self.name}: the server cuts answers at {size:,} rows, and its pages do not add "
                 f"up to all {total:,}; try again, narrow the query, or raise the server's limit"

@@ -11,9 +11,10 @@ from maiml_rdf.base.namespaces import MAIML, XSD
 from maiml_rdf.graph.syntaxes import write_rdf
 from maiml_rdf.store.remote.dialects import TURTLE, Dialect
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
-from maiml_rdf.store.remote.queries import Parts
 from maiml_rdf.store.remote.results import Binding
 from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
+from maiml_rdf.store.remote.selects import Select
+from maiml_rdf.store.remote.subqueries import with_slice_obeyed, with_subqueries_mended
 from maiml_rdf.store.sparql import keywords
 
 SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
@@ -45,16 +46,19 @@ class Virtuoso(Dialect):
         return "".join(f"DEFINE input:default-graph-exclude <{graph}> " for graph in _HIDDEN)
 
     def adapt(self, query: str) -> str:
-        return with_wide_constants(with_names_distinct(query))
+        return with_wide_constants(with_subqueries_mended(with_names_distinct(query)))
 
-    def page(self, parts: Parts, select: str, variables: Sequence[str], modifiers: str) -> str:
+    def slice(self, select: Select) -> Select:
+        return with_slice_obeyed(select)
+
+    def in_full(self, select: Select, variables: Sequence[str]) -> Select:
         """Its results have six digits, so each column gets a twin with all seventeen."""
         columns = " ".join(
             f"?{name} (IF(bif:isdouble(?{name}) || bif:isfloat(?{name}), "
             f'bif:sprintf("%.17g", ?{name}), "") AS ?{name}{_DIGITS})'
             for name in variables
         )
-        return parts.select(columns or "*", select, modifiers)
+        return Select.over(select, columns or "*")
 
     def mend_binding(self, binding: Binding) -> Binding:
         for name, cell in binding.items():

@@ -1,0 +1,55 @@
+"""Respelling the subqueries and slices that Virtuoso 7.2.5 answers wrongly, or refuses."""
+
+import re
+from dataclasses import replace
+
+from maiml_rdf.errors import warn
+from maiml_rdf.store import sparql
+from maiml_rdf.store.remote.queries import split
+from maiml_rdf.store.remote.selects import Select, with_subqueries
+
+_NO_LIMIT = 2_000_000_000
+_MOST_SORTED = 10_000  # the default of MaxSortedTopRows
+_DISTINCT = re.compile(r"(?i)\A(SELECT(?:\s|#[^\r\n]*[\r\n])+)DISTINCT\b")
+
+
+def with_subqueries_mended(query: str) -> str:
+    def mend(subquery: Select) -> Select:
+        if not subquery.is_sliced:
+            return subquery if subquery.order else _as_groups(subquery, split(query).prologue)
+        cause = "Virtuoso can lose rows in a join with a subquery that has LIMIT or OFFSET"
+        warn("query", f"{cause}; run the subquery first, and give its rows as VALUES")
+        return _with_slice_outside(subquery) if _is_slice_ignored(subquery) else subquery
+
+    return with_subqueries(query, mend)
+
+
+def _as_groups(subquery: Select, prologue: str) -> Select:
+    """A join with a ``DISTINCT`` subquery can lose rows, and one with counted groups does not."""
+    body, is_distinct = _DISTINCT.subn(r"\1", subquery.body)
+    if not is_distinct or not (variables := sparql.variables(f"{prologue} {subquery}")):
+        return subquery
+    keys = " ".join(f"?{name}" for name in variables)
+    counted = Select.over(replace(subquery, body=body), f"{keys} (COUNT(*) AS ?__repeats)")
+    return Select.over(Select(f"{counted.body} GROUP BY {keys}"), keys)
+
+
+def with_slice_obeyed(select: Select) -> Select:
+    """An offset without a limit is refused, and so is a slice that ends far down an order."""
+    is_long = bool(select.order) and (select.limit or 0) > _MOST_SORTED
+    if select.offset or is_long or _is_slice_ignored(select):
+        return _with_slice_outside(select)
+    return select
+
+
+def _is_slice_ignored(select: Select) -> bool:
+    """As it is over a distinct or grouped subquery, unless there is a sort in between."""
+    has_subquery = list(sparql.keywords(select.body)).count("SELECT") > 1
+    return select.is_sliced and has_subquery and not select.order
+
+
+def _with_slice_outside(select: Select) -> Select:
+    """A limit that is never reached keeps the planner from merging the slice into the rest."""
+    whole = replace(Select.over(replace(select, offset=0, limit=None)), limit=_NO_LIMIT)
+    limit = _NO_LIMIT - select.offset if select.limit is None else select.limit
+    return replace(Select.over(whole), offset=select.offset, limit=limit)
