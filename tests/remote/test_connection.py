@@ -185,12 +185,18 @@ def test_a_server_that_orders_each_answer_anew(proxy, oxigraph, query):
         assert sorted(lake.query(query)) == sorted(whole.query(query))
 
 
-def test_a_join_that_virtuoso_may_get_wrong_is_warned_of(virtuoso, cli):
-    url = emptied(virtuoso)
-    cli("ingest", FILES, "--lake", url)
-    query = "SELECT * { ?g maiml:fileName ?n { SELECT ?g { ?g a maiml:File } ORDER BY ?g %s } }"
-    assert "can lose rows" in cli("query", query % "LIMIT 2", "--lake", url).err
-    assert not cli("query", query % "", "--lake", url).err
+def test_what_virtuoso_may_get_wrong_is_warned_of(virtuoso, cli):
+    def warning(query):
+        return cli("query", query, "--lake", virtuoso).err
+
+    cli("ingest", FILES, "--lake", emptied(virtuoso))
+    join = "SELECT * { ?g maiml:fileName ?n { SELECT ?g { ?g a maiml:File } ORDER BY ?g %s } }"
+    assert "can lose rows" in warning(join % "LIMIT 2")
+    assert not warning(join % "")
+    least = "SELECT (MIN(?x) AS ?least) { ?p %s ?x }"
+    assert "write MIN(STR(?x))" in warning(least % "maiml:fileName")
+    assert "write MIN(STR(?x))" in warning(least % "maiml:key")
+    assert not warning(least % "maiml:siValue")
 
 
 def test_a_query_is_checked_before_it_is_sent(proxy):

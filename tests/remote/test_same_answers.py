@@ -42,6 +42,10 @@ QUERIES = {
     "{ SELECT DISTINCT ?k ?u { ?q maiml:key ?k OPTIONAL { ?q maiml:units ?u } } } } ORDER BY ?p",
     "aggregate": "SELECT ?u (COUNT(*) AS ?n) (MAX(?v) AS ?most) "
     "{ ?p maiml:units ?u ; maiml:siValue ?v } GROUP BY ?u",
+    "grouped by values of several types": "SELECT (SUM(?n) AS ?all) "
+    "{ SELECT ?v (COUNT(*) AS ?n) { ?p maiml:value ?v } GROUP BY ?v }",
+    "least text": "SELECT ?t (MIN(STR(?d)) AS ?least) (MAX(STR(?d)) AS ?most) "
+    "{ ?p maiml:dataType ?t ; maiml:description ?d } GROUP BY ?t",
     "boolean": "SELECT * { ?p maiml:dataType ?t ; maiml:key <https://vendor.example/terms#flag> ;"
     " maiml:value ?v }",
     "unbound": "SELECT ?g ?x { ?g a maiml:File OPTIONAL { ?g maiml:nothing ?x } }",

@@ -6,7 +6,7 @@ import pytest
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
 from maiml_rdf.store.remote.selects import Select, with_subqueries
-from maiml_rdf.store.remote.subqueries import with_slice_obeyed, with_subqueries_mended
+from maiml_rdf.store.remote.virtuoso_selects import with_clauses_mended, with_subqueries_mended
 
 PREFIX = "PREFIX : <urn:> "
 ORDERED = [
@@ -44,7 +44,7 @@ def test_the_pages_make_up_the_answer(answer, query):
 @pytest.mark.parametrize("query", ORDERED)
 def test_virtuosos_spelling_means_the_same(answer, query):
     mended = with_subqueries_mended(PREFIX + query).removeprefix(PREFIX)
-    assert answer(with_slice_obeyed(Select.parse(mended))) == answer(query)
+    assert answer(with_clauses_mended(Select.parse(mended))) == answer(query)
 
 
 def test_ties_are_broken_within_the_order_that_was_asked_for(answer):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pyoxigraph import Quad
 
 from maiml_rdf.store.planning import for_oxigraph
-from maiml_rdf.store.remote.results import Binding
+from maiml_rdf.store.remote.results import Binding, Row
 from maiml_rdf.store.remote.selects import Select
 
 TURTLE = "text/turtle"
@@ -27,8 +27,8 @@ class Dialect:
         """The query that has, on this server, the answer that ``query`` has in a folder."""
         return query
 
-    def slice(self, select: Select) -> Select:
-        """``select``, spelt so that this server obeys its ``LIMIT`` and ``OFFSET``."""
+    def adapt_clauses(self, select: Select) -> Select:
+        """As `adapt`, for the clauses after the pattern, which paging may have changed."""
         return select
 
     def in_full(self, select: Select, variables: Sequence[str]) -> Select:
@@ -37,6 +37,9 @@ class Dialect:
 
     def mend_binding(self, binding: Binding) -> Binding:
         return binding
+
+    def warn_of_answer(self, query: str, variables: Sequence[str], rows: Sequence[Row]) -> None:
+        """Say so if this server is known to get such an answer wrong."""
 
     def mend_graph(self, quads: list[Quad]) -> list[Quad]:
         return quads

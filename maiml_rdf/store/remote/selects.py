@@ -1,13 +1,14 @@
-"""A ``SELECT`` whose order and slice can be changed, and the subqueries inside a query."""
+"""A ``SELECT`` whose clauses can be changed, and the subqueries inside a query."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 from maiml_rdf.store.sparql import tokens
 
-_CLAUSE = re.compile(r"(?i)(ORDER|VALUES)|(LIMIT|OFFSET)\w*")
+_CLAUSE = re.compile(r"(?i)(GROUP|HAVING|ORDER|VALUES)|(LIMIT|OFFSET)\w*")
 _BOUND = re.compile(r"(?i)(LIMIT|OFFSET)\s*(\d+)")
 _COMMENT = re.compile(r"#[^\r\n]*")
 
@@ -17,9 +18,10 @@ class Select:
     """It has no prologue or dataset, so it can stand as a subquery."""
 
     body: str
-    """From ``SELECT`` to the end of any ``HAVING``."""
+    """From ``SELECT`` to the end of the pattern. The other clauses have their keywords too."""
+    group: str = ""
+    having: str = ""
     order: str = ""
-    """The whole ``ORDER BY`` clause."""
     offset: int = 0
     limit: int | None = None
     values: str = ""
@@ -27,19 +29,17 @@ class Select:
     @classmethod
     def parse(cls, text: str) -> Self:
         """``text`` must be well-formed."""
-        starts: dict[str, int] = {}
+        starts = {"body": 0}
         depth = 0
         for token in tokens(text):
             depth += (token[0] == "{") - (token[0] == "}")
             if not depth and (clause := _CLAUSE.fullmatch(token[0])):
                 starts.setdefault((clause[1] or "slice").lower(), token.start())
-        values = starts.get("values", len(text))
-        sliced = starts.get("slice", values)
-        order = starts.get("order", sliced)
-        found = _BOUND.findall(_COMMENT.sub("", text[sliced:values]))
+        spans = pairwise([*starts.values(), len(text)])
+        clauses = {name: text[start:end] for name, (start, end) in zip(starts, spans, strict=True)}
+        found = _BOUND.findall(_COMMENT.sub("", clauses.pop("slice", "")))
         bounds = {word.upper(): int(number) for word, number in found}
-        offset, limit = bounds.get("OFFSET", 0), bounds.get("LIMIT")
-        return cls(text[:order], text[order:sliced], offset, limit, text[values:])
+        return cls(**clauses, offset=bounds.get("OFFSET", 0), limit=bounds.get("LIMIT"))
 
     @classmethod
     def over(cls, subquery: "Select", projection: str = "*") -> Self:
@@ -49,7 +49,7 @@ class Select:
         """Each clause ends its line, since it may end in a comment."""
         limit = "" if self.limit is None else f"LIMIT {self.limit}"
         offset = f"OFFSET {self.offset}" if self.offset else ""
-        clauses = self.body, self.order, limit, offset, self.values
+        clauses = self.body, self.group, self.having, self.order, limit, offset, self.values
         return "".join(f"{clause}\n" for clause in clauses if clause)
 
     @property

@@ -67,13 +67,13 @@ class Server:
             return self._bindings(results), headers
 
         def fetch(rows: Select) -> tuple[list[Row], bool]:
-            bindings, headers = ask_for(dialect.in_full(dialect.slice(rows), variables))
+            bindings, headers = ask_for(dialect.in_full(dialect.adapt_clauses(rows), variables))
             with self._expecting_results():
                 found = [to_row(dialect.mend_binding(each), variables) for each in bindings]
             return found, "x-sparql-maxrows" in headers
 
         def count(rows: Select, *, distinct: bool = False) -> int:
-            rows = dialect.slice(rows)
+            rows = dialect.adapt_clauses(rows)
             rows = Select.over(rows, "DISTINCT *") if distinct else rows
             bindings, _ = ask_for(Select.over(rows, "(COUNT(*) AS ?__n)"))
             with self._expecting_results():

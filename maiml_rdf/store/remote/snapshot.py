@@ -64,6 +64,7 @@ class RemoteSnapshot(Snapshot):
             return results.boolean(server.ask(query, parameters))
         if parts.form == "SELECT":
             fetched, rows = server.select(parts, f"SELECT {parts.rest}", parameters)
+            server.dialect.warn_of_answer(parts.rest, fetched, rows)
             columns = [fetched.index(name) for name in variables]
             return results.solutions(variables, [tuple(row[i] for i in columns) for row in rows])
         if parts.form == "CONSTRUCT":

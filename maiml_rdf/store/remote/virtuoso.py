@@ -8,13 +8,14 @@ from decimal import Context, Decimal, InvalidOperation
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
 from maiml_rdf.base.namespaces import MAIML, XSD
+from maiml_rdf.errors import warn
 from maiml_rdf.graph.syntaxes import write_rdf
 from maiml_rdf.store.remote.dialects import TURTLE, Dialect
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
-from maiml_rdf.store.remote.results import Binding
+from maiml_rdf.store.remote.results import Binding, Row, Value
 from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
 from maiml_rdf.store.remote.selects import Select
-from maiml_rdf.store.remote.subqueries import with_slice_obeyed, with_subqueries_mended
+from maiml_rdf.store.remote.virtuoso_selects import with_clauses_mended, with_subqueries_mended
 from maiml_rdf.store.sparql import keywords
 
 SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
@@ -24,6 +25,7 @@ _HIDDEN = (
     "http://localhost:8890/DAV/",
 )
 _DIGITS = "__digits"
+_EXTREME = re.compile(r"(?i)\b(MIN|MAX)\s*\(\s*([?$]\w+)\s*\)\s*AS\s*[?$](\w+)")
 _LONG_LINE = 1 << 16
 _NOT_IN_XML = re.compile(rb"(?<!\\)(?:\\\\)*\\(?:[bf]|u00[01]|uFFF[EF])")
 _LARGE_INTEGER = re.compile(rb'"(-?\d{10,18})"\^\^<%sinteger> \.$' % XSD.encode(), re.MULTILINE)
@@ -48,8 +50,8 @@ class Virtuoso(Dialect):
     def adapt(self, query: str) -> str:
         return with_wide_constants(with_subqueries_mended(with_names_distinct(query)))
 
-    def slice(self, select: Select) -> Select:
-        return with_slice_obeyed(select)
+    def adapt_clauses(self, select: Select) -> Select:
+        return with_clauses_mended(select)
 
     def in_full(self, select: Select, variables: Sequence[str]) -> Select:
         """Its results have six digits, so each column gets a twin with all seventeen."""
@@ -66,6 +68,13 @@ class Virtuoso(Dialect):
             if twin and twin["value"][-1:].isdigit():
                 cell["value"] = twin["value"]
         return binding
+
+    def warn_of_answer(self, query: str, variables: Sequence[str], rows: Sequence[Row]) -> None:
+        """It compares stored texts and IRIs by their numbers in the store, unless given a STR."""
+        for function, argument, name in _EXTREME.findall(query):
+            if name in variables and any(_may_be_text(row[variables.index(name)]) for row in rows):
+                cause = f"Virtuoso's {function}({argument}) is unreliable if {argument} is a text or IRI"
+                warn("query", f"{cause}; then write {function}(STR({argument}))")
 
     def mend_graph(self, quads: list[Quad]) -> list[Quad]:
         """It cuts decimals short, which would pass for edits, and makes decimals of integers."""
@@ -97,6 +106,13 @@ class Virtuoso(Dialect):
             xml = io.BytesIO()
             write_rdf(parse(line, RdfFormat.N_TRIPLES), xml, "rdf")
             yield xml.getvalue(), "application/rdf+xml"
+
+
+def _may_be_text(value: Value | None) -> bool:
+    """The least of some texts can also come back unbound."""
+    if isinstance(value, Literal):
+        return bool(value.language) or value.datatype.value in (f"{XSD}string", f"{XSD}anyURI")
+    return True
 
 
 def _is_cut_from(stored: str, written: str) -> bool:

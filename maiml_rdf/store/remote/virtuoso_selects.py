@@ -1,4 +1,4 @@
-"""Respelling the subqueries and slices that Virtuoso 7.2.5 answers wrongly, or refuses."""
+"""Respelling the groups, subqueries and slices that Virtuoso 7.2.5 answers wrongly, or refuses."""
 
 import re
 from dataclasses import replace
@@ -13,8 +13,18 @@ _MOST_SORTED = 10_000  # the default of MaxSortedTopRows
 _DISTINCT = re.compile(r"(?i)\A(SELECT(?:\s|#[^\r\n]*[\r\n])+)DISTINCT\b")
 
 
+def with_clauses_mended(select: Select) -> Select:
+    """An offset without a limit is refused, and so is a slice that ends far down an order."""
+    select = _with_every_group(select)
+    is_long = bool(select.order) and (select.limit or 0) > _MOST_SORTED
+    if select.offset or is_long or _is_slice_ignored(select):
+        return _with_slice_outside(select)
+    return select
+
+
 def with_subqueries_mended(query: str) -> str:
     def mend(subquery: Select) -> Select:
+        subquery = _with_every_group(subquery)
         if not subquery.is_sliced:
             return subquery if subquery.order else _as_groups(subquery, split(query).prologue)
         cause = "Virtuoso can lose rows in a join with a subquery that has LIMIT or OFFSET"
@@ -24,22 +34,23 @@ def with_subqueries_mended(query: str) -> str:
     return with_subqueries(query, mend)
 
 
+def _with_every_group(select: Select) -> Select:
+    """Its fast way can lose groups, as in grouping a hundred files' properties by value.
+
+    It takes the slow way for a distinct aggregate, so one is added in a test that always holds.
+    """
+    having = f"{select.having or 'HAVING'}\n(COUNT(DISTINCT 1) >= 0)"
+    return replace(select, having=having) if select.group else select
+
+
 def _as_groups(subquery: Select, prologue: str) -> Select:
-    """A join with a ``DISTINCT`` subquery can lose rows, and one with counted groups does not."""
+    """A join with a ``DISTINCT`` subquery can lose rows, and one with groups does not."""
     body, is_distinct = _DISTINCT.subn(r"\1", subquery.body)
     if not is_distinct or not (variables := sparql.variables(f"{prologue} {subquery}")):
         return subquery
     keys = " ".join(f"?{name}" for name in variables)
-    counted = Select.over(replace(subquery, body=body), f"{keys} (COUNT(*) AS ?__repeats)")
-    return Select.over(Select(f"{counted.body} GROUP BY {keys}"), keys)
-
-
-def with_slice_obeyed(select: Select) -> Select:
-    """An offset without a limit is refused, and so is a slice that ends far down an order."""
-    is_long = bool(select.order) and (select.limit or 0) > _MOST_SORTED
-    if select.offset or is_long or _is_slice_ignored(select):
-        return _with_slice_outside(select)
-    return select
+    with_repeats = Select.over(replace(subquery, body=body), keys)
+    return _with_every_group(replace(with_repeats, group=f"GROUP BY {keys}"))
 
 
 def _is_slice_ignored(select: Select) -> bool:
