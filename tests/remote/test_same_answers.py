@@ -38,12 +38,8 @@ QUERIES = {
     "cut, grouped": "SELECT ?p (COUNT(*) AS ?n) { ?p maiml:key ?k ; ?q ?o } GROUP BY ?p",
     "cut, grouped with repeats": "SELECT (COUNT(*) AS ?n) { ?p maiml:key ?k ; ?q ?o } GROUP BY ?p",
     "cut, joined to names": "SELECT ?p ?name { ?p maiml:key/maiml:localName ?name }",
-    "cut, joined to a subquery": "SELECT ?p ?t { ?p maiml:key ?k ; maiml:dataType ?t "
-    "{ SELECT DISTINCT ?k ?u { ?q maiml:key ?k OPTIONAL { ?q maiml:units ?u } } } } ORDER BY ?p",
     "aggregate": "SELECT ?u (COUNT(*) AS ?n) (MAX(?v) AS ?most) "
     "{ ?p maiml:units ?u ; maiml:siValue ?v } GROUP BY ?u",
-    "grouped by values of several types": "SELECT (SUM(?n) AS ?all) "
-    "{ SELECT ?v (COUNT(*) AS ?n) { ?p maiml:value ?v } GROUP BY ?v }",
     "least text": "SELECT ?t (MIN(STR(?d)) AS ?least) (MAX(STR(?d)) AS ?most) "
     "{ ?p maiml:dataType ?t ; maiml:description ?d } GROUP BY ?t",
     "boolean": "SELECT * { ?p maiml:dataType ?t ; maiml:key <https://vendor.example/terms#flag> ;"

@@ -35,7 +35,7 @@ def with_subqueries_mended(query: str) -> str:
 
 
 def _with_every_group(select: Select) -> Select:
-    """Its fast way can lose groups, as in grouping a hundred files' properties by value.
+    """Its fast way can lose most groups of a large answer.
 
     It takes the slow way for a distinct aggregate, so one is added in a test that always holds.
     """
