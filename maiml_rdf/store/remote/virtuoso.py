@@ -73,8 +73,8 @@ class Virtuoso(Dialect):
         """It compares stored texts and IRIs by their numbers in the store, unless given a STR."""
         for function, argument, name in _EXTREME.findall(query):
             if name in variables and any(_may_be_text(row[variables.index(name)]) for row in rows):
-                cause = f"Virtuoso's {function}({argument}) is unreliable if {argument} is a text or IRI"
-                warn("query", f"{cause}; then write {function}(STR({argument}))")
+                cause = f"Virtuoso's {function}({argument}) is unreliable for texts and IRIs"
+                warn("query", f"{cause}; for those, write {function}(STR({argument}))")
 
     def mend_graph(self, quads: list[Quad]) -> list[Quad]:
         """It cuts decimals short, which would pass for edits, and makes decimals of integers."""
