@@ -164,6 +164,8 @@ def test_an_unknown_server_that_cuts_answers_without_a_word(proxy, oxigraph):
         whole.ingest(FILES)
         assert len(whole.query(KEYS)) > 200
         assert sorted(lake.query(KEYS)) == sorted(whole.query(KEYS))
+        with pytest.raises(LakeError, match=r"cannot be fetched in pages with STRUUID\(\)"):
+            lake.query("SELECT (struuid() AS ?id) ?p { ?p maiml:position ?n } ORDER BY ?n")
         skips = True
         with pytest.raises(LakeError, match="cuts answers at 100 rows"):
             lake.query(KEYS)

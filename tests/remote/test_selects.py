@@ -13,6 +13,9 @@ ORDERED = [
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n",
     "select ?n { ?s :limit ?n } order by desc(?n) offset 2 limit 11",
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n LIMIT12OFFSET3",
+    "SELECT ?n { ?s :limit ?n } GROUPBY ?n HAVINGBOUND(?n) ORDERBY ?n",
+    'SELECT ?温度・limit ("a"@en-limit AS ?x) { ?s :limit ?温度・limit } ORDER BY ?温度・limit',
+    "SELECT ?n (GROUP_CONCAT(STR(?n)) AS ?all) { ?s :limit ?n } GROUP BY ?n ORDER BY (:a・group) ?n",
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n # LIMIT 1\n LIMIT # OFFSET 2\n 9 # OFFSET 3",
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n OFFSET 1 VALUES ?s { :s1 :s2 :s3 }",
     'SELECT ?n { ?s :limit ?n FILTER(STR(?n) != "} LIMIT 1") } ORDER BY ?n',
@@ -49,7 +52,7 @@ def test_virtuosos_spelling_means_the_same(answer, query):
 
 def test_ties_are_broken_within_the_order_that_was_asked_for(answer):
     query = "SELECT ?s ?n { ?s :limit ?n } ORDER BY DESC(?n) # comment"
-    assert answer(Select.parse(query).with_ties_broken(["s", "n"])) == answer(f"{query}\n ?s")
+    assert answer(Select.parse(query).sorted_also_by(["s", "n"])) == answer(f"{query}\n ?s")
 
 
 def test_every_subquery_is_rewritten_and_the_query_itself_is_not():

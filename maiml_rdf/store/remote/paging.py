@@ -6,6 +6,14 @@ from itertools import chain
 
 from maiml_rdf.store.remote.results import Row
 from maiml_rdf.store.remote.selects import Select
+from maiml_rdf.store.sparql import keywords
+
+_VOLATILE = {"BNODE", "NOW", "RAND", "STRUUID", "UUID"}
+
+
+def volatile_function(query: str) -> str | None:
+    """One that gives each request other values, so that no pages can be shown to fit."""
+    return min(_VOLATILE.intersection(keywords(query)), default=None)
 
 
 @dataclass(frozen=True)
@@ -18,11 +26,11 @@ class Pager:
 
     def rows(self, select: Select, variables: Sequence[str], first: list[Row]) -> list[Row] | None:
         """``first`` is the cut answer. None if the pages do not add up."""
-        # A server may order each request's rows anew, unless asked for an order without ties.
+        # A server may order each request's rows anew, unless asked to sort by every column.
         # That costs a sort for every page, so it is the second resort.
         if not select.order and (rows := self._all_different(select, first)):
             return rows
-        return self._in_order(select.with_ties_broken(variables))
+        return self._in_order(select.sorted_also_by(variables))
 
     def _all_different(self, select: Select, first: list[Row]) -> list[Row] | None:
         """As many different rows as the server counts must be the answer, in whatever order."""

@@ -8,14 +8,16 @@ from typing import Self
 
 from maiml_rdf.store.sparql import tokens
 
-_CLAUSE = re.compile(r"(?i)(GROUP|HAVING|ORDER|VALUES)|(LIMIT|OFFSET)\w*")
+_CLAUSE = re.compile(
+    r"(?i)(?<![@-])(?:(GROUP(?!_)|HAVING|ORDER|VALUES)|LIMIT|OFFSET)"
+)  # not @en-limit
 _BOUND = re.compile(r"(?i)(LIMIT|OFFSET)\s*(\d+)")
 _COMMENT = re.compile(r"#[^\r\n]*")
 
 
 @dataclass(frozen=True)
 class Select:
-    """It has no prologue or dataset, so it can stand as a subquery."""
+    """A query without prologue or dataset, which can therefore stand as a subquery."""
 
     body: str
     """From ``SELECT`` to the end of the pattern. The other clauses have their keywords too."""
@@ -33,7 +35,8 @@ class Select:
         depth = 0
         for token in tokens(text):
             depth += (token[0] == "{") - (token[0] == "}")
-            if not depth and (clause := _CLAUSE.fullmatch(token[0])):
+            is_keyword = token.lastgroup == "word" and not depth
+            if is_keyword and (clause := _CLAUSE.match(text, token.start())):
                 starts.setdefault((clause[1] or "slice").lower(), token.start())
         spans = pairwise([*starts.values(), len(text)])
         clauses = {name: text[start:end] for name, (start, end) in zip(starts, spans, strict=True)}
@@ -61,7 +64,7 @@ class Select:
         limit = size if self.limit is None else min(size, self.limit - start)
         return replace(self, offset=self.offset + start, limit=limit)
 
-    def with_ties_broken(self, variables: Sequence[str]) -> Self:
+    def sorted_also_by(self, variables: Sequence[str]) -> Self:
         keys = " ".join(f"?{name}" for name in variables)
         return replace(self, order=f"{self.order or 'ORDER BY'}\n{keys}") if keys else self
 

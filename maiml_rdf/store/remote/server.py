@@ -12,7 +12,7 @@ from maiml_rdf.store import sparql
 from maiml_rdf.store.remote.address import Address
 from maiml_rdf.store.remote.client import Client, RefusalError
 from maiml_rdf.store.remote.dialects import Dialect, Oxigraph
-from maiml_rdf.store.remote.paging import Pager
+from maiml_rdf.store.remote.paging import Pager, volatile_function
 from maiml_rdf.store.remote.queries import Parts, split
 from maiml_rdf.store.remote.results import Row, to_row
 from maiml_rdf.store.remote.selects import Select
@@ -57,40 +57,44 @@ class Server:
         return [[value.value for value in row] for row in rows]  # type: ignore[union-attr]
 
     def select(
-        self, parts: Parts, select: str, parameters: Parameters = ()
+        self, parts: Parts, text: str, parameters: Parameters = ()
     ) -> tuple[list[str], list[Row]]:
-        """The variables and every row of ``select``, however few the server gives at a time."""
-        variables = sparql.variables(parts.whole(select))
+        """The variables and every row of a SELECT, however few the server gives at a time."""
+        variables, dialect = sparql.variables(parts.whole(text)), self.dialect
 
-        def ask_for(rows: Select) -> tuple[list[Any], dict[str, str]]:
-            results, headers = self._results(parts.preamble + parts.whole(str(rows)), parameters)
+        def send(select: Select) -> tuple[list[Any], dict[str, str]]:
+            results, headers = self._results(parts.preamble + parts.whole(str(select)), parameters)
             return self._bindings(results), headers
 
-        def fetch(rows: Select) -> tuple[list[Row], bool]:
-            bindings, headers = ask_for(dialect.in_full(dialect.adapt_clauses(rows), variables))
+        def fetch(select: Select) -> tuple[list[Row], bool]:
+            bindings, headers = send(dialect.in_full(dialect.adapt_clauses(select), variables))
             with self._expecting_results():
-                found = [to_row(dialect.mend_binding(each), variables) for each in bindings]
-            return found, "x-sparql-maxrows" in headers
+                rows = [to_row(dialect.mend_binding(each), variables) for each in bindings]
+            return rows, "x-sparql-maxrows" in headers
 
-        def count(rows: Select, *, distinct: bool = False) -> int:
-            rows = dialect.adapt_clauses(rows)
-            rows = Select.over(rows, "DISTINCT *") if distinct else rows
-            bindings, _ = ask_for(Select.over(rows, "(COUNT(*) AS ?__n)"))
+        def count(select: Select, *, distinct: bool = False) -> int:
+            select = dialect.adapt_clauses(select)
+            select = Select.over(select, "DISTINCT *") if distinct else select
+            bindings, _ = send(Select.over(select, "(COUNT(*) AS ?__n)"))
             with self._expecting_results():
                 return int(bindings[0]["__n"]["value"])
 
-        dialect, whole = self.dialect, Select.parse(select)
-        first, is_cut = fetch(whole)
+        asked = Select.parse(text)
+        first, is_cut = fetch(asked)
         size = len(first)
-        if not size or not (is_cut or size % _ROUND == 0) or (total := count(whole)) == size:
+        if not size or not (is_cut or size % _ROUND == 0) or (total := count(asked)) == size:
             return variables, first
         pager = Pager(lambda page: fetch(page)[0], partial(count, distinct=True), size, total)
-        if (rows := pager.rows(whole, variables, first)) is None:
-            raise LakeError(
-                f"{self.name}: the server cuts answers at {size:,} rows, and its pages do not add "
-                f"up to all {total:,}; try again, narrow the query, or raise the server's limit"
-            )
-        return variables, rows
+        if function := volatile_function(text):
+            cause = f"all {total:,} cannot be fetched in pages with {function}(); leave that out"
+        elif rows := pager.rows(asked, variables, first):
+            return variables, rows
+        else:
+            cause = f"its pages do not add up to all {total:,}; try again"
+        raise LakeError(
+            f"{self.name}: the server cuts answers at {size:,} rows, and {cause}, "
+            "narrow the query, or raise the server's limit"
+        )
 
     def update(self, *operations: str) -> None:
         if operations:

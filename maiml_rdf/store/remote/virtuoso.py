@@ -25,7 +25,7 @@ _HIDDEN = (
     "http://localhost:8890/DAV/",
 )
 _DIGITS = "__digits"
-_EXTREME = re.compile(r"(?i)\b(MIN|MAX)\s*\(\s*([?$]\w+)\s*\)\s*AS\s*[?$](\w+)")
+_EXTREME = re.compile(r"(?i)\b(MIN|MAX)\s*\(\s*(?:DISTINCT\s*)?([?$]\w+)\s*\)\s*AS\s*[?$](\w+)")
 _LONG_LINE = 1 << 16
 _NOT_IN_XML = re.compile(rb"(?<!\\)(?:\\\\)*\\(?:[bf]|u00[01]|uFFF[EF])")
 _LARGE_INTEGER = re.compile(rb'"(-?\d{10,18})"\^\^<%sinteger> \.$' % XSD.encode(), re.MULTILINE)

@@ -26,6 +26,7 @@ def with_subqueries_mended(query: str) -> str:
     def mend(subquery: Select) -> Select:
         subquery = _with_every_group(subquery)
         if not subquery.is_sliced:
+            # Groups would undo an order, which the query around may rely on.
             return subquery if subquery.order else _as_groups(subquery, split(query).prologue)
         cause = "Virtuoso can lose rows in a join with a subquery that has LIMIT or OFFSET"
         warn("query", f"{cause}; run the subquery first, and give its rows as VALUES")
@@ -35,7 +36,7 @@ def with_subqueries_mended(query: str) -> str:
 
 
 def _with_every_group(select: Select) -> Select:
-    """Its fast way can lose most groups of a large answer.
+    """Virtuoso's fast way of grouping can lose most groups of a large answer.
 
     It takes the slow way for a distinct aggregate, so one is added in a test that always holds.
     """
@@ -54,13 +55,16 @@ def _as_groups(subquery: Select, prologue: str) -> Select:
 
 
 def _is_slice_ignored(select: Select) -> bool:
-    """As it is over a distinct or grouped subquery, unless there is a sort in between."""
+    """Virtuoso can ignore a slice over a subquery, unless there is a sort in between."""
     has_subquery = list(sparql.keywords(select.body)).count("SELECT") > 1
     return select.is_sliced and has_subquery and not select.order
 
 
 def _with_slice_outside(select: Select) -> Select:
-    """A limit that is never reached keeps the planner from merging the slice into the rest."""
+    """A limit that is never reached keeps the planner from merging the slice into the rest.
+
+    Virtuoso keeps a subquery's order, though SPARQL does not promise that.
+    """
     whole = replace(Select.over(replace(select, offset=0, limit=None)), limit=_NO_LIMIT)
-    limit = _NO_LIMIT - select.offset if select.limit is None else select.limit
+    limit = max(_NO_LIMIT - select.offset, 0) if select.limit is None else select.limit
     return replace(Select.over(whole), offset=select.offset, limit=limit)
