@@ -15,7 +15,7 @@ ORDERED = [
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n LIMIT12OFFSET3",
     "SELECT ?n { ?s :limit ?n } GROUPBY ?n HAVINGBOUND(?n) ORDERBY ?n",
     'SELECT ?温度・limit ("a"@en-limit AS ?x) { ?s :limit ?温度・limit } ORDER BY ?温度・limit',
-    "SELECT ?n (GROUP_CONCAT(STR(?n)) AS ?all) { ?s :limit ?n } GROUP BY ?n ORDER BY (:a・group) ?n",
+    "SELECT ?n (GROUP_CONCAT(STR(?n)) AS ?a) { ?s :limit ?n } GROUP BY ?n ORDER BY (:a・group) ?n",
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n # LIMIT 1\n LIMIT # OFFSET 2\n 9 # OFFSET 3",
     "SELECT ?n { ?s :limit ?n } ORDER BY ?n OFFSET 1 VALUES ?s { :s1 :s2 :s3 }",
     'SELECT ?n { ?s :limit ?n FILTER(STR(?n) != "} LIMIT 1") } ORDER BY ?n',
