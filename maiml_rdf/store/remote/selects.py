@@ -8,9 +8,8 @@ from typing import Self
 
 from maiml_rdf.store.sparql import tokens
 
-_CLAUSE = re.compile(
-    r"(?i)(?<![@-])(?:(GROUP(?!_)|HAVING|ORDER|VALUES)|LIMIT|OFFSET)"
-)  # not @en-limit
+# The look-behind keeps out language tags, such as @en-limit.
+_CLAUSE = re.compile(r"(?i)(?<![@-])(?:(GROUP(?!_)|HAVING|ORDER|VALUES)|LIMIT|OFFSET)")
 _BOUND = re.compile(r"(?i)(LIMIT|OFFSET)\s*(\d+)")
 _COMMENT = re.compile(r"#[^\r\n]*")
 
