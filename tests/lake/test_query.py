@@ -86,6 +86,7 @@ def test_planning_leaves_answers_as_they_are(lake, block, is_rewritten):
         ("SELECT * { ?s ?p ?o } ORDER ?s LIMIT 10", "column 29: `?s`"),
         ("SELECT * { ?s ?p ?o ", "ends too early"),
         ("SELECT * { ?s foaf:name ?o }", "column 15: `foaf:` is not declared"),
+        ("SELECT * { ?s\u3000maiml:key ?o }", "column 12: `?s` is not expected"),
         ("SELECT ?o { ?s ?p ?o } GROUP BY ?s", "variable"),
         ("SELECT * { ?service ?p ?o ?x }", "column 27"),
         ("PREFIX a: <urn:a> DROP ALL", "DROP is an update"),
