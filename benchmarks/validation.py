@@ -15,7 +15,7 @@ import pyshacl
 import rdflib
 
 import maiml_rdf
-from maiml_rdf.base.resources import SHAPES
+from maiml_rdf.base.files import SHAPES
 
 TARGET = 10
 

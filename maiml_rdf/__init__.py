@@ -17,13 +17,13 @@ from maiml_rdf.errors import (
 )
 
 if TYPE_CHECKING:
-    from maiml_rdf.answers.process.pnml import to_pnml
-    from maiml_rdf.answers.process.xes import to_xes
+    from maiml_rdf.export.pnml import to_pnml
+    from maiml_rdf.export.xes import to_xes
     from maiml_rdf.graph.conversion import to_maiml, to_rdf
     from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.lake.sharding import to_shards
-    from maiml_rdf.sources.importing import import_file
+    from maiml_rdf.sources.documents import import_file
     from maiml_rdf.terms.checks import ConflictError
     from maiml_rdf.terms.thesaurus import Thesaurus
     from maiml_rdf.validation.inputs import validate
@@ -54,13 +54,13 @@ _HOMES = {
     "ConflictError": "terms.checks",
     "Lake": "lake.lake",
     "Thesaurus": "terms.thesaurus",
-    "import_file": "sources.importing",
+    "import_file": "sources.documents",
     "serve": "web.serving",
     "to_maiml": "graph.conversion",
-    "to_pnml": "answers.process.pnml",
+    "to_pnml": "export.pnml",
     "to_rdf": "graph.conversion",
     "to_shards": "lake.sharding",
-    "to_xes": "answers.process.xes",
+    "to_xes": "export.xes",
     "validate": "validation.inputs",
     "verify": "integrity.verifying",
 }

@@ -22,16 +22,16 @@ PROMISES = Path(__file__).with_name("public_surface.txt")
 REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"
 RESULT_TYPES = {
     "answers.arrays.model": "Array Arrays",
-    "answers.export.request": "Exported Untranslated",
+    "export.request": "Exported Untranslated",
     "answers.lineage.lineage": "Lineage",
-    "answers.lineage.steps": "Entity Link Operation",
+    "answers.lineage.model": "Entity Link Operation",
     "answers.table.model": "Table",
     "graph.shards": "ShardReport",
     "integrity.checks": "Check",
     "lake.dump.writing": "DumpReport",
     "lake.ingest": "IngestReport",
     "lake.status": "LakeFile",
-    "terms.checks": "Finding",
+    "terms.checks": "ThesaurusFinding",
     "terms.concepts": "Concept",
     "terms.decisions": "Imported",
     "terms.mappings": "Mapping Match",
@@ -94,7 +94,7 @@ def python_surface():
     for module, names in RESULT_TYPES.items():
         for name in names.split():
             kind = getattr(importlib.import_module(f"maiml_rdf.{module}"), name)
-            yield from members(f"{module.partition('.')[0]} {name}", kind)
+            yield from members(name, kind)
 
 
 def commands(command=None, words=()):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from pyoxigraph import QuerySolution
 
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import CONTAINERS
 

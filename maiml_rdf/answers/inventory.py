@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from pyoxigraph import Literal, NamedNode
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, IMPORT
+from maiml_rdf.rdf.labels import label
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.labels import label
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.xml.schema import XES_NAMESPACES

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from maiml_rdf.base.namespaces import THESAURUS_GRAPH
 from maiml_rdf.base.wording import did_you_mean
 from maiml_rdf.errors import InputError
+from maiml_rdf.rdf.sparql import iri, literal
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri, literal
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, expand, local_name
-from maiml_rdf.terms.quantities import known_units
 from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.units.kinds import known_units
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri
 
 
 @dataclass(frozen=True)

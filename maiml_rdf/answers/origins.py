@@ -1,6 +1,6 @@
 """On what and when each document of a lake was made."""
 
-from maiml_rdf.importers.times import UNDATED
+from maiml_rdf.authoring.times import UNDATED
 from maiml_rdf.store.backend import Snapshot
 
 

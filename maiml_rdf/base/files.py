@@ -1,4 +1,4 @@
-"""Reading a file within the size limit, and writing one whole or not at all."""
+"""Reading a file within the size limit, writing one whole or not at all, and the shipped files."""
 
 import os
 import uuid
@@ -56,3 +56,11 @@ def write_whole(path: Path) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+_PACKAGE = Path(__file__).parent.parent
+# The wheel carries the folders inside the package; a checkout keeps them beside it.
+_HOME = _PACKAGE if (_PACKAGE / "ontology").is_dir() else _PACKAGE.parent
+
+ONTOLOGY = _HOME / "ontology"
+SHAPES = _HOME / "shapes"

@@ -1,8 +1,9 @@
-"""The choices that shape how a file becomes a graph."""
+"""The choices that shape how a file becomes a graph, and arguments that may be one or several."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -45,3 +46,12 @@ class Options:
         """The keyword arguments that are not at their defaults."""
         settings = ((name, getattr(self, name)) for name in OptionKeywords.__annotations__)
         return {name: value for name, value in settings if value != getattr(Options, name)}
+
+
+Location: TypeAlias = str | os.PathLike[str]
+Locations: TypeAlias = Location | Iterable[Location]
+
+
+def flat(*arguments: Locations) -> list[Location]:
+    groups = ([each] if isinstance(each, str | os.PathLike) else each for each in arguments)
+    return [location for group in groups for location in group]

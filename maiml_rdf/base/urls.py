@@ -1,6 +1,12 @@
-"""Telling URLs from paths, and showing them without their secrets."""
+"""Telling URLs from paths, showing them without their secrets, and opening them through fsspec."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from maiml_rdf.base.extras import require
+from maiml_rdf.errors import InputError, MaimlError
 
 _SCHEME = re.compile(r"(?:\w+::)*[A-Za-z][\w+.-]+://")
 _NEXT_LINK = re.compile(r"::(?=\w+(?:://|::))")
@@ -16,3 +22,25 @@ def shown(url: str) -> str:
     """``url`` without a user and password, and without the parameters that may hold a key."""
     links = _NEXT_LINK.split(url)  # fsspec chains an archive to the place that holds it
     return "::".join(_PARAMETERS.sub(r"\1", _LOGIN.sub("", link)) for link in links)
+
+
+def file_system(url: str) -> tuple[Any, str]:
+    """The fsspec file system of ``url``, and the path in it."""
+    fsspec = require("fsspec", extra="cluster", purpose="a URL for a path")
+    with explaining(url, "cannot be opened"):
+        system, path = fsspec.core.url_to_fs(url)
+    return system, path
+
+
+@contextmanager
+def explaining(url: str, failure: str) -> Iterator[None]:
+    """Each file system raises errors of its own, and some of them quote the whole URL."""
+    try:
+        yield
+    except MaimlError:
+        raise
+    except FileNotFoundError:
+        raise InputError(shown(url), f"{failure}: no such file or folder") from None
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        raise InputError(shown(url), f"{failure}: {' '.join(map(shown, cause.split()))}") from None

@@ -53,7 +53,7 @@ def to_rdf(
 ) -> None:
     """Convert MaiML, or any format that `import` reads, to RDF."""
     from maiml_rdf.graph.batches import convert_all
-    from maiml_rdf.graph.syntaxes import syntax_by_name, write_nquads_as
+    from maiml_rdf.rdf.syntaxes import syntax_by_name, write_nquads_as
 
     if shards or as_lake:
         if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
@@ -122,16 +122,14 @@ def to_maiml(
 
     If the RDF holds several files' graphs, OUT is a folder.
     """
-    from maiml_rdf.graph.backward import files_of, only_file, rebuild
-    from maiml_rdf.graph.index import Term
-    from maiml_rdf.graph.revising import revision
-    from maiml_rdf.graph.syntaxes import read_index
+    from maiml_rdf.graph.write.rebuilding import files_of, only_file, rebuild, revision
+    from maiml_rdf.graph.write.stated import RdfTerm, read_index
 
     refuse_overwriting(output, [graph_file, parent])
     source, data = shared.read_argument(graph_file)
     index = read_index(data, source, format)
 
-    def maiml_of(file: Term) -> bytes:
+    def maiml_of(file: RdfTerm) -> bytes:
         return revision(index, file, parent) if revise or parent else rebuild(index, file).data
 
     if output and (output.is_dir() or (len(index.files) > 1 and not output.suffix)):

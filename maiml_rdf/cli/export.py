@@ -21,7 +21,7 @@ from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError
 
 if TYPE_CHECKING:
-    from maiml_rdf.answers.export.request import Exported
+    from maiml_rdf.export.request import Exported
 
 _NAMES_SHOWN = 6
 
@@ -78,8 +78,8 @@ def export(
     An unchanged document keeps its canonical XML and its signature. A changed one is a revision,
     with a new UUID and its source as its parent.
     """
-    from maiml_rdf.answers.export import exporting
-    from maiml_rdf.answers.export.request import Request
+    from maiml_rdf.export import exporting
+    from maiml_rdf.export.request import Request
 
     request = Request(
         where=None if where is None else read_query(where, options.encoding)[0],

@@ -17,7 +17,7 @@ def import_(options: Options, file: shared.OneFile, output: shared.Output = None
 
     The format is told by content. The other commands take these files as they are.
     """
-    from maiml_rdf.sources.importing import import_file
+    from maiml_rdf.sources.documents import import_file
 
     maiml = import_file(shared.path_or_stdin(file), **options.chosen())
     if output is not None and _is_input(output, Path(file)):

@@ -60,7 +60,7 @@ def status(
 ) -> None:
     """Count a lake's files and documents, by vendor."""
     from maiml_rdf.lake.status import documents_by_vendor, list_files
-    from maiml_rdf.store.labels import short_iri
+    from maiml_rdf.rdf.labels import short_iri
 
     with opened(lake) as repository:
         held = list_files(repository.backend.snapshot())

@@ -54,7 +54,7 @@ def lineage(
 @parses_files
 def to_pnml(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
     """Write a document's Petri nets as PNML."""
-    from maiml_rdf.answers.process import pnml
+    from maiml_rdf.export import pnml
 
     refuse_overwriting(output, [file])
     emit(pnml.to_pnml(shared.path_or_stdin(file), **options.chosen()), output)
@@ -64,7 +64,7 @@ def to_pnml(options: Options, file: shared.OneFile, output: shared.Output = None
 @parses_files
 def to_xes(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
     """Write a document's event log as XES."""
-    from maiml_rdf.answers.process import xes
+    from maiml_rdf.export import xes
 
     refuse_overwriting(output, [file])
     emit(xes.to_xes(shared.path_or_stdin(file), **options.chosen()), output)

@@ -20,7 +20,7 @@ from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError, QueryError
 
 if TYPE_CHECKING:
-    from maiml_rdf.store.backend import Answer
+    from maiml_rdf.rdf.serialising import Answer
 
 
 class AnswerFormat(StrEnum):
@@ -62,7 +62,7 @@ def query(
     The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt, quantitykind and unit need no
     declaration.
     """
-    from maiml_rdf.store.serialising import evaluating
+    from maiml_rdf.rdf.serialising import evaluating
 
     text, file = read_query(sparql, options.encoding)
     refuse_overwriting(output, [file, *(paths or ())])
@@ -92,8 +92,8 @@ def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | N
 def _write(answer: "Answer", format: str | None, stream: IO[bytes]) -> None:
     from pyoxigraph import QueryBoolean, QuerySolutions
 
-    from maiml_rdf.store.labels import label
-    from maiml_rdf.store.serialising import write_answer
+    from maiml_rdf.rdf.labels import label
+    from maiml_rdf.rdf.serialising import write_answer
 
     if not isinstance(answer, QueryBoolean | QuerySolutions):
         if format == "table":

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from maiml_rdf.validation.report import Report
 
 
-class Format(StrEnum):
+class ValidationFormat(StrEnum):
     text = "text"
     json = "json"
     turtle = "turtle"
@@ -48,7 +48,7 @@ def validate(
     ] = None,
     thesaurus: shared.ThesaurusFolder = None,
     format: Annotated[
-        Format | None,
+        ValidationFormat | None,
         typer.Option(
             help="turtle, or ttl, is the SHACL report. Default: by OUT's extension, else text."
         ),
@@ -86,12 +86,16 @@ def validate(
             from maiml_rdf.lake.validating import validate_lake
 
             report = validate_lake(repository, (), shapes or (), engine.value)
-    emit(_written(report, format or format_for(output, Format.text), each) + "\n", output)
+    emit(_written(report, format or format_for(output, ValidationFormat.text), each) + "\n", output)
     if not report.conforms:
         raise typer.Exit(FINDINGS)
 
 
-def _written(report: "Report", format: Format, each: bool) -> str:
-    if format in (Format.turtle, Format.ttl):
+def _written(report: "Report", format: ValidationFormat, each: bool) -> str:
+    if format in (ValidationFormat.turtle, ValidationFormat.ttl):
         return report.to_graph().serialize(format="turtle").rstrip()
-    return report.to_json() if format is Format.json else printable(report.to_text(each=each))
+    return (
+        report.to_json()
+        if format is ValidationFormat.json
+        else printable(report.to_text(each=each))
+    )

@@ -10,7 +10,7 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.errors import InputError, is_passed_over, warn
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Source, read_documents
 
@@ -25,7 +25,7 @@ def convert_all(
     convert = partial(convert_file, options=options)
     outcomes = chain(
         [_convert(stream, options)] if stream else [],
-        in_order(convert, find_files(paths), Candidate.weight, scheduler),
+        in_order(convert, find_files(paths), SourceCandidate.weight, scheduler),
     )
     seen: set[str] = set()
     for outcome in outcomes:
@@ -36,7 +36,7 @@ def convert_all(
             seen.update(outcome)
 
 
-def convert_file(candidate: Candidate, options: Options) -> dict[str, bytes] | InputError:
+def convert_file(candidate: SourceCandidate, options: Options) -> dict[str, bytes] | InputError:
     """The N-Quads of each of its graphs."""
     try:
         with candidate.local() as path:

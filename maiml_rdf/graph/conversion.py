@@ -10,13 +10,12 @@ from pyoxigraph import RdfFormat
 from maiml_rdf.base.files import read_file, read_stream
 from maiml_rdf.base.options import OptionKeywords, Options
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.graph.index import GraphIndex
-from maiml_rdf.graph.long_literals import parse_quads
-from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
-from maiml_rdf.graph.revising import revision
-from maiml_rdf.graph.syntaxes import SYNTAXES, read_index
+from maiml_rdf.graph.write.rebuilding import only_file, rebuild, revision
+from maiml_rdf.graph.write.stated import GraphIndex, read_index
+from maiml_rdf.rdf.long_literals import parse_quads
+from maiml_rdf.rdf.rdflib_edge import to_rdflib_graph, triples_of
+from maiml_rdf.rdf.syntaxes import SYNTAXES
 from maiml_rdf.sources.documents import Source, read_document, source_name
 
 

@@ -14,6 +14,7 @@ from collections.abc import Iterable
 from typing import Any, TypedDict, cast
 
 from maiml_rdf.graph.lists import Chunks
+from maiml_rdf.xml.parsing import Element
 
 END = "end"
 """The label of the end tag."""
@@ -119,3 +120,21 @@ def _fits(content: Any, form: Any) -> bool:
     if isinstance(form, tuple):
         return len(content) == len(form) and all(map(_fits, content, form))
     return all(_fits(item, form[0]) for item in content)
+
+
+class Indentation(dict[int, str]):
+    """By depth."""
+
+    def __init__(self, newline: str, step: str) -> None:
+        self.newline, self.step = newline, step
+
+    @classmethod
+    def of(cls, root: Element) -> "Indentation":
+        """As the root's first child has it."""
+        gap = root.text or ""
+        is_indented = "\n" in gap and not gap.strip(" \t\n")
+        return cls("\n", gap.rpartition("\n")[2]) if is_indented else cls("", "")
+
+    def __missing__(self, depth: int) -> str:
+        self[depth] = self.newline + self.step * depth
+        return self[depth]

@@ -3,16 +3,74 @@
 import gzip
 import json
 import re
+import tempfile
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from pathlib import Path
+from typing import IO, NamedTuple, TypeAlias
 
+from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.parallel import in_batches, in_order
+from maiml_rdf.base.urls import explaining, file_system, is_url, shown
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.shard_folder import ShardFolder
-from maiml_rdf.sources.candidates import Candidate, weight_of
+from maiml_rdf.sources.candidates import SourceCandidate, weight_of
+
+
+class ShardFolder:
+    def __init__(self, location: str) -> None:
+        self.name = location
+        self._path = Path(location).absolute()
+
+    def names(self) -> list[str]:
+        return [entry.name for entry in self._path.iterdir()] if self._path.exists() else []
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[IO[bytes]]:
+        """The file appears whole or not at all. A killed process may leave a ``.part`` file."""
+        with write_whole(self._path / name) as stream:
+            yield stream
+
+    def remove(self, name: str) -> None:
+        (self._path / name).unlink(missing_ok=True)
+
+
+class _UrlFolder(ShardFolder):
+    def __init__(self, url: str) -> None:
+        self.name = shown(url)
+        self._url = url
+
+    def names(self) -> list[str]:
+        system, folder = file_system(self._url)
+        with explaining(self._url, "cannot be listed"):
+            system.invalidate_cache()
+            paths = system.ls(folder, detail=False) if system.exists(folder) else []
+        return [path.rstrip("/").rpartition("/")[2] for path in paths]
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[IO[bytes]]:
+        system, folder = file_system(self._url)
+        with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:
+            with (local := Path(scratch, name)).open("wb") as stream:
+                yield stream
+            draft = f"{folder}/.{uuid.uuid4().hex}.part"
+            with explaining(self._url, "cannot be written"):
+                system.makedirs(folder, exist_ok=True)
+                system.put_file(str(local), draft)
+                system.mv(draft, f"{folder}/{name}")
+
+    def remove(self, name: str) -> None:
+        system, folder = file_system(self._url)
+        with explaining(self._url, "cannot be written"):
+            system.rm_file(f"{folder}/{name}")
+
+
+def shard_folder(location: str) -> ShardFolder:
+    return _UrlFolder(location) if is_url(location) else ShardFolder(location)
+
 
 FORMAT_VERSION = 1
 _MANIFEST = "shards.json"
@@ -21,7 +79,7 @@ _SHARDS_WANTED = 64
 _LEAST_BYTES, _MOST_BYTES = 1 << 20, 32 << 20  # of XML in one shard
 _COMPRESSION = 3
 
-Conversion: TypeAlias = Callable[[Candidate], dict[str, bytes] | InputError]
+Conversion: TypeAlias = Callable[[SourceCandidate], dict[str, bytes] | InputError]
 """Gives a file's N-Quads in named pieces. A shard has each piece once."""
 
 
@@ -36,14 +94,14 @@ class ShardReport:
 
 class _Shard(NamedTuple):
     name: str
-    candidates: list[Candidate]
+    candidates: list[SourceCandidate]
 
     def weight(self) -> int:
         return weight_of(self.candidates)
 
 
 def write_shards(
-    candidates: Sequence[Candidate],
+    candidates: Sequence[SourceCandidate],
     convert: Conversion,
     folder: ShardFolder,
     scheduler: str | None = None,
@@ -54,7 +112,7 @@ def write_shards(
     The division depends on the files alone, so a shard that is written twice is the same shard.
     """
     most = min(max(weight_of(candidates) // _SHARDS_WANTED, _LEAST_BYTES), _MOST_BYTES)
-    batches = in_batches(candidates, Candidate.weight, most)
+    batches = in_batches(candidates, SourceCandidate.weight, most)
     shards = [_Shard(_name(number), batch) for number, batch in enumerate(batches, 1)]
     if shards and _MANIFEST in folder.names():
         folder.remove(_MANIFEST)

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from lxml import etree
 
+from maiml_rdf.authoring.origin import Importer, SourceFile
 from maiml_rdf.base.limits import DEPTH, allow_for_depth
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.importers.source import Importer, SourceFile
 from maiml_rdf.xml.parsing import Element
 
 ENTRY_POINT_GROUP = "maiml_rdf.importers"
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedDocument:
     format_name: str
     maiml: bytes
     companions: tuple[Path, ...]
@@ -47,9 +47,9 @@ def installed_importers() -> tuple[Importer, ...]:
     return tuple(found)
 
 
-def convert(file: SourceFile, options: Options) -> Imported | None:
+def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
     """``file`` as MaiML, or None if no importer knows it."""
-    from maiml_rdf.importers.builder import build_maiml
+    from maiml_rdf.authoring.document import build_maiml
 
     importer = next((each for each in installed_importers() if each.recognises(file)), None)
     if importer is None:
@@ -61,7 +61,7 @@ def convert(file: SourceFile, options: Options) -> Imported | None:
         maiml, companions = build_maiml(importer.read(file), file, importer, options)
     except RecursionError:
         raise InputError(file.name, "its elements are nested too deeply to import") from None
-    return Imported(importer.name, maiml, companions)
+    return ImportedDocument(importer.name, maiml, companions)
 
 
 def _check_depth(root: Element, source: str) -> None:

@@ -1,14 +1,11 @@
-"""The file that an importer is given, and the description of an importer."""
+"""The XML that an importer reads, and the other half of a pair of files."""
 
-import hashlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
+from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.base.files import unreadable
 from maiml_rdf.base.limits import Limit
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.importers.model import Record
 from maiml_rdf.xml.parsing import Element
 
 IMPORTED_VALUES = Limit(
@@ -19,28 +16,7 @@ GENERATED_VALUES = Limit(
 )
 
 
-@dataclass(frozen=True)
-class SourceFile:
-    name: str
-    """What messages call it."""
-    data: bytes
-    root: Element | None
-    """None if the file is not XML."""
-    path: Path | None
-    """None if it came as bytes or a stream."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Importer:
-    name: str
-    """The format's name, for people."""
-    prefix: str
-    namespace: str
-    """The IRI that all its keys begin with."""
-    suffixes: tuple[str, ...]
-    """Endings, in lower case, of the files to look at in a folder."""
-    recognises: Callable[[SourceFile], bool]
-    read: Callable[[SourceFile], Record]
+BINARY_SUFFIX = ".hmsa"
 
 
 class XmlSource:
@@ -81,18 +57,18 @@ class XmlSource:
         return int(digits)
 
 
-def blocks(path: Path) -> Iterator[bytes]:
-    """A file of any size, a little at a time."""
+def other_half(path: Path, suffix: str) -> Path:
+    """The file beside ``path`` with the same stem and ``suffix``, in any letter case."""
+    expected = path.with_suffix(suffix)
+    if expected.is_file():
+        return expected
     try:
-        with path.open("rb") as stream:
-            while block := stream.read(1 << 20):
-                yield block
+        alike = [
+            each for each in path.parent.iterdir() if each.name.lower() == expected.name.lower()
+        ]
     except OSError as error:
-        raise unreadable(str(path), error) from None
-
-
-def digest(path: Path, algorithm: str) -> bytes:
-    state = hashlib.new(algorithm, usedforsecurity=False)
-    for block in blocks(path):
-        state.update(block)
-    return state.digest()
+        raise unreadable(str(path.parent), error) from None
+    if len(alike) == 1 and alike[0].is_file():
+        return alike[0]
+    cause = f"its partner file {expected.name} is missing; HMSA needs both halves in one folder"
+    raise InputError(str(path), cause)

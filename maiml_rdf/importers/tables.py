@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from maiml_rdf.importers.model import Column, Item, Property, ValueType
+from maiml_rdf.authoring.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
 

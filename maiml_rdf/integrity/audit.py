@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from maiml_rdf.base.arguments import Locations
+from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
 from maiml_rdf.integrity.checks import Check, Kind, Status, Verdict

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.extras import require
+from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.integrity.checks import Status, Verdict
 from maiml_rdf.xml.citations import WHOLE_DOCUMENT

@@ -6,10 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import IO, cast
 
-from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import FILE
-from maiml_rdf.base.options import Options
+from maiml_rdf.base.options import Locations, Options, flat
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, is_passed_over
 from maiml_rdf.graph.naming import graph_name

@@ -11,11 +11,11 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, is_passed_over, warn
-from maiml_rdf.lake.deliveries import Delivery, Order, deliver
 from maiml_rdf.lake.dump.restoring import Restoration, restorations, restore
 from maiml_rdf.lake.dump.unpacking import Unpacked
-from maiml_rdf.sources.candidates import Candidate
-from maiml_rdf.store.backend import Draft
+from maiml_rdf.lake.receiving import Conversion, Order, deliver
+from maiml_rdf.sources.candidates import SourceCandidate
+from maiml_rdf.store.backend import Transaction
 from maiml_rdf.store.catalogue import Catalogue, Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
 
@@ -47,14 +47,14 @@ class IngestReport:
 class Ledger:
     """Keeps a draft's graphs, receipts and attachments in step."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Transaction) -> None:
         self.catalogue = Catalogue(read_receipts(draft.snapshot()))
         self._draft = draft
         self._graphs: dict[str, bytes] = {}
         self._bytes = 0
         self._first_size_class = self._size_class()
 
-    def enter(self, path: str, delivery: Delivery) -> None:
+    def enter(self, path: str, delivery: Conversion) -> None:
         """Make ``delivery`` what the file at ``path`` gives."""
         catalogue = self.catalogue
         for sha256, content in delivery.attachments.items():
@@ -116,13 +116,13 @@ def _has_moved(old: Receipt, new: Receipt) -> bool:
     )
 
 
-def _fulfil(order: Order) -> Delivery | InputError:
+def _fulfil(order: Order) -> Conversion | InputError:
     return restore(order) if isinstance(order, Restoration) else deliver(order)
 
 
 def ingest(
-    draft: Draft,
-    candidates: Sequence[Candidate],
+    draft: Transaction,
+    candidates: Sequence[SourceCandidate],
     options: Options,
     *,
     dumps: Sequence[Unpacked] = (),
@@ -149,11 +149,11 @@ def ingest(
     refused = []
     outcomes = in_order(_fulfil, orders, lambda order: order.candidate.weight(), scheduler)
     for done, (order, outcome) in enumerate(zip(orders, outcomes, strict=True), 1):
-        for nquads in outcome.graphs.values() if isinstance(outcome, Delivery) else ():
+        for nquads in outcome.graphs.values() if isinstance(outcome, Conversion) else ():
             if cause := draft.objection(nquads):
                 outcome = InputError(order.candidate.name, cause)
         before = ledger.catalogue.at(order.path)
-        if isinstance(outcome, Delivery):
+        if isinstance(outcome, Conversion):
             is_same = _contents(before) == _contents(outcome.receipts)
             fates["unchanged" if is_same else "replaced" if before else "added"] += 1
             ledger.enter(order.path, outcome)
@@ -169,7 +169,7 @@ def ingest(
     return IngestReport(**fates, refused=tuple(refused))
 
 
-def remove(draft: Draft, names: Iterable[str | os.PathLike[str]]) -> list[str]:
+def remove(draft: Transaction, names: Iterable[str | os.PathLike[str]]) -> list[str]:
     """Take out the files with these names, all or none. Returns their paths."""
     ledger = Ledger(draft)
     receipts = [receipt for name in names for receipt in receipts_named(ledger.catalogue, name)]

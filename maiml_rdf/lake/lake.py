@@ -4,8 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
-from maiml_rdf.base.arguments import Location, Locations, flat
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
 from maiml_rdf.errors import MaimlWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport
 from maiml_rdf.lake.repository import Repository
@@ -18,9 +17,9 @@ if TYPE_CHECKING:
     from rdflib.query import Result
 
     from maiml_rdf.answers.arrays import Arrays
-    from maiml_rdf.answers.export.request import Exported
     from maiml_rdf.answers.lineage.lineage import Lineage
     from maiml_rdf.answers.table import Table
+    from maiml_rdf.export.request import Exported
     from maiml_rdf.integrity.checks import Check
     from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.validation.engines import EngineName
@@ -83,7 +82,7 @@ class Lake:
 
     def query(self, sparql: str, *, allow_service: bool = False) -> "Result":
         """The whole answer, in memory. Raises `QueryError`, which points at a syntax error."""
-        from maiml_rdf.store.results import to_rdflib_result
+        from maiml_rdf.rdf.rdflib_edge import to_rdflib_result
 
         snapshot = self._repository.snapshot()
         return to_rdflib_result(snapshot.query(sparql, allow_service=allow_service))
@@ -108,8 +107,8 @@ class Lake:
         terms; ``convert_units`` goes to SI or that vendor's units, and ``units`` gives a unit by
         concept. A changed document is a revision. No file in a folder is replaced.
         """
-        from maiml_rdf.answers.export.exporting import export
-        from maiml_rdf.answers.export.request import Request
+        from maiml_rdf.export.exporting import export
+        from maiml_rdf.export.request import Request
 
         request = Request(
             where=where,

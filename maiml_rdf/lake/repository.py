@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maiml_rdf.answers.inventory import list_terms
-from maiml_rdf.base.arguments import Location
-from maiml_rdf.base.options import Options
+from maiml_rdf.base.options import Location, Options
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, LakeBusyError
 from maiml_rdf.lake import ingest, vocabulary

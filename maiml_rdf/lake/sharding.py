@@ -6,21 +6,19 @@ from contextlib import closing
 from functools import partial
 from typing import Unpack
 
-from maiml_rdf.base.arguments import Location, Locations, flat
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
 from maiml_rdf.base.urls import shown
 from maiml_rdf.errors import InputError, is_passed_over, warn, warn_of_refusals
 from maiml_rdf.graph.batches import convert_file
-from maiml_rdf.graph.shard_folder import shard_folder
-from maiml_rdf.graph.shards import ShardReport, write_shards
-from maiml_rdf.lake.deliveries import Order, deliver
+from maiml_rdf.graph.shards import ShardReport, shard_folder, write_shards
+from maiml_rdf.lake.receiving import Order, deliver
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.rdf.serialising import nquads_in
+from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.remote import attachments
 from maiml_rdf.store.remote.layout import MARKER
-from maiml_rdf.store.serialising import nquads_in
 
 
 def to_shards(
@@ -56,7 +54,7 @@ def _empty_lake() -> bytes:
     return MARKER + b"".join(sorted(nquads.splitlines(keepends=True)))
 
 
-def _as_in_a_lake(candidate: Candidate, options: Options) -> dict[str, bytes] | InputError:
+def _as_in_a_lake(candidate: SourceCandidate, options: Options) -> dict[str, bytes] | InputError:
     path = candidate.identity()
     delivery = deliver(Order(candidate, path, [], options, strict=False, attachments=None))
     if isinstance(delivery, InputError) and is_passed_over(delivery, expected=candidate.expected):

@@ -14,7 +14,7 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.errors import LakeError, warn
 from maiml_rdf.lake.vocabulary import bring_in_step, is_in_step
-from maiml_rdf.store.backend import Draft, Snapshot
+from maiml_rdf.store.backend import Snapshot, Transaction
 from maiml_rdf.store.remote.backend import RemoteBackend
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.terms import drafts
@@ -53,7 +53,7 @@ class SharedThesaurus(LakeThesaurus):
             return super()._contents()
 
     @contextmanager
-    def _drafting(self, terms: Sequence[Term], *, force: bool) -> Iterator[drafts.Draft]:
+    def _drafting(self, terms: Sequence[Term], *, force: bool) -> Iterator[drafts.ThesaurusEdit]:
         with (
             self._backend.writing() as draft,
             self.changing(draft),
@@ -62,7 +62,7 @@ class SharedThesaurus(LakeThesaurus):
             yield decision
 
     @contextmanager
-    def changing(self, draft: Draft) -> Iterator[None]:
+    def changing(self, draft: Transaction) -> Iterator[None]:
         """What the block does to the folder is published, with all that follows from it."""
         with self._using_copy:
             self._fetch()

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from pyoxigraph import RdfFormat, serialize
 
-from maiml_rdf.base.arguments import Location, Locations
-from maiml_rdf.base.options import Options
+from maiml_rdf.base.options import Location, Locations, Options
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.lake.repository import Repository

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import IO
 
-from maiml_rdf.base.arguments import Locations
 from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
 from maiml_rdf.integrity.audit import Audit, Fingerprints

@@ -8,16 +8,16 @@ from functools import cache
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, parse
 
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.base.options import Options
-from maiml_rdf.base.resources import ONTOLOGY
 from maiml_rdf.graph.forward import to_graph
+from maiml_rdf.rdf.serialising import nquads_in
+from maiml_rdf.rdf.sparql import literal
 from maiml_rdf.sources.documents import Document
-from maiml_rdf.store.backend import Draft, Snapshot
+from maiml_rdf.store.backend import Snapshot, Transaction
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.documents import rebuild_document
-from maiml_rdf.store.serialising import nquads_in
-from maiml_rdf.store.sparql import literal
 from maiml_rdf.terms.thesaurus import Thesaurus, fingerprint_of, triples_of
 
 _STATE = NamedNode(f"{MAIML}vocabularyState")
@@ -36,7 +36,7 @@ def is_in_step(snapshot: Snapshot, thesaurus: Thesaurus) -> bool:
     return _stored_state(snapshot).fingerprint == _fingerprint(thesaurus)
 
 
-def bring_in_step(draft: Draft, thesaurus: Thesaurus) -> Mapping[str, str]:
+def bring_in_step(draft: Transaction, thesaurus: Thesaurus) -> Mapping[str, str]:
     """Returns the taught unit spellings that now hold in every document."""
     before, fingerprint = _stored_state(draft.snapshot()), _fingerprint(thesaurus)
     if before.fingerprint == fingerprint:
@@ -88,7 +88,7 @@ def _graphs_using(snapshot: Snapshot, spellings: set[str]) -> list[str]:
     )
 
 
-def _derive_again(draft: Draft, graphs: list[str], spellings: Mapping[str, str]) -> None:
+def _derive_again(draft: Transaction, graphs: list[str], spellings: Mapping[str, str]) -> None:
     """From the store's own triples: the files need not be there any more."""
     for start in range(0, len(graphs), _GRAPHS_AT_ONCE):
         snapshot, fresh = draft.snapshot(), {}

@@ -23,7 +23,7 @@ def stamps(paths: Iterable[str]) -> Stamps:
 
 
 @dataclass(frozen=True)
-class Candidate:
+class SourceCandidate:
     name: str
     """What messages call it: the path as the user would write it."""
     expected: bool
@@ -63,5 +63,5 @@ class Candidate:
             return 0
 
 
-def weight_of(candidates: Iterable[Candidate]) -> int:
-    return sum(map(Candidate.weight, candidates))
+def weight_of(candidates: Iterable[SourceCandidate]) -> int:
+    return sum(map(SourceCandidate.weight, candidates))

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.importers.pairs import BINARY_SUFFIX
 from maiml_rdf.importers.registry import installed_importers
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.importers.source import BINARY_SUFFIX
+from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 
 LAKE_MARKER = "lake.json"
@@ -16,18 +16,18 @@ _SUFFIXES = (*MAIML_SUFFIXES, ".xml", ".zip")
 _MAIML_ENDINGS = (*MAIML_SUFFIXES, *(f"{suffix}.zip" for suffix in MAIML_SUFFIXES))
 
 
-def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
+def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[SourceCandidate]:
     """The files named, and those under the folders named, each once and in a stable order."""
-    found: dict[Path | str, Candidate] = {}
+    found: dict[Path | str, SourceCandidate] = {}
     for named in paths:
         if is_url(named):
             found |= {each.name: each for each in _at_url(os.fspath(named))}
         elif (path := Path(named)).is_dir():
             for file in _walk(path):
                 expected = file.name.lower().endswith(_MAIML_ENDINGS)
-                found.setdefault(file.absolute(), Candidate(str(file), expected))
+                found.setdefault(file.absolute(), SourceCandidate(str(file), expected))
         elif os.path.lexists(path):
-            found[path.absolute()] = Candidate(str(path), expected=True)
+            found[path.absolute()] = SourceCandidate(str(path), expected=True)
         else:
             raise InputError(str(path), "no such file or folder")
     return [each for path, each in found.items() if not _is_second_half(path, found)]
@@ -55,7 +55,7 @@ def _walk(top: Path) -> Iterator[Path]:
         yield from (Path(folder, name) for name in sorted(names) if _is_worth_reading(name))
 
 
-def _at_url(url: str) -> Iterator[Candidate]:
+def _at_url(url: str) -> Iterator[SourceCandidate]:
     from maiml_rdf.sources.urls import Listing
 
     listing = Listing(url)

@@ -3,14 +3,14 @@
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, TypeAlias, Unpack
 
 from maiml_rdf.base.files import read_file, read_stream, unreadable
-from maiml_rdf.base.options import Options
+from maiml_rdf.base.options import Options, ParsingKeywords
 from maiml_rdf.errors import InputError, NotADocumentError
 from maiml_rdf.importers import SourceFile
-from maiml_rdf.importers.pairs import BINARY_SUFFIX, other_half
 from maiml_rdf.importers.registry import convert, installed_importers
+from maiml_rdf.importers.source import BINARY_SUFFIX, other_half
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES, ZIP_MAGIC, Bundle
 from maiml_rdf.xml.parsing import Element, local_name, parse_xml
 
@@ -143,3 +143,16 @@ def _read_bundle(archive: Path | bytes, name: str, options: Options) -> list[Doc
         Document(f"{name}/{member}", root, data, member, attachments)
         for member, (root, data) in parsed.items()
     ]
+
+
+def import_file(source: Source, **options: Unpack[ParsingKeywords]) -> bytes:
+    """The MaiML, in UTF-8, of an AnIML, HMSA, ChemStation XML or CMLSpect file.
+
+    ``source`` is a path, bytes or a binary stream; HMSA, being a pair of files, needs a path.
+    ``timezone``, ``operator`` and ``date_order`` apply only where the file leaves them open.
+    Raises `InputError` if the file is of no known format or cannot be read without guessing.
+    """
+    document = read_document(source, Options(**options))
+    if document.imported_from is None:
+        raise InputError(source_name(source), "is MaiML already, and needs no import")
+    return document.data

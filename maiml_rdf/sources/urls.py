@@ -12,11 +12,10 @@ from pathlib import Path, PurePosixPath
 from shutil import copyfileobj
 from typing import Any, NamedTuple
 
-from maiml_rdf.base.filesystems import explaining, file_system
 from maiml_rdf.base.limits import BUNDLE_BYTES
-from maiml_rdf.base.urls import shown
-from maiml_rdf.importers.pairs import BINARY_SUFFIX
-from maiml_rdf.sources.candidates import Candidate, Stamps
+from maiml_rdf.base.urls import explaining, file_system, shown
+from maiml_rdf.importers.source import BINARY_SUFFIX
+from maiml_rdf.sources.candidates import SourceCandidate, Stamps
 
 _PARTNERS = {".xml": BINARY_SUFFIX, BINARY_SUFFIX: ".xml"}
 _VERSION_KEYS = {"etag", "mtime", "lastmodified", "last_modified", "updated", "generation", "crc"}
@@ -32,7 +31,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class UrlCandidate(Candidate):
+class UrlCandidate(SourceCandidate):
     url: str = field(repr=False)
     """As the user gave it: it opens the file system, and may hold a login."""
     entries: tuple[Entry, ...] = field(repr=False)
@@ -92,7 +91,7 @@ class Listing:
         """The folders that lead to it from the top, and its name."""
         return PurePosixPath(entry.path.removeprefix(self._top).lstrip("/")).parts
 
-    def candidate(self, entry: Entry, *, expected: bool) -> Candidate:
+    def candidate(self, entry: Entry, *, expected: bool) -> SourceCandidate:
         stem, dot, extension = entry.path.rpartition(".")
         other = _PARTNERS.get(dot + extension.lower())
         partners = [

@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
-from pyoxigraph import Quad, QueryBoolean, QuerySolution, QuerySolutions, Triple
+from pyoxigraph import Quad, QuerySolution, QuerySolutions, Triple
 
-Answer: TypeAlias = QuerySolutions | QueryBoolean | Iterator[Triple]
+from maiml_rdf.rdf.serialising import Answer
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Snapshot(ABC):
         return map(self.select, texts)
 
 
-class Draft(ABC):
+class Transaction(ABC):
     """Changes to a store. What is not yet published may be lost, but never half of a graph."""
 
     attachments: Path
@@ -97,10 +96,10 @@ class Backend(ABC):
         """What was last published."""
 
     @abstractmethod
-    def writing(self) -> AbstractContextManager[Draft]:
+    def writing(self) -> AbstractContextManager[Transaction]:
         """Makes the lake if need be. Raises `LakeBusyError` if another process is writing."""
 
-    def refreshing(self) -> AbstractContextManager[Draft]:
+    def refreshing(self) -> AbstractContextManager[Transaction]:
         """For a reader that must update derived graphs: its next snapshot has the changes."""
         return self.writing()
 

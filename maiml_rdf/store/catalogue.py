@@ -12,8 +12,8 @@ from pyoxigraph import Literal, NamedNode, Triple
 from maiml_rdf.base.decoding import readable
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML
 from maiml_rdf.base.urls import is_url
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri
 
 RECEIPT = NamedNode(f"{MAIML}receipt")
 

@@ -9,8 +9,8 @@ from pyoxigraph import NamedNode
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.urls import is_url, shown
 from maiml_rdf.errors import InputError, LakeError
-from maiml_rdf.graph.backward import Rebuilt, rebuild
-from maiml_rdf.graph.index import GraphIndex
+from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
+from maiml_rdf.graph.write.stated import GraphIndex
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt
 

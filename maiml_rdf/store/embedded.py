@@ -21,8 +21,9 @@ from pyoxigraph import (
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
-from maiml_rdf.store import sparql
-from maiml_rdf.store.backend import Answer, Backend, Dataset, Draft, Snapshot
+from maiml_rdf.rdf import sparql
+from maiml_rdf.rdf.serialising import Answer
+from maiml_rdf.store.backend import Backend, Dataset, Snapshot, Transaction
 from maiml_rdf.store.loading import Loader
 from maiml_rdf.store.planning import for_oxigraph
 
@@ -85,7 +86,7 @@ class EmbeddedSnapshot(Snapshot):
         return path
 
 
-class EmbeddedDraft(Draft):
+class EmbeddedTransaction(Transaction):
     def __init__(
         self,
         store: Store,
@@ -157,8 +158,10 @@ class MemoryBackend(Backend):
         return EmbeddedSnapshot(self._store, Path(self._scratch.name))
 
     @contextmanager
-    def writing(self) -> Iterator[Draft]:
-        with closing(EmbeddedDraft(self._store, Path(self._scratch.name), lambda: None)) as draft:
+    def writing(self) -> Iterator[Transaction]:
+        with closing(
+            EmbeddedTransaction(self._store, Path(self._scratch.name), lambda: None)
+        ) as draft:
             yield draft
 
     def close(self) -> None:

@@ -17,8 +17,8 @@ from pyoxigraph import Store
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import LakeBusyError, LakeError
 from maiml_rdf.sources.discovery import LAKE_MARKER
-from maiml_rdf.store.backend import Backend, Draft, Snapshot
-from maiml_rdf.store.embedded import EmbeddedDraft, EmbeddedSnapshot
+from maiml_rdf.store.backend import Backend, Snapshot, Transaction
+from maiml_rdf.store.embedded import EmbeddedSnapshot, EmbeddedTransaction
 from maiml_rdf.store.generations import Generations
 from maiml_rdf.store.loading import make_room_for_loads
 
@@ -50,7 +50,7 @@ class FolderBackend(Backend):
             return self._opened[1]
 
     @contextmanager
-    def writing(self) -> Iterator[Draft]:
+    def writing(self) -> Iterator[Transaction]:
         with self._explaining("written"), ExitStack() as held:
             if not self._exists():
                 with write_whole(self.folder / LAKE_MARKER) as stream:
@@ -65,7 +65,7 @@ class FolderBackend(Backend):
             yield held.enter_context(self._shared_draft())
 
     @contextmanager
-    def refreshing(self) -> Iterator[Draft]:
+    def refreshing(self) -> Iterator[Transaction]:
         with self._explaining("written"), ExitStack() as held:
             try:
                 held.enter_context(FileLock(self.folder / "draft.lock", timeout=_PATIENCE))
@@ -79,7 +79,7 @@ class FolderBackend(Backend):
         self._opened = None
 
     @contextmanager
-    def _shared_draft(self) -> Iterator[Draft]:
+    def _shared_draft(self) -> Iterator[Transaction]:
         generations = self._generations
         place = generations.folder / f"draft-{os.urandom(4).hex()}"
         generations.folder.mkdir(exist_ok=True)
@@ -90,7 +90,7 @@ class FolderBackend(Backend):
             generations.publish(store)
             generations.sweep(keep=place)
 
-        draft = EmbeddedDraft(store, self._attachments, publish, self._cache, scratch=place)
+        draft = EmbeddedTransaction(store, self._attachments, publish, self._cache, scratch=place)
         # Publishing waits until the store has merged what was loaded, which rewrites much of it.
         draft.copy_bytes = make_room_for_loads()
         try:
@@ -101,7 +101,7 @@ class FolderBackend(Backend):
             generations.sweep()
 
     @contextmanager
-    def _private_draft(self) -> Iterator[Draft]:
+    def _private_draft(self) -> Iterator[Transaction]:
         if os.access(self._generations.folder, os.W_OK):
             place, unpin = self._generations.private_folder()
         else:
@@ -115,7 +115,7 @@ class FolderBackend(Backend):
         name = self._generations.current()
         copy = self._snapshot_of(self._generations.copy_current(place))
         keep = partial(self._keep, name, copy, release)
-        with closing(EmbeddedDraft(copy.store, self._attachments, keep)) as draft:
+        with closing(EmbeddedTransaction(copy.store, self._attachments, keep)) as draft:
             yield draft
 
     def _snapshot_of(self, store: Store) -> EmbeddedSnapshot:

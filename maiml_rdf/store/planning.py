@@ -2,7 +2,7 @@
 
 import re
 
-from maiml_rdf.store import sparql
+from maiml_rdf.rdf import sparql
 
 _NEAR = 2_000  # characters of a block in which its key pattern is looked for
 _KEY_PATTERN = re.compile(r"(?:^|\. )([?$]\w+) (?:(?:\S+ \S+ (?:, \S+ )*); )*maiml:key ([?$]\w+) ")

@@ -10,8 +10,8 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import DCTERMS, local_name
 from maiml_rdf.terms.exchange import assertion, denials
 from maiml_rdf.terms.mappings import OWL, RDFS, SKOS, Match
-from maiml_rdf.terms.quantities import kind_of, known_units
 from maiml_rdf.terms.usage import Term
+from maiml_rdf.units.kinds import kind_of, known_units
 
 _ONTOLOGY = "https://w3id.org/maiml-rdf/thesaurus"
 _SI_UNIT = f"{_ONTOLOGY}#siUnit"

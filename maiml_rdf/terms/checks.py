@@ -11,12 +11,12 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import LAB, split_iri
 from maiml_rdf.terms.mappings import Mapping, Match, claim_of
 from maiml_rdf.terms.naming import Names
-from maiml_rdf.terms.quantities import UsedUnit, expectation, known_units
 from maiml_rdf.terms.usage import Term
+from maiml_rdf.units.kinds import UsedUnit, expectation, known_units
 
 
 @dataclass(frozen=True)
-class Finding:
+class ThesaurusFinding:
     kind: str
     """``merge``, ``unit``, ``cycle``, ``rejected``, ``unknown-concept`` or ``reasoner``."""
     about: frozenset[str]
@@ -32,7 +32,7 @@ class Finding:
 class ConflictError(MaimlError):
     """A change was refused, because it would bring these ``findings``. Nothing was written."""
 
-    def __init__(self, findings: Sequence[Finding]) -> None:
+    def __init__(self, findings: Sequence[ThesaurusFinding]) -> None:
         super().__init__(findings)
         self.findings = findings
 
@@ -40,7 +40,7 @@ class ConflictError(MaimlError):
         return "\n".join(map(str, self.findings))
 
 
-def find_faults(contents: Contents, terms: Sequence[Term]) -> list[Finding]:
+def find_faults(contents: Contents, terms: Sequence[Term]) -> list[ThesaurusFinding]:
     names = Names(contents, terms)
     found = [
         *_merges(contents, names),
@@ -52,12 +52,12 @@ def find_faults(contents: Contents, terms: Sequence[Term]) -> list[Finding]:
     return [with_causes(finding, names) for finding in dict.fromkeys(found)]
 
 
-def with_causes(finding: Finding, names: Names) -> Finding:
+def with_causes(finding: ThesaurusFinding, names: Names) -> ThesaurusFinding:
     causes = (f"{names.describe(row)}  ({row.place})" for row in finding.rows)
     return replace(finding, causes=tuple(causes))
 
 
-def _merges(contents: Contents, names: Names) -> Iterator[Finding]:
+def _merges(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
     concepts = contents.concepts
     for concept in sorted(concepts):
         for other, chain in contents.graph.chains(concept).items():
@@ -68,10 +68,12 @@ def _merges(contents: Contents, names: Names) -> Iterator[Finding]:
             if not declared or split_iri(concept)[0] == split_iri(other)[0]:
                 message = f"exact matches make one of {names.short(concept)} and "
                 about = frozenset((concept, other))
-                yield Finding("merge", about, message + names.short(other), chain)
+                yield ThesaurusFinding("merge", about, message + names.short(other), chain)
 
 
-def _wrong_units(contents: Contents, terms: Sequence[Term], names: Names) -> Iterator[Finding]:
+def _wrong_units(
+    contents: Contents, terms: Sequence[Term], names: Names
+) -> Iterator[ThesaurusFinding]:
     units = {term.iri: known_units(term.units, contents.spellings) for term in terms}
     for term, used in units.items():
         if not used or not contents.graph.touching(term):
@@ -84,7 +86,9 @@ def _wrong_units(contents: Contents, terms: Sequence[Term], names: Names) -> Ite
                     f"{names.short(term)} is given in {_spelt(wrong)}, "
                     f"but {names.short(concept.iri)} is {expectation(concept)}"
                 )
-                yield Finding("unit", frozenset((term, concept.iri)), message, chains[concept.iri])
+                yield ThesaurusFinding(
+                    "unit", frozenset((term, concept.iri)), message, chains[concept.iri]
+                )
         if any(concept.quantity_kind for concept in concepts):
             continue
         # A concept such as a peak's area takes any unit; terms matched to each other must agree.
@@ -95,7 +99,7 @@ def _wrong_units(contents: Contents, terms: Sequence[Term], names: Names) -> Ite
                     f"{names.short(term)} is given in {_spelt(used)}, "
                     f"but {names.short(other)} in {_spelt(units[other])}"
                 )
-                yield Finding("unit", frozenset((term, other)), message, chain)
+                yield ThesaurusFinding("unit", frozenset((term, other)), message, chain)
 
 
 def _spelt(units: list[UsedUnit]) -> str:
@@ -106,7 +110,7 @@ def _convertible(some: list[UsedUnit], others: list[UsedUnit]) -> bool:
     return any(one.converts_to(other) for one in some for other in others)
 
 
-def _cycles(contents: Contents, names: Names) -> Iterator[Finding]:
+def _cycles(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
     rows = [*contents.graph.holding, *hierarchy(contents)]
     upward = defaultdict(list)
     for row in rows:
@@ -121,7 +125,7 @@ def _cycles(contents: Contents, names: Names) -> Iterator[Finding]:
             if back is not None:
                 about = frozenset(end for step in (row, *back) for end in step.pair)
                 message = f"{names.short(lower)} is broader than itself"
-                yield Finding("cycle", about, message, (row, *back))
+                yield ThesaurusFinding("cycle", about, message, (row, *back))
 
 
 def hierarchy(contents: Contents) -> Iterator[Mapping]:
@@ -152,7 +156,7 @@ def _path(
     return paths.get(goal)
 
 
-def _made_and_rejected(contents: Contents, names: Names) -> Iterator[Finding]:
+def _made_and_rejected(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
     made = {claim_of(row): row for row in contents.rows if not row.rejected}
     for row in contents.rows:
         if not row.rejected:
@@ -160,17 +164,17 @@ def _made_and_rejected(contents: Contents, names: Names) -> Iterator[Finding]:
         subject = f"the {row.match} match of {names.short(row.term)} to {names.short(row.target)}"
         if claim_of(row) in made:
             message = f"{subject} is both made and rejected"
-            yield Finding("rejected", row.pair, message, (made[claim_of(row)], row))
+            yield ThesaurusFinding("rejected", row.pair, message, (made[claim_of(row)], row))
         elif row.match is Match.exact and (
             chain := contents.graph.chains(row.term).get(row.target)
         ):
             message = f"{subject} is rejected, but follows from other rows"
-            yield Finding("rejected", row.pair, message, (*chain, row))
+            yield ThesaurusFinding("rejected", row.pair, message, (*chain, row))
 
 
-def _unknown_concepts(contents: Contents, names: Names) -> Iterator[Finding]:
+def _unknown_concepts(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
     for row in (*contents.graph.holding, *hierarchy(contents)):
         for end in sorted(row.pair):
             if end.startswith((CONCEPT, LAB)) and end not in contents.concepts:
                 message = f"{names.short(end)} is not a concept of this thesaurus"
-                yield Finding("unknown-concept", row.pair, message, (row,))
+                yield ThesaurusFinding("unknown-concept", row.pair, message, (row,))

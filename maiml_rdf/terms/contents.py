@@ -10,11 +10,10 @@ from pyoxigraph import NamedNode, Triple
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.terms.concepts import Concept, find_concepts, is_ground, read_triples
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress
-from maiml_rdf.terms.files import SPELLINGS, File
+from maiml_rdf.terms.files import SPELLINGS, File, check_format
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping, MatchGraph, overlay
 from maiml_rdf.terms.spellings import read_spellings
 from maiml_rdf.terms.sssom import MappingSet, read_sssom
-from maiml_rdf.terms.versions import check_format
 
 _MEANS = NamedNode(f"{MAIML}means")
 

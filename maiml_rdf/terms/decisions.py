@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from pyoxigraph import Literal, NamedNode, Triple
 
 from maiml_rdf.base.namespaces import CONCEPT, XSD
-from maiml_rdf.base.units import find_unit
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.terms.checks import hierarchy
 from maiml_rdf.terms.concepts import QUANTITY_KIND, TYPE, Concept, find_concepts
 from maiml_rdf.terms.curies import DCTERMS, LAB, SEMAPV, expand, local_name
-from maiml_rdf.terms.drafts import Draft, today, who
+from maiml_rdf.terms.drafts import ThesaurusEdit, today, who
 from maiml_rdf.terms.exchange import Incoming
 from maiml_rdf.terms.mappings import SKOS, Mapping, Match, claim_of, overrides
-from maiml_rdf.terms.quantities import quantity_kinds
 from maiml_rdf.terms.spellings import check_known
+from maiml_rdf.units.kinds import quantity_kinds
+from maiml_rdf.units.spellings import find_unit
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Imported:
     concepts: int
 
 
-def decide(draft: Draft, row: Mapping, author: str | None, comment: str) -> Mapping:
+def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str) -> Mapping:
     """Records a match or a rejection in place of what it overrides."""
     names = draft.names
     if row.term == row.target:
@@ -56,12 +56,12 @@ def _replaces(new: Mapping, old: Mapping) -> bool:
     return overrides(new, old) and (not old.rejected or claim_of(new) == claim_of(old))
 
 
-def match_in_force(draft: Draft, term: str, target: str) -> Match:
+def match_in_force(draft: ThesaurusEdit, term: str, target: str) -> Match:
     rows = (row for row in draft.contents.graph.touching(term) if row.pair == {term, target})
     return next((row.seen_from(term)[0] for row in rows), Match.exact)
 
 
-def undo(draft: Draft, term: str, target: str | None) -> list[Mapping]:
+def undo(draft: ThesaurusEdit, term: str, target: str | None) -> list[Mapping]:
     def is_meant(row: Mapping) -> bool:
         return row.term == term if target is None else row.pair == {term, target}
 
@@ -77,7 +77,7 @@ def undo(draft: Draft, term: str, target: str | None) -> list[Mapping]:
     return removed
 
 
-def adopt(draft: Draft, incoming: Incoming, credit: dict[str, str]) -> Imported:
+def adopt(draft: ThesaurusEdit, incoming: Incoming, credit: dict[str, str]) -> Imported:
     """Adds the rows that are news. ``credit`` says who and when, for rows that do not."""
     contents = draft.contents
     standing = {(claim_of(row), row.rejected) for row in (*contents.rows, *hierarchy(contents))}
@@ -103,7 +103,7 @@ def adopt(draft: Draft, incoming: Incoming, credit: dict[str, str]) -> Imported:
     return Imported(len(added), unchanged, still_rejected, incoming.other_rows, concepts)
 
 
-def new_concept_iri(draft: Draft, name: str) -> str:
+def new_concept_iri(draft: ThesaurusEdit, name: str) -> str:
     iri = expand(name, draft.names.prefixes)
     if iri is None and re.fullmatch(r"[^\W\d][\w-]*", name):
         iri = expand(f"lab:{name}", draft.names.prefixes)
@@ -127,7 +127,7 @@ def quantity_kind_iri(name: str) -> str:
     raise InputError(name, f"is no quantity kind whose units are known; use one of {choices}")
 
 
-def define(draft: Draft, concept: Concept, author: str | None, comment: str) -> None:
+def define(draft: ThesaurusEdit, concept: Concept, author: str | None, comment: str) -> None:
     facts: list[tuple[str, NamedNode | Literal | None]] = [
         (TYPE, NamedNode(f"{SKOS}Concept")),
         *((f"{SKOS}prefLabel", _text(text, tag)) for tag, text in concept.labels.items()),
@@ -152,7 +152,7 @@ def _text(text: str, language: str | None = None) -> Literal | None:
         raise InputError(ascii(text), f"cannot be stored: {error}") from None
 
 
-def teach(draft: Draft, row: dict[str, str], *, force: bool) -> None:
+def teach(draft: ThesaurusEdit, row: dict[str, str], *, force: bool) -> None:
     spelling = row["spelling"]
     if not spelling:
         raise InputError("''", "the spelling is empty; give it as the files write it")
@@ -167,7 +167,7 @@ def teach(draft: Draft, row: dict[str, str], *, force: bool) -> None:
     draft.set_spellings(draft.contents.spelling_rows | {spelling: row})
 
 
-def forget(draft: Draft, spelling: str) -> None:
+def forget(draft: ThesaurusEdit, spelling: str) -> None:
     rows = dict(draft.contents.spelling_rows)
     if rows.pop(spelling, None) is None:
         raise InputError(spelling, f"was never taught; taught are: {', '.join(rows) or 'none'}")

@@ -12,12 +12,13 @@ from pyoxigraph import RdfFormat, Triple, serialize
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import InputError, LakeBusyError, warn
-from maiml_rdf.terms.checks import ConflictError, Finding, find_faults, with_causes
+from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding, find_faults, with_causes
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import KNOWN_PREFIXES
 from maiml_rdf.terms.files import (
     CONCEPTS,
     DECISIONS,
+    FORMAT_MARK,
     SPELLINGS,
     File,
     own_files,
@@ -28,12 +29,11 @@ from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.spellings import write_spellings
 from maiml_rdf.terms.sssom import new_set, write_sssom
 from maiml_rdf.terms.usage import Term
-from maiml_rdf.terms.versions import FORMAT_MARK
 
 _LOCK_SECONDS = 60
 
 
-class Draft:
+class ThesaurusEdit:
     """The files as they stand, and the new text of those that a decision changes."""
 
     def __init__(self, folder: Path, terms: Sequence[Term]) -> None:
@@ -89,7 +89,7 @@ class Draft:
         for fault in faults:
             warn(fault.kind, fault.message)
 
-    def _as_things_stand(self, fault: Finding) -> Finding:
+    def _as_things_stand(self, fault: ThesaurusFinding) -> ThesaurusFinding:
         """Its rows' places are lines of a draft that will not be written."""
         places = {row: row.place or "new" for row in (*self.contents.rows, *self._added)}
         rows = tuple(replace(row, place=places.get(row, row.place)) for row in fault.rows)
@@ -97,7 +97,7 @@ class Draft:
 
 
 @contextmanager
-def drafting(folder: Path | None, terms: Sequence[Term], *, force: bool) -> Iterator[Draft]:
+def drafting(folder: Path | None, terms: Sequence[Term], *, force: bool) -> Iterator[ThesaurusEdit]:
     """Commits when the block ends. With ``force``, new findings are warnings."""
     from filelock import FileLock, Timeout
 
@@ -106,7 +106,7 @@ def drafting(folder: Path | None, terms: Sequence[Term], *, force: bool) -> Iter
     folder.mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(folder / ".lock", timeout=_LOCK_SECONDS):
-            draft = Draft(folder, terms)
+            draft = ThesaurusEdit(folder, terms)
             yield draft
             draft.commit(force=force)
     except Timeout:

@@ -1,13 +1,13 @@
 """The text files of a thesaurus: the shipped ones, then a lake's own."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from maiml_rdf.base.decoding import decode_text
-from maiml_rdf.base.files import read_file
-from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.files import ONTOLOGY, read_file
 from maiml_rdf.errors import InputError
 
 DECISIONS = "mappings.sssom.tsv"
@@ -65,3 +65,15 @@ def _read(folder: Path, patterns: tuple[str, ...], *, shipped: bool) -> list[Fil
     # Editors and spreadsheets leave lock files named like the file that they have open.
     files = (File(path, read_file(path), shipped) for path in paths if path.name[0] not in ".~")
     return [file for file in files if file.data.strip()]
+
+
+_VERSION = 1
+FORMAT_MARK = f"maiml_rdf_format={_VERSION}"
+
+
+def check_format(heading: str, source: str) -> None:
+    """A file without the mark, written in an editor or by another tool, is read as current."""
+    mark = re.search(r"maiml_rdf_format=(\d{1,9})", heading)
+    if mark and int(mark[1]) > _VERSION:
+        cause = f"is in format {mark[1]}, and this release reads {_VERSION}; upgrade maiml-rdf"
+        raise InputError(source, cause)

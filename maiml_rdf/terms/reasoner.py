@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pyoxigraph import RdfFormat, Triple, serialize
 
 from maiml_rdf.base.extras import require
-from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.axioms import class_axioms, classes_of
-from maiml_rdf.terms.checks import Finding, hierarchy, with_causes
+from maiml_rdf.terms.checks import ThesaurusFinding, hierarchy, with_causes
 from maiml_rdf.terms.concepts import read_triples
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.mappings import OWL, Mapping, Match
@@ -21,7 +21,7 @@ from maiml_rdf.terms.usage import Term
 
 @dataclass(frozen=True)
 class Classification:
-    findings: list[Finding]
+    findings: list[ThesaurusFinding]
     concepts_above: dict[str, list[str]]
     """For each term and concept that can have values: the concepts that it equals or is under."""
 
@@ -45,7 +45,7 @@ def classify(contents: Contents, terms: Sequence[Term]) -> Classification:
             if iri not in empty
         }
     except owlready2.OwlReadyInconsistentOntologyError:
-        finding = Finding("reasoner", frozenset(), "the ontology is inconsistent")
+        finding = ThesaurusFinding("reasoner", frozenset(), "the ontology is inconsistent")
         return Classification([finding], {})
     except (owlready2.OwlReadyJavaError, owlready2.OwlReadyOntologyParsingError) as error:
         raise MaimlError(f"HermiT could not run: {error}") from None
@@ -61,7 +61,7 @@ def _shipped_ontology() -> Iterator[Triple]:
                 yield triple
 
 
-def _explained(empty: set[str], contents: Contents, names: Names) -> Iterator[Finding]:
+def _explained(empty: set[str], contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
     """One finding for each topmost empty class: all below it are empty for its sake."""
     upward: dict[str, list[tuple[str, Mapping]]] = {iri: [] for iri in empty}
     for row in (*contents.graph.holding, *hierarchy(contents)):
@@ -77,7 +77,9 @@ def _explained(empty: set[str], contents: Contents, names: Names) -> Iterator[Fi
                 f"{', '.join(map(names.short, group))} can have no values: "
                 "these rows give two dimensions, or two disjoint concepts"
             )
-            yield with_causes(Finding("reasoner", frozenset(group), message, tuple(rows)), names)
+            yield with_causes(
+                ThesaurusFinding("reasoner", frozenset(group), message, tuple(rows)), names
+            )
 
 
 def _reach(start: str, upward: dict[str, list[tuple[str, Mapping]]]) -> set[str]:

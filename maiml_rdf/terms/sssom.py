@@ -19,9 +19,9 @@ from maiml_rdf.terms.curies import (
     with_prefixes_for,
     with_readable_name,
 )
+from maiml_rdf.terms.files import FORMAT_MARK, check_format
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
-from maiml_rdf.terms.versions import FORMAT_MARK, check_format
 
 _BUILT_IN = ("owl", "rdf", "rdfs", "semapv", "skos", "sssom", "xsd")
 _ENDS = ("subject_id", "predicate_id", "object_id")

@@ -9,21 +9,21 @@ from typing import Literal
 
 from pyoxigraph import RdfFormat, Triple
 
-from maiml_rdf.base.arguments import Location
-from maiml_rdf.base.units import find_unit
+from maiml_rdf.base.options import Location
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms import decisions, exchange, reasoner
 from maiml_rdf.terms.axioms import as_owl
-from maiml_rdf.terms.checks import Finding, find_faults
+from maiml_rdf.terms.checks import ThesaurusFinding, find_faults
 from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.drafts import Draft, drafting, today, who
+from maiml_rdf.terms.drafts import ThesaurusEdit, drafting, today, who
 from maiml_rdf.terms.files import digest, own_files, shipped_files
 from maiml_rdf.terms.mappings import Mapping, match_named
 from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE, ranking
 from maiml_rdf.terms.usage import Coverage, Inventory, Term, coverage_of, term_mentions
+from maiml_rdf.units.spellings import find_unit
 
 
 class Thesaurus:
@@ -209,7 +209,7 @@ class Thesaurus:
         prefixes = Names(contents, self._used()).prefixes
         return exchange.as_sssom(ranking.best_rows(suggestions), contents, prefixes)
 
-    def check(self) -> list[Finding]:
+    def check(self) -> list[ThesaurusFinding]:
         """Merged concepts, contradicted units, cycles, and matches both made and rejected."""
         return find_faults(self._contents(), self._used())
 
@@ -217,7 +217,9 @@ class Thesaurus:
         """Check consistency and classify with HermiT. Needs Java and the extra ``reasoning``."""
         return reasoner.classify(self._contents(), self._used())
 
-    def _drafting(self, terms: Sequence[Term], *, force: bool) -> AbstractContextManager[Draft]:
+    def _drafting(
+        self, terms: Sequence[Term], *, force: bool
+    ) -> AbstractContextManager[ThesaurusEdit]:
         return drafting(self.folder, terms, force=force)
 
     def _contents(self) -> Contents:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.index import Term
-from maiml_rdf.graph.long_literals import parse_quads
+from maiml_rdf.graph.write.stated import RdfTerm
+from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.validation.shapes import SH, Shapes
 
 EngineName = typing.Literal["shacl", "pyshacl"]
@@ -18,11 +18,11 @@ EngineName = typing.Literal["shacl", "pyshacl"]
 class Result(NamedTuple):
     """One ``sh:ValidationResult``."""
 
-    focus: Term
-    shape: Term
+    focus: RdfTerm
+    shape: RdfTerm
     component: str
     severity: str
-    value: Term | None
+    value: RdfTerm | None
     messages: tuple[str, ...]
 
 
@@ -68,7 +68,7 @@ def _compiled(shapes: Shapes, source: str) -> Engine:
     return run
 
 
-def _term(ntriples: str) -> Term:
+def _term(ntriples: str) -> RdfTerm:
     if ntriples.startswith("<"):
         return NamedNode(ntriples[1:-1])
     if ntriples.startswith("_:"):
@@ -81,7 +81,7 @@ def _term(ntriples: str) -> Term:
 def _reference(shapes: Shapes, source: str) -> Engine:
     import pyshacl
 
-    from maiml_rdf.graph.rdflib_terms import to_rdflib_graph, triples_of
+    from maiml_rdf.rdf.rdflib_edge import to_rdflib_graph, triples_of
 
     shapes_graph = to_rdflib_graph(shapes.triples)
 
@@ -104,7 +104,7 @@ def _rdflib_contained() -> Iterator[None]:
     """pySHACL sets a global of rdflib."""
     import rdflib
 
-    from maiml_rdf.graph.rdflib_terms import without_rdflib_tracebacks
+    from maiml_rdf.rdf.rdflib_edge import without_rdflib_tracebacks
 
     before = rdflib.NORMALIZE_LITERALS
     try:

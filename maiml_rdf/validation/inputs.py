@@ -8,18 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from maiml_rdf.base.arguments import Location, Locations
 from maiml_rdf.base.files import read_file, read_stream
-from maiml_rdf.base.options import OptionKeywords, Options
+from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options
 from maiml_rdf.base.parallel import in_batches, in_order
 from maiml_rdf.base.urls import shown
 from maiml_rdf.errors import InputError, is_passed_over
-from maiml_rdf.graph.backward import files_of, rebuild
 from maiml_rdf.graph.forward import FileGraph, to_graph
-from maiml_rdf.graph.index import GraphIndex, Term
 from maiml_rdf.graph.naming import chosen_namespace
-from maiml_rdf.graph.syntaxes import read_index, syntax_by_name
-from maiml_rdf.sources.candidates import Candidate, weight_of
+from maiml_rdf.graph.write.rebuilding import files_of, rebuild
+from maiml_rdf.graph.write.stated import GraphIndex, RdfTerm, read_index
+from maiml_rdf.rdf.syntaxes import syntax_by_name
+from maiml_rdf.sources.candidates import SourceCandidate, weight_of
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.terms.thesaurus import Thesaurus, existing_folder
@@ -64,7 +63,7 @@ def validate(
     return validator.report(_Inputs(validator, settings, scheduler).check(source))
 
 
-def _read_again(index: GraphIndex, file: Term, name: str, options: Options) -> FileGraph:
+def _read_again(index: GraphIndex, file: RdfTerm, name: str, options: Options) -> FileGraph:
     """The graph of the MaiML that ``file`` stands for: unless edited, it has the same nodes."""
     rebuilt = rebuild(index, file)
     namespace = index.text(file, index.descriptions[file], "termNamespace")
@@ -93,7 +92,7 @@ class _Inputs:
         return self._paths(list(source))
 
     def _paths(self, paths: list[Location]) -> list[FileReport]:
-        batches = in_batches(find_files(paths), Candidate.weight, _BATCH_BYTES)
+        batches = in_batches(find_files(paths), SourceCandidate.weight, _BATCH_BYTES)
         outcomes = in_order(self._files, batches, weight_of, self._scheduler, small_results=True)
         reports = [report for outcome in outcomes for report in outcome]
         if not reports:
@@ -101,7 +100,7 @@ class _Inputs:
             raise InputError(named, "no MaiML file was found; name one, or give a lake with --lake")
         return reports
 
-    def _files(self, candidates: list[Candidate]) -> list[FileReport]:
+    def _files(self, candidates: list[SourceCandidate]) -> list[FileReport]:
         reports: list[FileReport] = []
         for candidate in candidates:
             with ExitStack() as fetched:

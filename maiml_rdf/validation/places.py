@@ -5,9 +5,9 @@ from collections import defaultdict
 from functools import cached_property
 
 from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.graph.faults import quoted
-from maiml_rdf.graph.forward import FileGraph, Place
-from maiml_rdf.graph.index import Term
+from maiml_rdf.graph.forward import FileGraph, SourcePlace
+from maiml_rdf.graph.read.faults import quoted
+from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name
 
 _USE = re.compile(
@@ -20,7 +20,7 @@ class Places:
         self._graph = graph
         self._nodes = graph.places()
 
-    def of(self, term: Term | None) -> Place | None:
+    def of(self, term: RdfTerm | None) -> SourcePlace | None:
         """A cell stands where its column does, and a term where it is first used."""
         if term is None:
             return None
@@ -29,7 +29,7 @@ class Places:
             return self._nodes.get(f"{file}#{fragment.partition('-')[0]}" if fragment else file)
         return next(iter(self.uses(term)), None)
 
-    def uses(self, term: Term) -> list[Place]:
+    def uses(self, term: RdfTerm) -> list[SourcePlace]:
         """The elements that have this term or UUID, in the order of the file."""
         uses = self._uses.get(term.value, ())
         return [within(self._nodes[node], child) for node, child in uses if node in self._nodes]
@@ -49,10 +49,12 @@ class Places:
         return uses
 
 
-def within(place: Place, child: str, index: int = 0) -> Place:
+def within(place: SourcePlace, child: str, index: int = 0) -> SourcePlace:
     """The same element, but at the line of a child of this name if it has one."""
     children = place.element.findall(f"{{*}}{child}")
-    return Place(children[index].sourceline, place.element) if index < len(children) else place
+    return (
+        SourcePlace(children[index].sourceline, place.element) if index < len(children) else place
+    )
 
 
 def start_tag(element: Element) -> str:

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from pyoxigraph import NamedNode, Store, Triple, parse
 
-from maiml_rdf.base.arguments import Locations, flat
 from maiml_rdf.base.decoding import decode_text
-from maiml_rdf.base.files import read_file
+from maiml_rdf.base.files import ONTOLOGY, read_file
 from maiml_rdf.base.namespaces import CONCEPT, MAIML, PREFIXES, RDF
-from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.graph.faults import hint
-from maiml_rdf.graph.syntaxes import read_rdf, syntax_by_name
+from maiml_rdf.graph.read.faults import hint
+from maiml_rdf.rdf.syntaxes import read_rdf, syntax_by_name
 from maiml_rdf.validation.shapes import SH, TARGETS
 
 _CLASSES = {NamedNode(f"{PREFIXES[prefix]}Class") for prefix in ("rdfs", "owl")}

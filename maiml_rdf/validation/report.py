@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from maiml_rdf.base.wording import counted
-from maiml_rdf.graph.faults import quoted
+from maiml_rdf.graph.read.faults import quoted
 from maiml_rdf.validation.engines import Result
 from maiml_rdf.validation.shapes import Shapes
 

@@ -8,8 +8,8 @@ from rdflib import RDF, SH, BNode, Literal, URIRef
 from rdflib.term import Identifier
 
 from maiml_rdf.base import namespaces
-from maiml_rdf.graph.index import Term
-from maiml_rdf.graph.rdflib_terms import to_rdflib, to_rdflib_graph
+from maiml_rdf.graph.write.stated import RdfTerm
+from maiml_rdf.rdf.rdflib_edge import to_rdflib, to_rdflib_graph
 from maiml_rdf.validation import shapes as shacl
 from maiml_rdf.validation.engines import Result
 
@@ -57,7 +57,7 @@ def _statements(finding: "Finding", result: Result) -> dict[URIRef, Identifier |
     }
 
 
-def _copied(path: Term, result: BNode, shapes: shacl.Shapes, graph: rdflib.Graph) -> Identifier:
+def _copied(path: RdfTerm, result: BNode, shapes: shacl.Shapes, graph: rdflib.Graph) -> Identifier:
     """Each result gets its own copy of a path, so that Turtle can write it in place."""
     if not isinstance(path, BlankNode):
         return to_rdflib(path)

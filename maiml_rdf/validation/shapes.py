@@ -7,10 +7,10 @@ from pathlib import Path
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse, serialize
 
+from maiml_rdf.base.files import SHAPES
 from maiml_rdf.base.namespaces import MAIML, RDF
-from maiml_rdf.base.resources import SHAPES
-from maiml_rdf.graph.index import Term
 from maiml_rdf.graph.naming import split_term
+from maiml_rdf.graph.write.stated import RdfTerm
 
 SH = "http://www.w3.org/ns/shacl#"
 SHIPPED = "https://w3id.org/maiml-rdf/shapes#"
@@ -25,10 +25,10 @@ class Shapes:
 
     def __init__(self, files: Iterable[tuple[str, list[Triple]]]) -> None:
         self.triples: list[Triple] = []
-        self._about: defaultdict[object, defaultdict[str, list[Term]]] = defaultdict(
+        self._about: defaultdict[object, defaultdict[str, list[RdfTerm]]] = defaultdict(
             partial(defaultdict, list)  # unlike a lambda, it can be sent to a worker
         )
-        self._outer: dict[object, Term] = {}
+        self._outer: dict[object, RdfTerm] = {}
         self._files: dict[object, str] = {}
         for number, (name, triples) in enumerate(files):
             for subject, predicate, value in _named(triples, number):
@@ -41,24 +41,24 @@ class Shapes:
     def ntriples(self) -> str:
         return (serialize(self.triples, format=RdfFormat.N_TRIPLES) or b"").decode()
 
-    def about(self, node: Term) -> dict[str, list[Term]]:
+    def about(self, node: RdfTerm) -> dict[str, list[RdfTerm]]:
         return self._about.get(node, {})
 
-    def parameter(self, shape: Term, name: str) -> Term | None:
+    def parameter(self, shape: RdfTerm, name: str) -> RdfTerm | None:
         """The value of ``sh:name``."""
         return next(iter(self.about(shape).get(SH + name, ())), None)
 
-    def is_shipped(self, shape: Term) -> bool:
+    def is_shipped(self, shape: RdfTerm) -> bool:
         return self._files.get(shape) == SHIPPED
 
-    def rule(self, shape: Term) -> str:
+    def rule(self, shape: RdfTerm) -> str:
         """The ``maiml:rule``, else the name, of the shape or the nearest one around it."""
         around = list(self._outwards(shape))
         codes = (code.value for each in around for code in self.about(each).get(f"{MAIML}rule", ()))
         names = (split_term(each.value)[1] for each in around if UNNAMED not in each.value)
         return next(codes, None) or next(names, None) or Path(self._files.get(shape, "")).stem
 
-    def message(self, shape: Term) -> str | None:
+    def message(self, shape: RdfTerm) -> str | None:
         """The shape's own message, in English if there is a choice."""
         stated = self.about(shape).get(f"{SH}message", ())
         ranked = [
@@ -68,15 +68,15 @@ class Shapes:
         ]
         return min(ranked)[1] if ranked else None
 
-    def members(self, head: Term | None) -> list[Term]:
+    def members(self, head: RdfTerm | None) -> list[RdfTerm]:
         """Those of an RDF list."""
-        items: dict[Term, Term] = {}
+        items: dict[RdfTerm, RdfTerm] = {}
         while head and head not in items and (first := self.about(head).get(f"{RDF}first")):
             items[head] = first[0]
             head = next(iter(self.about(head).get(f"{RDF}rest", ())), None)
         return list(items.values())
 
-    def _outwards(self, shape: Term | None) -> Iterator[Term]:
+    def _outwards(self, shape: RdfTerm | None) -> Iterator[RdfTerm]:
         seen = set()
         while shape is not None and shape not in seen:
             seen.add(shape)
@@ -94,7 +94,7 @@ def shipped_files() -> list[tuple[str, list[Triple]]]:
 
 def _named(
     triples: list[Triple], file_number: int
-) -> Iterator[tuple[NamedNode | BlankNode, NamedNode, Term]]:
+) -> Iterator[tuple[NamedNode | BlankNode, NamedNode, RdfTerm]]:
     reporting = {t.object for t in triples if t.predicate == _PROPERTY}
     reporting |= {t.subject for t in triples if t.predicate.value in TARGETS}
     labels: dict[BlankNode, NamedNode | BlankNode] = {}

@@ -7,10 +7,10 @@ from functools import cache
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, serialize
 
-from maiml_rdf.base.arguments import Locations
 from maiml_rdf.base.namespaces import MAIML
+from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.forward import FileGraph, Place
+from maiml_rdf.graph.forward import FileGraph, SourcePlace
 from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
 from maiml_rdf.validation.engines import EngineName, Result, prepare
 from maiml_rdf.validation.places import Places, start_tag, within
@@ -100,7 +100,7 @@ class Validator:
             _results=(result,),
         )
 
-    def _place(self, result: Result, places: Places) -> Place | None:
+    def _place(self, result: Result, places: Places) -> SourcePlace | None:
         """That of the focus node, or nearer the fault where the result tells."""
         place = places.of(result.focus)
         if place is None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from pyoxigraph import Literal, NamedNode
 
 from maiml_rdf.base.namespaces import FILE, PREFIXES
-from maiml_rdf.graph.faults import hint, quoted
-from maiml_rdf.graph.fields import container_type
-from maiml_rdf.graph.index import Term
 from maiml_rdf.graph.lists import read_list
 from maiml_rdf.graph.naming import split_term
+from maiml_rdf.graph.read.faults import hint, quoted
+from maiml_rdf.graph.read.fields import container_type
+from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.validation.engines import Result
 from maiml_rdf.validation.places import Places, start_tag
 from maiml_rdf.validation.shapes import SH, Shapes
@@ -63,7 +63,7 @@ def is_recorded_fault(result: Result) -> bool:
     return result.focus.value.startswith(FILE) and "#fault" in result.focus.value
 
 
-def plain(term: Term | None) -> str:
+def plain(term: RdfTerm | None) -> str:
     """A value or a name as the file spells it; nothing for an element."""
     if isinstance(term, Literal):
         return term.value
@@ -72,7 +72,7 @@ def plain(term: Term | None) -> str:
 
 
 def _of_profile(result: Result, shapes: Shapes, places: Places | None) -> str:
-    def shown(term: Term | None) -> str:
+    def shown(term: RdfTerm | None) -> str:
         place = places.of(term) if places and not plain(term) else None
         return _with_value(place.element) if place else plain(term)
 
@@ -110,7 +110,7 @@ def _demand(result: Result, shapes: Shapes) -> str:
     return f"{subject} {_DEMANDS.get(name, f'fails sh:{name} {{}}').format(wanted)}".rstrip()
 
 
-def _short(term: Term | None) -> str:
+def _short(term: RdfTerm | None) -> str:
     if not isinstance(term, NamedNode):
         return plain(term)
     namespace, name = split_term(term.value)

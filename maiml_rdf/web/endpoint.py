@@ -10,12 +10,12 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.exceptions import HTTPException
 
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.store.backend import Answer, Dataset
-from maiml_rdf.store.serialising import evaluating
-from maiml_rdf.store.sparql import iri
+from maiml_rdf.rdf.serialising import Answer, evaluating
+from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.store.backend import Dataset
 from maiml_rdf.web.downloads import written_by
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, Format, formats_for
+from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, MediaType, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("endpoint", __name__)
@@ -76,7 +76,7 @@ def _send(answer: Answer) -> Response:
     return response
 
 
-def _negotiate(formats: Sequence[Format]) -> Format:
+def _negotiate(formats: Sequence[MediaType]) -> MediaType:
     if not request.accept_mimetypes:
         return formats[0]
     # Werkzeug would hold a parameter such as `charset` against a match.

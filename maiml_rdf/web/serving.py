@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from maiml_rdf.base.arguments import Location
 from maiml_rdf.base.extras import require
+from maiml_rdf.base.options import Location
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.web.settings import HOST, PORT, TIMEOUT, Settings

@@ -10,7 +10,7 @@ from maiml_rdf.answers.arrays import Array
 from maiml_rdf.answers.spreadsheets import cell_text
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.wording import counted
-from maiml_rdf.store.labels import label, short_iri
+from maiml_rdf.rdf.labels import label, short_iri
 from maiml_rdf.terms.curies import local_name
 
 

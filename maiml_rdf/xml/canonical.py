@@ -34,23 +34,23 @@ class CanonicalForm:
 
     def __init__(self, root: Element, size: int) -> None:
         self.root = root
-        self.whole = _by_libxml2(root, size)
+        self._whole = _by_libxml2(root, size)
         """None where it is made piece by piece."""
 
     def __iter__(self) -> Iterator[bytes]:
-        if self.whole:
-            return iter([self.whole])
+        if self._whole:
+            return iter([self._whole])
         body = _pieces(self.root, {}, self.declaring)
         return map(str.encode, chain([prolog(self.root)], body, [epilog(self.root)]))
 
     @cached_property
     def declaring(self) -> set[Element]:
         """The root and at least those elements that change the namespaces in scope."""
-        if self.whole is None:
+        if self._whole is None:
             return _declaring_elements(self.root)
         # Every element up to that one has put a "<" before it.
-        last_declaration = max(self.whole.rfind(b" xmlns"), 0)
-        return _declaring_elements(self.root, self.whole.count(b"<", 0, last_declaration))
+        last_declaration = max(self._whole.rfind(b" xmlns"), 0)
+        return _declaring_elements(self.root, self._whole.count(b"<", 0, last_declaration))
 
 
 def _by_libxml2(root: Element, size: int) -> bytes | None:

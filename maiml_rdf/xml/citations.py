@@ -1,12 +1,16 @@
-"""How one MaiML file cites another: by its document's UUID and a hash."""
+"""How one MaiML file cites another by UUID and hash, as a revision cites its source."""
 
 import base64
 import hashlib
 import re
+import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from lxml import etree
+
+from maiml_rdf.xml.editing import add_child, remove, set_text
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.parsing import Element, text_of
 from maiml_rdf.xml.schema import SIGNATURE_NAMESPACE
@@ -98,3 +102,34 @@ def cite(root: Element, sha256: bytes) -> Citation | None:
 
 def _letters(method: str) -> str:
     return re.sub(r"[\s_-]", "", method.upper())
+
+
+NO_UUID = "its document has no valid UUID, so nothing can name it as a source"
+
+
+def make_revision(root: Element, source: Citation | None) -> None:
+    """Give it a new UUID and a ``parent``, under which earlier parents go. Signatures go."""
+    for signature in signatures(root):
+        remove(signature)
+    document = root.find("{*}document")
+    if document is None:
+        return
+    identity = document.find("{*}uuid")
+    set_text(add_child(document, "uuid") if identity is None else identity, str(uuid.uuid4()))
+    if source is None:
+        return
+    ancestors = document.findall("{*}parent")
+    for ancestor in ancestors:
+        remove(ancestor)
+    parent = add_link(document, "parent", source)
+    parent.extend(ancestors)
+    if "\n" in (document.text or ""):
+        step = (root.text or "").rpartition("\n")[2]
+        etree.indent(parent, "" if step.strip() else step, level=2)
+
+
+def add_link(document: Element, kind: str, source: Citation) -> Element:
+    link = add_child(document, kind)
+    add_child(link, "uuid", source.uuid)
+    add_child(link, "hash", source.hash.base64, method=source.hash.method)
+    return link

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from maiml_rdf import InputError, Lake, MaimlWarning
-from maiml_rdf.answers.scaling import Measure, scale_into, scaled
+from maiml_rdf.units.measures import Measure, scale_into, scaled
 from tests.documents import EXAMPLES, column, document, prop
 
 STEEL = "b86262f9-bc89-4590-bb31-dfa5a4ee870d"

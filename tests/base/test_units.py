@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from maiml_rdf.base.resources import ONTOLOGY
-from maiml_rdf.base.units import find_unit
+from maiml_rdf.base.files import ONTOLOGY
+from maiml_rdf.units.spellings import find_unit
 
 
 def rows(name):

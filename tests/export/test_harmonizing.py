@@ -4,8 +4,8 @@ import pytest
 from lxml import etree
 
 from maiml_rdf import InputError, verify
-from maiml_rdf.answers.export.rescaling import _si_spelling
-from maiml_rdf.base.units import _table, find_unit
+from maiml_rdf.export.rescaling import _si_spelling
+from maiml_rdf.units.spellings import _table, find_unit
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from maiml_rdf import InputError, MaimlError, MaimlWarning, QueryError, to_rdf, verify
-from maiml_rdf.answers.export.names import Stems, member_paths, stem_of
+from maiml_rdf.export.parcels import Stems, member_paths, stem_of
 
 HIGH_VOLTAGE = """{ GRAPH ?g { ?i maiml:effective ?p . ?p maiml:key ?t ; maiml:siValue ?volts }
   ?t maiml:means mc:AcceleratingVoltage . ?g maiml:fileName ?file FILTER(?volts = 5000) }"""

@@ -11,8 +11,8 @@ import pytest
 
 from maiml_rdf import MaimlError
 from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.graph.index import STATED_PREDICATES
-from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf, write_nquads_as
+from maiml_rdf.graph.write.stated import STATED_PREDICATES
+from maiml_rdf.rdf.syntaxes import SYNTAXES, read_rdf, write_nquads_as
 from tests.documents import EXAMPLES
 from tests.graph.generator import Generator
 from tests.graph.test_round_trip import nquads, rebuilt

@@ -7,9 +7,8 @@ import pytest
 from maiml_rdf import InputError
 from maiml_rdf.base.options import Options
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.graph.index import GraphIndex
-from maiml_rdf.graph.repeats import index_of_usual_lines
-from maiml_rdf.graph.syntaxes import read_rdf
+from maiml_rdf.graph.write.stated import GraphIndex, index_of_usual_lines
+from maiml_rdf.rdf.syntaxes import read_rdf
 from maiml_rdf.sources.documents import read_document
 from tests.documents import REAL_MAIML, document, prop
 

@@ -12,10 +12,10 @@ from lxml import etree
 from maiml_rdf import to_maiml, to_rdf
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.base.options import Options
-from maiml_rdf.graph.backward import only_file, rebuild
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.graph.index import GraphIndex
-from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf, write_nquads_as
+from maiml_rdf.graph.write.rebuilding import only_file, rebuild
+from maiml_rdf.graph.write.stated import GraphIndex
+from maiml_rdf.rdf.syntaxes import SYNTAXES, read_rdf, write_nquads_as
 from maiml_rdf.sources.documents import read_document
 from maiml_rdf.xml.schema import CONTAINER_TYPES, ELEMENT_TYPES, TEXT_ELEMENTS
 from tests.documents import REAL_MAIML, canonical

@@ -8,9 +8,9 @@ import pytest
 from lxml import etree
 
 from maiml_rdf import Lake
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import MAIML, ONTOLOGY_GRAPH
-from maiml_rdf.base.resources import ONTOLOGY
-from maiml_rdf.graph.index import STATED_PREDICATES
+from maiml_rdf.graph.write.stated import STATED_PREDICATES
 from maiml_rdf.xml import schema
 from tests.documents import EXAMPLES
 from tests.graph.generator import Generator

@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 from maiml_rdf.errors import MaimlWarning
-from maiml_rdf.sources.importing import import_file
+from maiml_rdf.sources.documents import import_file
 from tests.importers.output import EXAMPLE_NAMES, EXAMPLES, REAL_NAMES, Output
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.conversion import to_maiml, to_rdf
-from maiml_rdf.sources.importing import import_file
+from maiml_rdf.sources.documents import import_file
 from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import parse_xml
 from tests.importers.output import EXAMPLE_NAMES, EXAMPLES, example_text
@@ -38,7 +38,7 @@ def test_the_output_is_idiomatic_and_cites_its_source(any_file, imported):
 
 def test_the_same_input_gives_the_same_bytes_in_any_process(tmp_path):
     script = (
-        "import sys; from maiml_rdf.sources.importing import import_file\n"
+        "import sys; from maiml_rdf.sources.documents import import_file\n"
         "sys.stdout.buffer.write(b''.join(map(import_file, sys.argv[1:])))"
     )
     paths = [EXAMPLES / name for name in EXAMPLE_NAMES]

@@ -4,7 +4,7 @@ import pytest
 
 from maiml_rdf import Lake, QueryError
 from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.store import sparql
+from maiml_rdf.rdf import sparql
 from maiml_rdf.store.planning import for_oxigraph
 from tests.documents import EXAMPLES
 

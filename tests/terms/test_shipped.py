@@ -8,10 +8,10 @@ import rdflib
 from rdflib import SKOS
 
 from maiml_rdf import Lake, Thesaurus
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import CONCEPT, PREFIXES
-from maiml_rdf.base.resources import ONTOLOGY
-from maiml_rdf.base.units import find_unit
-from maiml_rdf.terms.quantities import quantity_kinds
+from maiml_rdf.units.kinds import quantity_kinds
+from maiml_rdf.units.spellings import find_unit
 
 CONCEPTS = Thesaurus().concepts()
 FIRST_RELEASE = """SampleName SampleIdentifier Operator InjectionVolume DilutionFactor FlowRate

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maiml_rdf import InputError
-from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.terms.mappings import Mapping, Match
 from maiml_rdf.terms.sssom import new_set, read_sssom, write_sssom
 from tests.terms.vendors import ALDER, BIRCH, HEADER, own_rows

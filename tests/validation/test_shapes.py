@@ -10,9 +10,9 @@ from rdflib import SH
 from rdflib.collection import Collection
 
 import maiml_rdf
+from maiml_rdf.base.files import SHAPES
 from maiml_rdf.base.namespaces import MAIML as NAMESPACE
-from maiml_rdf.base.resources import SHAPES
-from maiml_rdf.graph import faults
+from maiml_rdf.graph.read import faults
 from maiml_rdf.validation.profiles import read_profiles
 from maiml_rdf.validation.shapes import SHIPPED
 from maiml_rdf.xml.schema import (

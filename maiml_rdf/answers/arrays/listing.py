@@ -10,15 +10,16 @@ from maiml_rdf.answers.arrays.model import Array, Arrays, Source
 from maiml_rdf.answers.containers import document_order, graph_of, labels_of, optional, places_of
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.names import Lookup, Topic
-from maiml_rdf.answers.scaling import Measure, check_unit, scale_into
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.graph.faults import hint
+from maiml_rdf.graph.read.faults import hint
+from maiml_rdf.graph.read.fields import measure_of
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.store.documents import receipts_named
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.units.measures import Measure, check_unit, scale_into
 from maiml_rdf.xml.schema import CONTAINER_TYPES
 
 _FACTS = ("key", "axis", "description", "min", "units", "scaleFactor", "markup")
@@ -92,7 +93,7 @@ def _read_lists(
     for row in rows:
         node, element = row["node"], local_name(row["class"]).lower()
         name, place = local_name(row.get("key", element)), places[node]
-        measure = Measure.of(row.get("units"), row.get("scaleFactor"), row.get("markup"))
+        measure = measure_of(row.get("units"), row.get("scaleFactor"), row.get("markup"))
         container = CONTAINER_TYPES[local_name(row["type"])]
         own_step = () if element == "content" else (name,)
         array = Array(

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Step
 from maiml_rdf.answers.lineage.picture import draw
-from maiml_rdf.answers.lineage.steps import Entity, Link, Operation, Step
 from maiml_rdf.answers.lineage.tree import write_tree
 
 

@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from maiml_rdf.answers.containers import graph_of
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.lineage.lineage import Lineage
-from maiml_rdf.answers.lineage.steps import Entity, Link, Operation, Relation, Step
+from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Relation, Step
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.errors import InputError
+from maiml_rdf.rdf.sparql import iri, literal
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
-from maiml_rdf.store.sparql import iri, literal
 
 _URN = "urn:uuid:"
 _START_OF_UUID = re.compile("[0-9a-f]{8}(-[0-9a-f-]{0,27})?")

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.answers.scaling import UNSCALED, Measure, check_unit, scale_into, scaled
 from maiml_rdf.answers.table.model import Scalar
 from maiml_rdf.answers.table.values import LONG_LIST, MALFORMED, Item
-from maiml_rdf.graph.quantities import SiScale
-from maiml_rdf.terms.quantities import known_units
+from maiml_rdf.units.kinds import known_units
+from maiml_rdf.units.measures import UNSCALED, Measure, check_unit, scale_into, scaled
+from maiml_rdf.units.scales import SiScale
 from maiml_rdf.xml.schema import INTEGER_RANGES, NUMERIC_TYPES
 
 

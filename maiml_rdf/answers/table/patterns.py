@@ -3,7 +3,7 @@
 from textwrap import indent
 
 from maiml_rdf.answers.table.runs import NIL_UUID, TIMESTAMP
-from maiml_rdf.importers.times import UNDATED
+from maiml_rdf.authoring.times import UNDATED
 
 _RUN = "?data maiml:results ?run . ?root maiml:data ?data ; maiml:document ?document ."
 _CREATOR = f"""\

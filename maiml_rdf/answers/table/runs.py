@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 from maiml_rdf.answers.containers import document_order, graph_of, select_for
 from maiml_rdf.answers.table.mergers import Mergers
-from maiml_rdf.importers.times import UNDATED
+from maiml_rdf.authoring.times import UNDATED
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.xml.schema import INSTANCES, XES_NAMESPACES
 

@@ -8,15 +8,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from maiml_rdf.answers.scaling import Measure
 from maiml_rdf.answers.table import patterns
 from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.filters import CONTAINS, Condition, Filter
 from maiml_rdf.answers.table.patterns import block
 from maiml_rdf.answers.table.runs import FACTS, NIL_UUID, instant
 from maiml_rdf.base.namespaces import CONCEPT, PREFIXES
-from maiml_rdf.base.units import find_unit
-from maiml_rdf.store.sparql import iri, literal
+from maiml_rdf.rdf.sparql import iri, literal
+from maiml_rdf.units.measures import Measure
+from maiml_rdf.units.spellings import find_unit
 
 _PROLOGUE = "".join(
     f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in ("maiml", "mc", "prov", "xsd")

@@ -16,16 +16,17 @@ from maiml_rdf.answers.containers import (
     optional,
     select_for,
 )
-from maiml_rdf.answers.scaling import Measure
 from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.answers.table.runs import Run
 from maiml_rdf.base.namespaces import XSD
 from maiml_rdf.base.options import Options
 from maiml_rdf.graph.lists import split_items
-from maiml_rdf.graph.values import ALTERED_BY_STORES
+from maiml_rdf.graph.read.containers import ALTERED_BY_STORES
+from maiml_rdf.graph.read.fields import measure_of
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.curies import local_name
+from maiml_rdf.units.measures import Measure
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.schema import CONTAINER_TYPES
 
@@ -37,7 +38,7 @@ _VARIABLES = " ".join(f"?{name}" for name in ("node", *_STATED))
 Stated = dict[str, list[Literal | None]]
 Keyed = tuple[str, str, str]
 """An element, a container of it, and that container's key."""
-_measure = lru_cache(maxsize=1024)(Measure.of)
+_measure = lru_cache(maxsize=1024)(measure_of)
 
 
 class Item(NamedTuple):

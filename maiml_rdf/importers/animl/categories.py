@@ -3,27 +3,35 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from maiml_rdf.importers.animl.data_points import data_point_reference
+from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.importers.animl.parameters import (
+    VALUE_TYPES,
+    value_details,
+    value_elements,
+    value_text,
+    wrapped_value,
+)
 from maiml_rdf.importers.animl.series import series_columns, series_set
 from maiml_rdf.importers.animl.terms import NamePath, qualified, term_of
-from maiml_rdf.importers.animl.values import VALUE_TYPES, value_details, value_elements, value_text
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,
     attribute_items,
     children,
+    find_all,
     own_text,
     remainder,
     tag,
     text,
     unset,
 )
-from maiml_rdf.importers.model import Item, Property
 from maiml_rdf.importers.numbers import apparent_type, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 
 _NO_VALUE = ("null", "nan", "n_a", "n/a")
+
+_ENDS = ("StartValue", "EndValue")
 
 
 def contents(
@@ -119,3 +127,24 @@ def _category(source: XmlSource, element: Element, path: NamePath) -> Property:
             children=items,
         )
     return Property("Category", name, children=items)
+
+
+def data_point_reference(reference: Element) -> Property:
+    """Its ends take the unit and the name of the series that they lie on."""
+    series = _series(reference)
+    units = None if series is None else term_of(series, (), "Series").units
+    items = remainder(reference, "ParentDataPoint", elements=_ENDS)
+    for wrapper in children(reference, *_ENDS):
+        end = wrapped_value(wrapper, f"ParentDataPoint.{local_name(wrapper)}")
+        end.type, end.units = apparent_type(end.value), units
+        end.description = attribute(series, "name")
+        items.append(end)
+    return Property("ParentDataPoint", children=items)
+
+
+def _series(reference: Element) -> Element | None:
+    result = next((each for each in reference.iterancestors() if tag(each) == "result"), None)
+    wanted = attribute(reference, "seriesID")
+    all_series = find_all(result, "SeriesSet", "Series")
+    found = [each for each in all_series if wanted and attribute(each, "seriesID", "id") == wanted]
+    return found[0] if len(found) == 1 else None

@@ -1,8 +1,8 @@
 """The samples of a file, and which of them a step analyses."""
 
+from maiml_rdf.authoring.model import Part, Property
 from maiml_rdf.importers.animl.categories import contents
 from maiml_rdf.importers.elements import attribute, attribute_items, children, find_all, tag
-from maiml_rdf.importers.model import Part, Property
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
 

@@ -8,14 +8,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.importers.animl.terms import NamePath, term_of
-from maiml_rdf.importers.animl.values import (
+from maiml_rdf.authoring.model import Column, Item, Property, ValueType
+from maiml_rdf.importers.animl.parameters import (
     VALUE_TYPES,
     value_details,
     value_elements,
     value_text,
     wrapped_value,
 )
+from maiml_rdf.importers.animl.terms import NamePath, term_of
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,
@@ -26,7 +27,6 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
-from maiml_rdf.importers.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type, as_decimal, evenly_spaced, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name

@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
+from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
+from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.importers.animl.categories import contents
 from maiml_rdf.importers.animl.samples import Roles, Samples
 from maiml_rdf.importers.elements import (
@@ -15,8 +17,7 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
-from maiml_rdf.importers.model import Device, Item, Part, Property, Record, Step
-from maiml_rdf.importers.source import SourceFile, XmlSource
+from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 
 _SETS = {

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from maiml_rdf.base.units import find_unit
+from maiml_rdf.authoring.model import Item, Property
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,
@@ -13,7 +13,7 @@ from maiml_rdf.importers.elements import (
     remainder,
     text,
 )
-from maiml_rdf.importers.model import Item, Property
+from maiml_rdf.units.spellings import find_unit
 from maiml_rdf.xml.parsing import Element
 
 NamePath = tuple[str, ...]
@@ -48,7 +48,7 @@ _SETTLED_LABELS = {
 
 
 @dataclass
-class Term:
+class KeyAndUnit:
     key: str
     name: str | None
     """As written, where the key differs from it."""
@@ -71,7 +71,7 @@ def _needs_context(name: str, outer: str) -> bool:
     return generic or outer == "Peak Table"  # a peak's retention time is not a time axis
 
 
-def term_of(element: Element, path: NamePath, fallback: str) -> Term:
+def term_of(element: Element, path: NamePath, fallback: str) -> KeyAndUnit:
     written = attribute(element, "name")
     name = written or fallback
     unit = find(element, "Unit")
@@ -82,7 +82,7 @@ def term_of(element: Element, path: NamePath, fallback: str) -> Term:
     key = qualified(name, path)
     if key == "Wavelength" and fallback == "Parameter":  # a laser's, say, and not a spectrum's axis
         key = f"{path[-1]}.{key}"
-    return Term(key, written if written != key else None, units, details)
+    return KeyAndUnit(key, written if written != key else None, units, details)
 
 
 def _unit(unit: Element, name: str) -> tuple[str | None, list[Item]]:

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 
+from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
 from maiml_rdf.importers.chemstation.fields import VENDOR, field, section
 from maiml_rdf.importers.chemstation.peaks import signal_results
 from maiml_rdf.importers.elements import (
@@ -17,7 +18,6 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
-from maiml_rdf.importers.model import Device, Item, Part, Property, Record, Step
 from maiml_rdf.importers.numbers import number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name

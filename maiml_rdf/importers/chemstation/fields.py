@@ -2,6 +2,7 @@
 
 import re
 
+from maiml_rdf.authoring.model import Item, Property, ValueType
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -11,7 +12,6 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.model import Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.importers.tables import table

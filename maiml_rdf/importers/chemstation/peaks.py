@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from maiml_rdf.authoring.model import Item, Part, Property
 from maiml_rdf.importers.chemstation.fields import field
 from maiml_rdf.importers.elements import (
     attribute_items,
@@ -12,7 +13,6 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.model import Item, Part, Property
 from maiml_rdf.importers.numbers import number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.importers.tables import table

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from maiml_rdf.authoring.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.cmlspect.dictionary import (
     local_part,
     unit_in_title,
@@ -10,7 +11,6 @@ from maiml_rdf.importers.cmlspect.dictionary import (
     y_quantity,
 )
 from maiml_rdf.importers.elements import attribute, children, remainder, tag, text
-from maiml_rdf.importers.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type, as_decimal, evenly_spaced, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name

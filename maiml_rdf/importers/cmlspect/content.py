@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 
+from maiml_rdf.authoring.model import Item, Property
 from maiml_rdf.importers.cmlspect.arrays import array_column, declares_numbers
 from maiml_rdf.importers.cmlspect.dictionary import (
     is_placeholder,
@@ -19,7 +20,6 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.model import Item, Property
 from maiml_rdf.importers.numbers import apparent_type, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.importers.tables import table

@@ -2,7 +2,7 @@
 
 import re
 
-from maiml_rdf.importers.model import Item, Property
+from maiml_rdf.authoring.model import Item, Property
 
 _UNITS = {
     spelling: unit

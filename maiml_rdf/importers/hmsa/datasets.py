@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from maiml_rdf.authoring.model import Column, Item, Part, Property, ValueType
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -19,7 +20,6 @@ from maiml_rdf.importers.elements import (
 from maiml_rdf.importers.hmsa.axes import DIMENSION_LISTS, Dimension, axis, dimensions
 from maiml_rdf.importers.hmsa.binary import UID_BYTES, Binary
 from maiml_rdf.importers.hmsa.parameters import parameter, parameters
-from maiml_rdf.importers.model import Column, Item, Part, Property, ValueType
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 
@@ -43,7 +43,7 @@ _DATUM_TYPES = {
 
 
 @dataclass(frozen=True)
-class Layout:
+class DatasetLayout:
     """Where a dataset lies in the binary file."""
 
     dataset: Element
@@ -57,14 +57,14 @@ class Layout:
         return self.offset + self.count * self.item.itemsize
 
 
-def layout_of(source: XmlSource, dataset: Element, *, is_first: bool) -> Layout:
+def layout_of(source: XmlSource, dataset: Element, *, is_first: bool) -> DatasetLayout:
     datum_type = text(dataset, "DatumType") or ""
     if datum_type.lower() not in _DATUM_TYPES:
         known = ", ".join(_DATUM_TYPES)
         raise source.error(dataset, f"unknown DatumType {datum_type!r}; it must be one of {known}")
     shape = dimensions(source, dataset)
     offset = text(dataset, "DataOffset") or (str(UID_BYTES) if is_first else None)
-    layout = Layout(
+    layout = DatasetLayout(
         dataset,
         shape,
         np.dtype(_DATUM_TYPES[datum_type.lower()]),
@@ -83,7 +83,7 @@ def layout_of(source: XmlSource, dataset: Element, *, is_first: bool) -> Layout:
 def dataset_result(
     source: XmlSource,
     binary: Binary,
-    layout: Layout,
+    layout: DatasetLayout,
     included: Sequence[Element],
     conditions: Sequence[Element],
 ) -> Part:
@@ -104,7 +104,7 @@ def dataset_result(
     return Part(items, description=description, files=[binary.path])
 
 
-def _description(source: XmlSource, layout: Layout) -> list[Item]:
+def _description(source: XmlSource, layout: DatasetLayout) -> list[Item]:
     dataset = layout.dataset
     items = attribute_items(dataset, "Dataset")
     if tag(dataset) != "dataset":
@@ -118,7 +118,9 @@ def _description(source: XmlSource, layout: Layout) -> list[Item]:
     return items + [parameter(source, child, "Dataset") for child in others]
 
 
-def _values(source: XmlSource, binary: Binary, layout: Layout, units: str | None) -> list[Item]:
+def _values(
+    source: XmlSource, binary: Binary, layout: DatasetLayout, units: str | None
+) -> list[Item]:
     inline = text(layout.dataset)
     if layout.end > binary.size:
         if inline and not layout.shape:  # one writer puts a single value in the XML instead

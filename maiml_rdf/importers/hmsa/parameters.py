@@ -2,6 +2,7 @@
 
 import re
 
+from maiml_rdf.authoring.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -11,7 +12,6 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
-from maiml_rdf.importers.model import Column, Item, Property, ValueType
 from maiml_rdf.importers.numbers import apparent_type
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name

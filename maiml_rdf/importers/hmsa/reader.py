@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
+from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -14,10 +16,9 @@ from maiml_rdf.importers.elements import (
     text,
 )
 from maiml_rdf.importers.hmsa.binary import Binary
-from maiml_rdf.importers.hmsa.datasets import Layout, dataset_result, layout_of
+from maiml_rdf.importers.hmsa.datasets import DatasetLayout, dataset_result, layout_of
 from maiml_rdf.importers.hmsa.parameters import condition_key, date_and_time, parameters
-from maiml_rdf.importers.model import Device, Item, Part, Property, Record, Step
-from maiml_rdf.importers.source import SourceFile, XmlSource
+from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
 
 
@@ -73,7 +74,7 @@ def _part(source: XmlSource, condition: Element) -> Part:
     return Part([*items, *parameters(source, condition, key)], description=key)
 
 
-def _check_overlap(source: XmlSource, layouts: list[Layout]) -> None:
+def _check_overlap(source: XmlSource, layouts: list[DatasetLayout]) -> None:
     for first, second in pairwise(sorted(layouts, key=lambda layout: layout.offset)):
         if second.offset < first.end:
             message = f"two datasets share the bytes from {second.offset:,}; one of them is wrong"

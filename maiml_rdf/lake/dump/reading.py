@@ -17,16 +17,16 @@ from maiml_rdf.base.files import read_stream, unreadable
 from maiml_rdf.base.limits import BUNDLE_BYTES, FILE_BYTES
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.long_literals import parse_quads
-from maiml_rdf.graph.syntaxes import SYNTAXES, read_rdf, syntax_by_name
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.rdf.long_literals import parse_quads
+from maiml_rdf.rdf.syntaxes import SYNTAXES, read_rdf, syntax_by_name
+from maiml_rdf.sources.candidates import SourceCandidate
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _OUR_RDF = re.compile(rb"(?P<trig>@prefix )|(?P<nq><[a-z]+:[^\s>]*> <[^\s>]*> )")
 _BLOCK_BYTES = 1 << 20
 
 
-def rdf_syntax(file: Candidate) -> str | None:
+def rdf_syntax(file: SourceCandidate) -> str | None:
     """By the name, less any ``.gz``, or else by how it begins."""
     name = file.name.lower().removesuffix(".gz")
     syntax = syntax_by_name(name)

@@ -15,15 +15,14 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.graph.backward import Rebuilt, rebuild
 from maiml_rdf.graph.forward import to_graph
-from maiml_rdf.graph.index import GraphIndex
 from maiml_rdf.graph.naming import vendor_namespace
-from maiml_rdf.lake.deliveries import Delivery, Order
+from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
+from maiml_rdf.graph.write.stated import GraphIndex
 from maiml_rdf.lake.dump.reading import read_quads
 from maiml_rdf.lake.dump.unpacking import ELSEWHERE, Unpacked, scratch_name
-from maiml_rdf.lake.strictness import refusal
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.lake.receiving import Conversion, Order, refusal
+from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.catalogue import Receipt
 from maiml_rdf.terms.files import own_files
@@ -34,7 +33,7 @@ _REMEDY = "copy the dump again, or dump the lake again"
 
 
 @dataclass(frozen=True)
-class _Member(Candidate):
+class _Member(SourceCandidate):
     scratch: Path
     """The triples of its first document."""
 
@@ -95,14 +94,14 @@ def _name_for(graph: str) -> str:
     return f"{digest[:16]}.maiml"
 
 
-def restore(order: Restoration) -> Delivery | InputError:
+def restore(order: Restoration) -> Conversion | InputError:
     if order.error:
         return order.error
     try:
         restored = [_restore(claim, order) for claim in order.claims]
     except InputError as error:
         return error
-    return Delivery([r for r, _ in restored], {r.graph: nquads for r, nquads in restored})
+    return Conversion([r for r, _ in restored], {r.graph: nquads for r, nquads in restored})
 
 
 def _restore(claim: Receipt, order: Restoration) -> tuple[Receipt, bytes]:

@@ -14,11 +14,11 @@ from pyoxigraph import Literal, NamedNode, Quad
 
 from maiml_rdf.base.namespaces import FILE, MAIML, RDF, THESAURUS_GRAPH
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.index import STATED_PREDICATES
+from maiml_rdf.graph.write.stated import STATED_PREDICATES
 from maiml_rdf.lake.dump.description import DATASETS, FORMAT_VERSION, SOURCE, TITLE, VERSION
 from maiml_rdf.lake.dump.reading import rdf_syntax, read_quads
 from maiml_rdf.lake.dump.writing import BYTES, CONTENT
-from maiml_rdf.sources.candidates import Candidate
+from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.store.catalogue import RECEIPT, Receipt
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.schema import link_name
@@ -39,7 +39,7 @@ _CHARACTERS_HELD = 8 << 20
 class Unpacked:
     """A file of RDF. If it could not be read to its end, it gives nothing but its ``error``."""
 
-    def __init__(self, file: Candidate, syntax: str, folder: Path) -> None:
+    def __init__(self, file: SourceCandidate, syntax: str, folder: Path) -> None:
         self.file = file
         self.folder = folder
         self.error: InputError | None = None
@@ -154,7 +154,9 @@ def scratch_name(node: str) -> str:
 
 
 @contextmanager
-def unpacking(found: Sequence[Candidate]) -> Iterator[tuple[list[Candidate], list[Unpacked]]]:
+def unpacking(
+    found: Sequence[SourceCandidate],
+) -> Iterator[tuple[list[SourceCandidate], list[Unpacked]]]:
     """The files that are not RDF, and those that are. Only a file that was named can be RDF."""
     others, dumps = [], []
     with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:

@@ -23,9 +23,9 @@ from maiml_rdf.base.namespaces import (
     XSD,
 )
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.syntaxes import syntax_by_name
 from maiml_rdf.lake.dump import description
 from maiml_rdf.lake.dump.description import SOURCE, TITLE
+from maiml_rdf.rdf.syntaxes import syntax_by_name
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.terms.files import own_files

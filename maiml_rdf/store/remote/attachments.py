@@ -9,9 +9,9 @@ from typing import IO
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import LakeError
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.remote.layout import HOUSEKEEPING, pattern, statement
 from maiml_rdf.store.remote.server import Server
-from maiml_rdf.store.sparql import iri
 
 _FILE = f"{HOUSEKEEPING}/attachment/"
 _PIECE_BYTES = 24_000

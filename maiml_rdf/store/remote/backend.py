@@ -7,10 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from maiml_rdf.errors import LakeError, warn
-from maiml_rdf.store.backend import Backend, Draft, Snapshot
+from maiml_rdf.store.backend import Backend, Snapshot, Transaction
 from maiml_rdf.store.remote import journal
 from maiml_rdf.store.remote.address import Address
-from maiml_rdf.store.remote.draft import RemoteDraft
+from maiml_rdf.store.remote.draft import RemoteTransaction
 from maiml_rdf.store.remote.layout import FORMAT_VERSION, HOUSEKEEPING, MARKER, pattern
 from maiml_rdf.store.remote.lease import Lease
 from maiml_rdf.store.remote.server import Server
@@ -38,13 +38,13 @@ class RemoteBackend(Backend):
         return RemoteSnapshot(self.server, self.scratch)
 
     @contextmanager
-    def writing(self) -> Iterator[Draft]:
+    def writing(self) -> Iterator[Transaction]:
         server, exists = self.server, self._exists()
         with Lease(server) as lease:
             if not exists:
                 server.add(HOUSEKEEPING, MARKER)
             journal.settle(server)
-            draft = RemoteDraft(server, lease, self.scratch)
+            draft = RemoteTransaction(server, lease, self.scratch)
             try:
                 yield draft
             except BaseException:

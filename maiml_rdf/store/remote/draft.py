@@ -7,16 +7,16 @@ from pyoxigraph import RdfFormat, Triple, serialize
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.errors import LakeError
-from maiml_rdf.store.backend import Draft, Snapshot
+from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.store.backend import Snapshot, Transaction
 from maiml_rdf.store.remote import attachments, journal
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.store.remote.lease import Lease
 from maiml_rdf.store.remote.server import Server
 from maiml_rdf.store.remote.snapshot import RemoteSnapshot
-from maiml_rdf.store.sparql import iri
 
 
-class RemoteDraft(Draft):
+class RemoteTransaction(Transaction):
     """Its snapshot has new graphs at once, and other changes when they are published."""
 
     def __init__(self, server: Server, lease: Lease, scratch: Path) -> None:

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.remote.layout import HOUSEKEEPING, STAGING, pattern, statement
 from maiml_rdf.store.remote.server import Server
-from maiml_rdf.store.sparql import iri
 
 Entry = Literal["added", "replaced", "dropped", "described", "committed"]
 

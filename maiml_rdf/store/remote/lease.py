@@ -11,9 +11,9 @@ from contextlib import suppress
 from typing import Self
 
 from maiml_rdf.errors import LakeBusyError, LakeError, warn
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.remote.layout import HOUSEKEEPING, pattern, statement
 from maiml_rdf.store.remote.server import Server
-from maiml_rdf.store.sparql import iri
 
 BEAT_SECONDS = 2.0
 _MISSED_BEATS = 8

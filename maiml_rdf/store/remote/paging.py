@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from maiml_rdf.rdf.sparql import keywords
 from maiml_rdf.store.remote.results import Row
 from maiml_rdf.store.remote.selects import Select
-from maiml_rdf.store.sparql import keywords
 
 _VOLATILE = {"BNODE", "NOW", "RAND", "STRUUID", "UUID"}
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from maiml_rdf.base.namespaces import PREFIXES
-from maiml_rdf.store.sparql import tokens
+from maiml_rdf.rdf.sparql import tokens
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _AFTER_TARGETS = ("{", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")

@@ -3,7 +3,7 @@
 import re
 
 from maiml_rdf.errors import warn
-from maiml_rdf.store.sparql import keywords, local_names_outside_graphs, tokens
+from maiml_rdf.rdf.sparql import keywords, local_names_outside_graphs, tokens
 
 _NODES = ("variable", "iri", "name")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
-from maiml_rdf.store.sparql import tokens
+from maiml_rdf.rdf.sparql import tokens
 
 # The look-behind keeps out language tags, such as @en-limit.
 _CLAUSE = re.compile(r"(?i)(?<![@-])(?:(GROUP(?!_)|HAVING|ORDER|VALUES)|LIMIT|OFFSET)")

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from urllib.parse import urlencode
 
 from maiml_rdf.errors import LakeError
-from maiml_rdf.store import sparql
+from maiml_rdf.rdf import sparql
 from maiml_rdf.store.remote.address import Address
 from maiml_rdf.store.remote.client import Client, RefusalError
 from maiml_rdf.store.remote.dialects import Dialect, Oxigraph

@@ -9,8 +9,9 @@ from pyoxigraph import NamedNode, Quad, Triple
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.errors import QueryError
-from maiml_rdf.store import sparql
-from maiml_rdf.store.backend import Answer, Dataset, Snapshot
+from maiml_rdf.rdf import sparql
+from maiml_rdf.rdf.serialising import Answer
+from maiml_rdf.store.backend import Dataset, Snapshot
 from maiml_rdf.store.remote import attachments, results
 from maiml_rdf.store.remote.client import RefusalError
 from maiml_rdf.store.remote.layout import HOUSEKEEPING, STAGING, term

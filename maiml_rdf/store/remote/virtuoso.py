@@ -9,14 +9,14 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
 from maiml_rdf.base.namespaces import MAIML, XSD
 from maiml_rdf.errors import warn
-from maiml_rdf.graph.syntaxes import write_rdf
+from maiml_rdf.rdf.sparql import keywords
+from maiml_rdf.rdf.syntaxes import write_rdf
 from maiml_rdf.store.remote.dialects import TURTLE, Dialect
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.store.remote.results import Binding, Row, Value
 from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
 from maiml_rdf.store.remote.selects import Select
 from maiml_rdf.store.remote.virtuoso_selects import with_clauses_mended, with_subqueries_mended
-from maiml_rdf.store.sparql import keywords
 
 SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
 _HIDDEN = (

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from maiml_rdf.errors import warn
-from maiml_rdf.store import sparql
+from maiml_rdf.rdf import sparql
 from maiml_rdf.store.remote.queries import split
 from maiml_rdf.store.remote.selects import Select, with_subqueries
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 from maiml_rdf.base.namespaces import CONCEPT, XSD
 from maiml_rdf.terms.concepts import Concept, concept_mentions
-from maiml_rdf.terms.quantities import UsedUnit, kind_of, known_units, quantity_kinds
 from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Word, stem_of, wording
 from maiml_rdf.terms.suggestions.phrases import mentioned_units, read_description, read_key
 from maiml_rdf.terms.suggestions.profiles import Label, Profile, Profiles
 from maiml_rdf.terms.usage import Term
+from maiml_rdf.units.kinds import UsedUnit, kind_of, known_units, quantity_kinds
 
 Clues = dict[str, float]
 

@@ -9,8 +9,8 @@ from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.quantities import kind_of
 from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
+from maiml_rdf.units.kinds import kind_of
 
 _TECHNIQUE = f"{CONCEPT}Technique"
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from maiml_rdf.answers.arrays import Array
-from maiml_rdf.answers.outline.series import Series, points
 from maiml_rdf.errors import InputError
 from maiml_rdf.web.drawing.plots import Plot, draw_plot
+from maiml_rdf.web.outline.series import Series, points
 
 _ROWS_SHOWN = 200
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from unicodedata import east_asian_width
 
 from maiml_rdf.answers.lineage.layout import Box, arrange
-from maiml_rdf.answers.outline.nodes import Node
+from maiml_rdf.web.outline.nodes import LinkedNode
 
 _ALONG, _ACROSS = 160, 62  # the room for a mark and its label
 _REACH = 19  # from a mark's centre to the end of an arc
@@ -17,7 +17,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Mark:
-    node: Node
+    node: LinkedNode
     is_place: bool
     x: float
     y: float
@@ -35,7 +35,7 @@ class NetDrawing:
     """Those left out, because they do not join two of its places and transitions."""
 
 
-def draw_net(net: Node) -> NetDrawing:
+def draw_net(net: LinkedNode) -> NetDrawing:
     places = set(net.children("place"))
     boxes = {node: Box(_ACROSS, _ALONG) for node in net.children("place", "transition")}
     stated = [(arc.one("source"), arc.one("target")) for arc in net.children("arc")]
@@ -69,7 +69,7 @@ def _path(points: list[Point]) -> str:
     return "M{:g} {:g}".format(*points[0]) + "".join(curves)
 
 
-def _label(node: Node) -> list[str]:
+def _label(node: LinkedNode) -> list[str]:
     """Broken at blanks where there are any. A Japanese character takes two columns."""
     lines = [""]
     for character in " ".join((node.text("description") or node.title).split()):

@@ -7,21 +7,21 @@ from functools import cached_property, lru_cache, partial
 from flask import Blueprint, Response, abort, render_template, request, url_for
 
 from maiml_rdf.answers.arrays import Arrays
-from maiml_rdf.answers.export.exporting import prepared
-from maiml_rdf.answers.export.request import Request
-from maiml_rdf.answers.outline.document import events, holders, meanings
-from maiml_rdf.answers.outline.nodes import Node, read_nodes
-from maiml_rdf.answers.outline.same_sample import same_sample
-from maiml_rdf.answers.outline.series import Series, find_series
-from maiml_rdf.answers.outline.values import lists_in_use, values_in_force
+from maiml_rdf.authoring.times import UNDATED
 from maiml_rdf.base.namespaces import FILE
-from maiml_rdf.importers.times import UNDATED
+from maiml_rdf.export.exporting import prepared
+from maiml_rdf.export.request import Request
 from maiml_rdf.lake.validating import validate_document
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.web.downloads import as_spreadsheet, written_by
 from maiml_rdf.web.drawing.figures import figure_of, first_rows
 from maiml_rdf.web.drawing.nets import draw_net
+from maiml_rdf.web.outline.document import events, holders, meanings
+from maiml_rdf.web.outline.in_force import lists_in_use, values_in_force
+from maiml_rdf.web.outline.nodes import LinkedNode, read_nodes
+from maiml_rdf.web.outline.same_sample import same_sample
+from maiml_rdf.web.outline.series import Series, find_series
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.site import current_site
 
@@ -62,7 +62,7 @@ class _Opened:
         )
 
 
-def _used_by(series: list[Series], instances: Iterable[Node]) -> list[Series]:
+def _used_by(series: list[Series], instances: Iterable[LinkedNode]) -> list[Series]:
     in_use = lists_in_use(instances)
     return [each for each in series if any(column.iri in in_use for column in each.columns)]
 

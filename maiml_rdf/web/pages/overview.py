@@ -22,7 +22,7 @@ _SECONDS_VALIDATING = 1
 
 
 @dataclass(frozen=True)
-class Row:
+class FileRow:
     file: LakeFile
     instruments: list[str]
     date: str
@@ -47,7 +47,7 @@ def show() -> str:
     terms = site.thesaurus.terms() if may_take_time or site.knows_terms() else None
     instruments, dates = instruments_by_graph(snapshot), dates_by_graph(snapshot)
     rows = [
-        Row(
+        FileRow(
             file,
             instruments.get(file.graph, []),
             dates.get(file.graph, ""),

@@ -8,12 +8,12 @@ from itertools import islice, takewhile
 from flask import Blueprint, Response, abort, render_template, request
 from pyoxigraph import QueryBoolean, QuerySolutions
 
-from maiml_rdf.base.resources import ONTOLOGY
+from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.store.serialising import evaluating
+from maiml_rdf.rdf.serialising import evaluating
 from maiml_rdf.web.downloads import written_by
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import Format, formats_for
+from maiml_rdf.web.formats import MediaType, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("query", __name__)
@@ -39,7 +39,7 @@ class Preview:
     header: list[str]
     rows: list[tuple[object, ...]]
     has_more: bool
-    formats: tuple[Format, ...]
+    formats: tuple[MediaType, ...]
     seconds: float
 
 

@@ -7,15 +7,15 @@ from itertools import zip_longest
 from flask import Blueprint, Response, render_template, request
 
 from maiml_rdf.answers.concept_use import units_per_concept
-from maiml_rdf.answers.export.exporting import export
-from maiml_rdf.answers.export.request import Request
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.table import Table, make_table
 from maiml_rdf.answers.table.runs import FACTS
 from maiml_rdf.errors import MaimlError
+from maiml_rdf.export.exporting import export
+from maiml_rdf.export.request import Request
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import read_receipts
-from maiml_rdf.store.sparql import iri
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.web.downloads import as_spreadsheet, written_by

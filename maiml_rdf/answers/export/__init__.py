@@ -1,1 +1,0 @@
-"""MaiML regenerated from a lake: as it came, or harmonized, merged or cleared for disclosure."""

@@ -1,0 +1,1 @@
+"""A plain model of a document, and the builder that writes it as MaiML."""

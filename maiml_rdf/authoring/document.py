@@ -1,0 +1,130 @@
+"""A whole MaiML file: the document, then its protocol, data and event log."""
+
+import hashlib
+from pathlib import Path
+
+from lxml import etree
+
+from maiml_rdf.authoring.agents import Agents
+from maiml_rdf.authoring.containers import ContainerWriter, add_property, mark_supplied
+from maiml_rdf.authoring.elements import ElementFactory, add, cite, id_of, lasting_uuid, uuid_of
+from maiml_rdf.authoring.model import Part, Record, Step
+from maiml_rdf.authoring.origin import Importer, SourceFile, digest
+from maiml_rdf.authoring.protocol import Protocol, parts_of
+from maiml_rdf.authoring.times import UNDATED, Moment, TimeReader
+from maiml_rdf.base.options import Options
+from maiml_rdf.errors import NotADocumentError
+from maiml_rdf.xml.canonical import CanonicalForm
+from maiml_rdf.xml.parsing import Element
+
+
+def build_maiml(
+    record: Record, file: SourceFile, importer: Importer, options: Options
+) -> tuple[bytes, tuple[Path, ...]]:
+    """The MaiML, and the other files that it cites."""
+    if not any(any(parts_of(step)) for step in record.steps):
+        raise NotADocumentError(file.name, f"{importer.name} without any sample or measurement")
+    builder = _Builder(record, file, importer, options)
+    return builder.build(), tuple(builder.hashes)
+
+
+class _Builder:
+    def __init__(
+        self, record: Record, file: SourceFile, importer: Importer, options: Options
+    ) -> None:
+        self._file = file
+        self._format = importer.name
+        self._operator = (options.operator or "").strip() or None
+        self._supplied = Part([])
+        self._record = record
+        cited = (path for step in record.steps for _, part in parts_of(step) for path in part.files)
+        self.hashes = {path: digest(path, "sha256") for path in dict.fromkeys(cited)}
+        # Canonical XML, so that saving the source in another encoding keeps the UUIDs.
+        content = [file.data] if file.root is None else CanonicalForm(file.root, len(file.data))
+        self._fingerprint = hashlib.sha256(b"".join([*content, *self.hashes.values()])).hexdigest()
+        root_type = "protocolFileRootType" if record.planned else "maimlRootType"
+        self._tree = ElementFactory(importer, root_type, self._fingerprint)
+        self._values = ContainerWriter(self._tree, TimeReader(options.timezone, options.date_order))
+        self._moments = {step: self._moment(step.time) for step in record.steps}
+
+    def build(self) -> bytes:
+        measured = [step for step in self._record.steps if any(parts_of(step))]
+        for step in measured:
+            if self._operator and not step.operator:
+                step.conditions = [*step.conditions, self._supplied]
+        agents = self._document()
+        protocol = Protocol(self._tree, self._record, self._fill)
+        if not self._record.planned:
+            self._event_log(protocol, agents, self._data(protocol, measured))
+        self._values.report(self._file.name)
+        etree.indent(self._tree.root)
+        return etree.tostring(self._tree.root, encoding="UTF-8", xml_declaration=True) + b"\n"
+
+    def _moment(self, text: str | None) -> Moment | None:
+        return self._values.moment("time", text) if text else None
+
+    def _document(self) -> Agents:
+        document = self._tree.entity(self._tree.root, "document")
+        file_name = self._file.path.name if self._file.path else None
+        media_type = None if self._file.root is None else "application/xml"
+        cite(document, file_name, hashlib.sha256(self._file.data).digest(), media_type)
+        for path, sha256 in self.hashes.items():
+            cite(document, path.name, sha256, None)
+        add(document, "description", f"Imported from {self._format} by maiml-rdf")
+        add_property(document, "import:format", self._format)
+        stated = self._moment(self._record.date)
+        if stated is None:
+            mark_supplied(document, "date")
+        elif stated.zone_supplied:
+            mark_supplied(document, "time zone")
+        self._values.write(document, self._record.details)
+        agents = Agents(self._tree, document, self._record.steps, self._operator)
+        times = [moment.text for moment in self._moments.values() if moment]
+        add(document, "date", stated.text if stated else max(times, default=UNDATED))
+        return agents
+
+    def _fill(self, element: Element, part: Part) -> None:
+        for path in part.files:
+            cite(element, path.name, self.hashes[path], None)
+        if part.description:
+            add(element, "description", part.description)
+        if part is self._supplied:
+            mark_supplied(add_property(element, "mc:Operator", self._operator or ""), "value")
+        self._values.write(element, part.items)
+
+    def _data(self, protocol: Protocol, steps: list[Step]) -> dict[Step, Element]:
+        data = self._tree.entity(self._tree.root, "data")
+        written = {step: self._tree.entity(data, "results") for step in steps}
+        for step, results in written.items():
+            self._tree.label(results, step.description or step.technique)
+            if inputs := [uuid_of(written[each]) for each in step.inputs if each in written]:
+                uuids = " ".join(dict.fromkeys(inputs))
+                add_property(results, "import:input", uuids, kind="uuidList")
+            self._values.write(results, step.details)
+            for kind, part in parts_of(step):
+                template = id_of(protocol.template(step, kind, part))
+                if protocol.has_own_template(kind, part):
+                    identity = lasting_uuid(self._fingerprint, template, "instance")
+                    self._tree.entity(results, kind, identity=identity, ref=template)
+                else:
+                    self._fill(self._tree.entity(results, kind, ref=template), part)
+        return written
+
+    def _event_log(self, protocol: Protocol, agents: Agents, results: dict[Step, Element]) -> None:
+        tree = self._tree
+        log = tree.entity(tree.entity(tree.root, "eventLog"), "log", ref=id_of(protocol.method))
+        trace = tree.entity(log, "trace", ref=id_of(protocol.program))
+        for step, moment in self._moments.items():
+            event = tree.entity(trace, "event", ref=id_of(protocol.instructions[step.technique]))
+            add(event, "description", step.description or step.technique)
+            add_property(event, "concept:instance", uuid_of(event), kind="uuid")
+            add_property(event, "lifecycle:transition", "complete")
+            if moment:
+                timestamp = add_property(event, "time:timestamp", moment.text, kind="dateTime")
+                if moment.zone_supplied:
+                    mark_supplied(timestamp, "time zone")
+            if step in results:
+                tree.refer(event, "resultsRef", results[step])
+            else:
+                self._values.write(event, step.details)
+            agents.credit(event, step)

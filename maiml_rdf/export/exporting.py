@@ -1,0 +1,171 @@
+"""From a request to finished documents, and from those to a folder, a file or a stream."""
+
+import hashlib
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import IO
+from urllib.parse import quote
+
+from maiml_rdf.base.files import write_whole
+from maiml_rdf.base.namespaces import VENDOR
+from maiml_rdf.errors import InputError, MaimlError, warn
+from maiml_rdf.export.dropping import Dropper
+from maiml_rdf.export.harmonizing import harmonize
+from maiml_rdf.export.merging import merge
+from maiml_rdf.export.outgoing import Outgoing
+from maiml_rdf.export.parcels import Parcel, Stems, write_alone, write_folder, write_zip
+from maiml_rdf.export.request import Exported, Request
+from maiml_rdf.export.selection import select
+from maiml_rdf.export.targets import Targets
+from maiml_rdf.graph.naming import split_term, term_base
+from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.catalogue import Receipt, read_receipts
+from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.xml.bundle import MAIML_SUFFIXES
+from maiml_rdf.xml.citations import NO_UUID, document_uuid, make_revision, signatures
+from maiml_rdf.xml.editing import all_declarations, serialise, set_text
+from maiml_rdf.xml.insertions import insertions
+
+Output = str | os.PathLike[str] | IO[bytes]
+
+
+def export(
+    snapshot: Snapshot, thesaurus: Thesaurus, request: Request, output: Output
+) -> list[Exported]:
+    """Nothing is written until every document is ready."""
+    path = Path(output) if isinstance(output, str | os.PathLike) else None
+    name = path.name.lower() if path and not path.is_dir() else ""
+    is_folder = path is not None and not name.endswith((".zip", *MAIML_SUFFIXES))
+    if path and path.is_dir() and request.merge:
+        raise InputError(str(path), "is a folder, and a merger is one file; name a .maiml")
+    if path and is_folder and not request.merge and path.is_file():
+        raise InputError(str(path), "is a file; name a folder, a .zip or a .maiml")
+    if path and os.path.realpath(path) in {each.path for each in read_receipts(snapshot)}:
+        raise InputError(str(path), "is a file that the lake was filled from; name another")
+    with prepared(snapshot, thesaurus, request) as parcels:
+        if path and is_folder and not request.merge:
+            return write_folder(parcels, path)
+        if not parcels:
+            raise MaimlError("no document matches, so nothing was written")
+        if not isinstance(output, str | os.PathLike):
+            return (
+                write_alone(parcels[0], output, "-")
+                if request.merge
+                else write_zip(parcels, output)
+            )
+        if len(parcels) > 1 and not name.endswith(".zip"):
+            cause = f"is one file, and {len(parcels):,} documents match"
+            raise InputError(str(path), f"{cause}; name a folder or a .zip, or add --merge")
+        with write_whole(Path(output)) as stream:
+            if name.endswith(".zip"):
+                return write_zip(parcels, stream, f"{path}/")
+            return write_alone(parcels[0], stream, str(path))
+
+
+@contextmanager
+def prepared(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[list[Parcel]]:
+    """The finished documents, which last until the block ends."""
+    with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:
+        drafts = _drafts(snapshot, thesaurus, request)
+        if request.merge:
+            together = list(drafts)
+            yield [_merged(together, Path(scratch, "merged"))] if together else []
+        else:
+            yield _separate(drafts, Path(scratch))
+
+
+def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[Outgoing]:
+    targets = Targets(thesaurus, request) if request.harmonizes else None
+    private = request.drop_namespaces
+    dropper = Dropper(private, thesaurus.terms()) if private else None
+    receipts = read_receipts(snapshot)
+    documents_at = Counter(receipt.path for receipt in receipts)
+    namespace_of = cache(lambda term: _as_declared(snapshot, term) if request.to else None)
+    chosen = select(snapshot, receipts, request)
+    for receipt in chosen:
+        draft = Outgoing.load(snapshot, receipt, shares_bundle=documents_at[receipt.path] > 1)
+        # Dropping comes first, or a private key would leave under its concept's name.
+        if dropper and (traces := dropper.drop(draft.tree)):
+            draft.hide(traces)
+        if targets:
+            is_changed, draft.untranslated = harmonize(draft.tree, targets, namespace_of)
+            draft.unchanged = None if is_changed else draft.unchanged
+        if draft.citation is None and (request.merge or draft.unchanged is None):
+            warn(receipt.path, NO_UUID)
+        yield draft
+    if dropper and chosen:
+        dropper.require_matches()
+
+
+def _as_declared(snapshot: Snapshot, term: str) -> str | None:
+    """Its namespace as a file writes it, since other software compares it letter by letter."""
+    base = split_term(term)[0]
+    if base.startswith(VENDOR):
+        return None
+    query = f"SELECT ?g {{ GRAPH ?g {{ ?container maiml:key {iri(term)} }} }} LIMIT 1"
+    for row in snapshot.select(query):
+        root = rebuild_document(snapshot, row["g"].value, term).root
+        return next((ns for _, ns in all_declarations(root) if term_base(ns) == base), None)
+    return None
+
+
+def _separate(drafts: Iterable[Outgoing], scratch: Path) -> list[Parcel]:
+    parcels = []
+    resaved: list[Receipt] = []
+    cited: set[str] = set()
+    for number, draft in enumerate(drafts):
+        root, receipt = draft.tree.root, draft.receipt
+        if draft.unchanged is None:
+            make_revision(root, draft.citation)
+        elif (
+            not signatures(root)
+            and hashlib.sha256(draft.unchanged).hexdigest() != receipt.document_sha256
+        ):
+            resaved.append(receipt)
+        for path in ("chain", "parent", "insertion"):
+            links = root.iterfind(f".//{{*}}{path}/{{*}}uuid")
+            cited.update((link.text or "").strip().lower() for link in links)
+        file = scratch / str(number)
+        file.write_bytes(draft.unchanged or serialise(root))
+        report = Exported(
+            "",
+            (receipt.path,),
+            document_uuid(root),
+            is_changed=draft.unchanged is None,
+            untranslated=tuple(draft.untranslated),
+        )
+        parcels.append(Parcel(draft.stem, file, draft.member, draft.attachments, report))
+    for receipt in resaved:
+        if receipt.uuid in cited:
+            cause = "another document cites the hash of its bytes, which regenerating does not keep"
+            warn(receipt.path, f"{cause}; send the original if that link is to verify")
+    return parcels
+
+
+def _merged(drafts: list[Outgoing], file: Path) -> Parcel:
+    stems = Stems()
+    attachments: dict[str, Path] = {}
+    for draft in drafts:
+        folder = f"{stems.claim(draft.stem)}.files/"
+        attachments |= {folder + name: path for name, path in draft.attachments.items()}
+        cited = draft.cited_attachments()
+        for insertion in insertions(draft.tree.root):
+            if member := cited.get(insertion.target):
+                set_text(insertion.uri, quote(folder + member))
+    root = merge([(draft.tree, draft.citation) for draft in drafts])
+    file.write_bytes(serialise(root))
+    report = Exported(
+        "",
+        tuple(draft.receipt.path for draft in drafts),
+        document_uuid(root),
+        is_changed=True,
+        untranslated=tuple(dict.fromkeys(each for d in drafts for each in d.untranslated)),
+    )
+    return Parcel("merged", file, "merged.maiml", attachments, report)

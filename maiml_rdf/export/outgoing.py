@@ -1,0 +1,93 @@
+"""One document on its way out of the lake."""
+
+import posixpath
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from maiml_rdf.errors import warn
+from maiml_rdf.export.editable import EditableXml
+from maiml_rdf.export.parcels import member_paths, stem_of
+from maiml_rdf.export.request import Untranslated
+from maiml_rdf.export.traces import Traces
+from maiml_rdf.graph.naming import vendor_namespace
+from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.catalogue import Receipt
+from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.xml.bundle import MAIML_SUFFIXES
+from maiml_rdf.xml.citations import Citation, cite
+from maiml_rdf.xml.insertions import find_member, insertions, local_paths
+
+
+@dataclass
+class Outgoing:
+    receipt: Receipt
+    tree: EditableXml
+    citation: Citation | None
+    """Of the source, before any change."""
+    unchanged: bytes | None
+    """The XML, for as long as it is the source's."""
+    stem: str
+    member: str
+    attachments: dict[str, Path]
+    untranslated: list[Untranslated] = field(default_factory=list)
+
+    @classmethod
+    def load(cls, snapshot: Snapshot, receipt: Receipt, *, shares_bundle: bool) -> Self:
+        rebuilt = rebuild_document(snapshot, receipt.graph, receipt.path)
+        graph = iri(receipt.graph)
+        rows = snapshot.select(
+            f"SELECT ?n {{ GRAPH {graph} {{ {graph} maiml:termNamespace ?n }} }}"
+        )
+        stated = [row["n"].value for row in rows]
+        member = receipt.member or receipt.file_name
+        if not member.lower().endswith(MAIML_SUFFIXES):  # beside a .maiml, a .xml is an attachment
+            member = f"{posixpath.splitext(member)[0]}.maiml"
+        paths = member_paths([member, *receipt.attachments])
+        draft = cls(
+            receipt,
+            EditableXml(rebuilt.root, stated[0] if stated else vendor_namespace(rebuilt.root)),
+            cite(rebuilt.root, bytes.fromhex(receipt.document_sha256)),
+            rebuilt.data if rebuilt.is_unchanged else None,
+            stem_of(posixpath.basename(member) if shares_bundle else receipt.file_name),
+            paths[member],
+            {paths[name]: snapshot.attachment(key) for name, key in receipt.attachments.items()},
+        )
+        cited = draft.cited_attachments()
+        if missing := [uri for uri, found in cited.items() if found is None]:
+            warn(receipt.path, f"the lake does not hold what it cites: {', '.join(missing)}")
+        if shares_bundle:  # the rest may belong to documents that were not chosen
+            draft.keep_only_cited()
+        return draft
+
+    def cited_attachments(self) -> dict[str, str | None]:
+        """For each relative URI, the attachment that it leads to."""
+        uris = (insertion.target for insertion in insertions(self.tree.root))
+        return {u: find_member(u, self.member, self.attachments) for u in uris if local_paths(u)}
+
+    def keep_only_cited(self) -> None:
+        cited = set(self.cited_attachments().values())
+        self.attachments = {name: path for name, path in self.attachments.items() if name in cited}
+
+    def hide(self, traces: Traces) -> None:
+        """Keep dropped values out of attachments and file names, and tell of any in public text."""
+        source = self.receipt.path
+        self.unchanged = None
+        for key, place in traces.in_document(self.tree.root).items():
+            warn(source, f"the value of {key} was dropped, but the same text stays in {place}")
+        cited = set(self.cited_attachments().values())
+        for name, path in list(self.attachments.items()):
+            if name not in cited or traces.in_file(path):
+                why = "holds a dropped value" if name in cited else "is not cited"
+                warn(source, f"the attachment {name} {why}, and is left out")
+                del self.attachments[name]
+        if self.attachments:
+            warn(source, f"attachments are not rewritten; look at {', '.join(self.attachments)}")
+        if traces.in_name(self.stem):
+            self.stem = "document"
+        folders = [posixpath.dirname(path) for path in (self.member, *self.attachments)]
+        shared = f"{posixpath.commonpath(folders)}/"
+        self.attachments = {n.removeprefix(shared): path for n, path in self.attachments.items()}
+        folder = posixpath.dirname(self.member.removeprefix(shared))
+        self.member = posixpath.join(folder, f"{self.stem}.maiml")

@@ -1,0 +1,1 @@
+"""From XML to nodes with their statements."""

@@ -1,0 +1,97 @@
+"""What the reader keeps of each element while it makes a file's graph."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from maiml_rdf.graph.lists import ItemList
+from maiml_rdf.graph.packing import Layout, Markup
+from maiml_rdf.graph.read.faults import Fault
+from maiml_rdf.units.scales import SiScale
+from maiml_rdf.xml.parsing import Element
+from maiml_rdf.xml.schema import ContainerType, Field
+
+
+@dataclass(slots=True)
+class Stated:
+    """What some characters of the XML say. Each statement is a predicate and an object."""
+
+    statements: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class StartTag(Stated):
+    """The reading of an element's attributes, shared by all elements that have the same ones."""
+
+    id: str | None = None
+    key: str | None = None
+    container: ContainerType | None = None
+    scale: SiScale | None = None
+    unit_statements: list[str] = field(default_factory=list)
+    states_value: bool = False
+    """By ``size="0"``, or by a ``value`` or ``xsi:nil`` that belongs in a child."""
+    references: list[tuple[Field, str]] = field(default_factory=list)
+    unknown_attributes: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    iri: str
+    """In angle brackets."""
+    name: str
+    element: Element
+    tag: StartTag
+    key: str | None
+    statements: list[str]
+    """Without its position and its links to children."""
+    children: list["Node"]
+    holder: str | None = None
+    """For a container, the IRI of the nearest element around it that is no container."""
+    states_value: bool = False
+    position: int = 0
+    """Among its parent's children, from 1."""
+    target: "Node | None" = None
+    """What its ``ref`` points at."""
+    is_opaque: bool = False
+    """Its content is encrypted or unreadable, so no default may show through it."""
+    items: ItemList | None = None
+    markup: Markup | None = None
+    layout: Layout | None = None
+
+    def noted_markup(self) -> Markup:
+        if self.markup is None:
+            self.markup = {}
+        return self.markup
+
+    def noted_layout(self) -> Layout:
+        if self.layout is None:
+            self.layout = {}
+        return self.layout
+
+    def part(self, suffix: str) -> str:
+        """The IRI of something derived from this node."""
+        return f"{self.iri[:-1]}-{suffix}>"
+
+
+class Located(NamedTuple):
+    fault: Fault
+    node: Node
+    line: int | None
+
+
+class DocumentNodes:
+    """All that reading one document has gathered."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self.faults: list[Located] = []
+        self.terms: dict[str, str] = {}
+        """The local name of each term."""
+        self.identifiers: list[tuple[Node, str]] = []
+        """Each ``idType`` value with its container, and each ``Id`` in a foreign element."""
+        self.mentions: list[tuple[Node, list[str]]] = []
+        """Each container of ``idRef`` values with those values."""
+
+    def report(self, fault: Fault, node: Node, element: Element | None = None) -> None:
+        line = (node.element if element is None else element).sourceline
+        self.faults.append(Located(fault, node, line))

@@ -1,0 +1,1 @@
+"""RDF and its libraries: the syntaxes, the text of SPARQL, and the edge to rdflib."""

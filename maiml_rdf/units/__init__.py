@@ -1,0 +1,1 @@
+"""Unit spellings, dimensions, scaling and conversion: the only unit arithmetic."""

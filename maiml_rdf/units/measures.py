@@ -1,0 +1,75 @@
+"""From numbers as a file writes them to numbers in the unit that was asked for."""
+
+import math
+from collections.abc import Collection
+from fractions import Fraction
+from typing import NamedTuple
+
+from maiml_rdf.errors import InputError
+from maiml_rdf.units.kinds import Quantified, expectation, known_units
+from maiml_rdf.units.scales import SiScale
+from maiml_rdf.units.spellings import Unit
+
+UNSCALED = SiScale(1, 0, 1)
+_SAME_UNIT = Unit("", "1", Fraction(1))
+
+
+class Measure(NamedTuple):
+    """How a container's numbers are to be read."""
+
+    units: str = ""
+    scale_factor: str = "1"
+
+    def as_written(self, text: str) -> str:
+        is_scaled = SiScale.of(_SAME_UNIT, self.scale_factor) != UNSCALED
+        return " ".join(filter(None, (text, f"× {self.scale_factor}" * is_scaled, self.units)))
+
+
+def check_unit(
+    name: str, unit: str, used: Collection[str], taught: dict[str, str], concept: Quantified | None
+) -> None:
+    """Refuse a unit that nothing called ``name`` could be given in."""
+    if unit in used:
+        return
+    known = known_units((unit,), taught)
+    if not known:
+        seen = ", ".join(sorted(filter(None, used)))
+        remedy = f"its values are in {seen}" if seen else "none of its values has a unit"
+        raise InputError(name, f"{unit} is not a known unit; {remedy}")
+    if concept and known[0].contradicts(concept):
+        raise InputError(name, f"is {expectation(concept)}, so it cannot be given in {unit}")
+
+
+def scale_into(
+    measure: Measure,
+    unit: str,
+    taught: dict[str, str],
+    concept: Quantified | None = None,
+    *,
+    is_spread: bool = False,
+) -> SiScale | None:
+    """What takes numbers of ``measure`` to ``unit``, or None if nothing can be trusted to.
+
+    A spelling converts to itself even if it is unknown, and so does the lack of a unit.
+    """
+    if measure.units == unit:
+        return SiScale.of(_SAME_UNIT, measure.scale_factor)
+    known = known_units((measure.units, unit), taught)
+    if len(known) < 2 or not known[0].converts_to(known[1]):
+        return None
+    if concept and known[0].contradicts(concept):
+        return None
+    source, target = (used.unit.as_difference() if is_spread else used.unit for used in known)
+    factor = source.factor / target.factor
+    step = Unit(unit, target.si, factor, source.offset - target.offset / factor)
+    return SiScale.of(step, measure.scale_factor)
+
+
+def scaled(lexical: str, scale: SiScale) -> float:
+    """The nearest float to the exact result."""
+    if scale == UNSCALED:
+        return float(lexical)
+    number = scale.apply(lexical)
+    if number is None:  # infinite or NaN, before or after
+        return float(lexical) * math.copysign(math.inf, 1 if scale.slope > 0 else -1)
+    return number
