@@ -44,7 +44,9 @@ def class_axioms(contents: Contents, terms: Sequence[Term]) -> Iterator[Triple]:
         if kind := kind_of(concept):
             dimensions[concept.iri] = kind.si
     for term in terms:
-        found = {used.unit.si for used in known_units(term.units, contents.spellings)}
+        # A spelling with two senses says nothing of the term's dimension.
+        units = known_units(term.units, contents.spellings)
+        found = {used.unit.si for used in units if len(used.senses()) == 1}
         # A concept without a quantity kind, such as a peak's area, joins terms of any dimension.
         free = any(iri not in dimensions for iri in contents.meanings.get(term.iri, ()))
         if len(found) == 1 and contents.graph.touching(term.iri) and not free:

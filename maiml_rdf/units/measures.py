@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from maiml_rdf.errors import InputError
-from maiml_rdf.units.kinds import Quantified, expectation, known_units
+from maiml_rdf.units.kinds import Quantified, expectation, known_units, possible_units
 from maiml_rdf.units.scales import SiScale
 from maiml_rdf.units.spellings import Unit
 
@@ -29,15 +29,13 @@ def check_unit(
     name: str, unit: str, used: Collection[str], taught: dict[str, str], concept: Quantified | None
 ) -> None:
     """Refuse a unit that nothing called ``name`` could be given in."""
-    if unit in used:
+    if unit in used or possible_units(unit, taught, concept):
         return
-    known = known_units((unit,), taught)
-    if not known:
+    if concept is None or not known_units((unit,), taught):
         seen = ", ".join(sorted(filter(None, used)))
         remedy = f"its values are in {seen}" if seen else "none of its values has a unit"
         raise InputError(name, f"{unit} is not a known unit; {remedy}")
-    if concept and known[0].contradicts(concept):
-        raise InputError(name, f"is {expectation(concept)}, so it cannot be given in {unit}")
+    raise InputError(name, f"is {expectation(concept)}, so it cannot be given in {unit}")
 
 
 def scale_into(
@@ -50,16 +48,20 @@ def scale_into(
 ) -> SiScale | None:
     """What takes numbers of ``measure`` to ``unit``, or None if nothing can be trusted to.
 
-    A spelling converts to itself even if it is unknown, and so does the lack of a unit.
+    A spelling converts to itself even if it is unknown, and so does the lack of a unit. Where
+    the concept leaves a spelling two senses, the other unit decides: ``cps`` converts to ``kcps``.
     """
     if measure.units == unit:
         return SiScale.of(_SAME_UNIT, measure.scale_factor)
-    known = known_units((measure.units, unit), taught)
-    if len(known) < 2 or not known[0].converts_to(known[1]):
+    pairs = [
+        (source.unit, target.unit)
+        for source in possible_units(measure.units, taught, concept)
+        for target in possible_units(unit, taught, concept)
+        if source.converts_to(target)
+    ]
+    if len(pairs) != 1:
         return None
-    if concept and known[0].contradicts(concept):
-        return None
-    source, target = (used.unit.as_difference() if is_spread else used.unit for used in known)
+    source, target = (each.as_difference() if is_spread else each for each in pairs[0])
     factor = source.factor / target.factor
     step = Unit(unit, target.si, factor, source.offset - target.offset / factor)
     return SiScale.of(step, measure.scale_factor)

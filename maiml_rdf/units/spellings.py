@@ -8,7 +8,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -23,6 +23,7 @@ _POWER = re.compile(r"(.*?[^\d^+-])\^?([+-]?[1-9])?")
 _MISLEADING = (
     *("ms-1", "ms-2"),  # metres per second
     *("A-1", "A-2", "A-3", "A2", "A3", "A/s", "A/min"),  # ångströms
+    *("d/s", "d/min"),  # degrees
     *("kg/cm2", "kg/mm2"),  # kilograms-force
     *("mM/L", "uM/L", "nM/L", "mM/mL", "uM/mL", "nM/mL"),  # moles, not molar
 )
@@ -46,10 +47,10 @@ class Unit:
 
 
 def find_unit(spelling: str, taught: Mapping[str, str] | None = None) -> Unit | None:
-    """The unit that ``spelling`` means, or None. ``taught`` maps more spellings to known ones."""
+    """The unit that ``spelling`` most often means. ``taught`` maps more spellings to known ones."""
     if taught:
         spelling = taught.get(spelling.strip(), spelling)
-    return _find(_normal(spelling))
+    return _find(normal_spelling(spelling))
 
 
 def _nearest_float(exact: Fraction) -> float:
@@ -59,22 +60,27 @@ def _nearest_float(exact: Fraction) -> float:
         return math.inf if exact > 0 else -math.inf
 
 
-def _normal(spelling: str) -> str:
+def normal_spelling(spelling: str) -> str:
     """Folds ``℃``, ``㎜``, ``cm⁻¹``, full-width letters and the two forms of µ."""
     spelling = spelling.replace("º", "°").replace("˚", "°")
     spelling = unicodedata.normalize("NFKC", spelling).replace("−", "-").replace("∕", "/")
     return spelling.replace("**", "^").strip()
 
 
+def table_rows(name: str) -> Iterable[dict[str, str]]:
+    """The rows of one of the shipped tables about units."""
+    lines = (ONTOLOGY / name).read_text(encoding="utf-8").splitlines()
+    return csv.DictReader((line for line in lines if line[:2] != "# "), delimiter="\t", restval="")
+
+
 @cache
 def _table() -> dict[str, Unit]:
-    lines = (ONTOLOGY / "units.tsv").read_text(encoding="utf-8").splitlines()
     units: dict[str, Unit] = {}
-    for row in csv.DictReader((line for line in lines if line[:2] != "# "), delimiter="\t"):
+    for row in table_rows("units.tsv"):
         spellings = row["spellings"].split("|")
         iri = UNIT + row["qudt"] if row["qudt"] else None
         unit = Unit(spellings[0], row["si"], Fraction(row["factor"]), Fraction(row["offset"]), iri)
-        units |= {_normal(spelling): unit for spelling in spellings}
+        units |= {normal_spelling(spelling): unit for spelling in spellings}
     return units
 
 
@@ -106,7 +112,9 @@ def _find(spelling: str) -> Unit | None:
 @cache
 def _compounds() -> list[tuple[dict[Unit, int] | None, Unit]]:
     """The table's own units by their parts, so that ``ml min-1`` finds the IRI of ``mL/min``."""
-    return [(_parts(_normal(unit.symbol)), unit) for unit in dict.fromkeys(_table().values())]
+    return [
+        (_parts(normal_spelling(unit.symbol)), unit) for unit in dict.fromkeys(_table().values())
+    ]
 
 
 def _parts(spelling: str) -> dict[Unit, int] | None:

@@ -3,6 +3,7 @@
 import base64
 import calendar
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
@@ -25,6 +26,12 @@ _INTEGER = re.compile("([+-]?)0*([0-9]{1,20})")
 _ASCII_NCNAME = re.compile("[A-Za-z_][A-Za-z0-9._-]*")
 _PLAIN_URI = re.compile(r"(?:[A-Za-z]+://)?[\w./-]*(?:#[\w.-]*)?")
 _BOOLEANS = {"true": "true", "1": "true", "false": "false", "0": "false"}
+# Letters that every edition of XML allows, since schema validators still follow the fourth.
+_LETTERS = "A-Za-z_À-ÖØ-öø-ıΑ-ΡΣ-ώА-яぁ-ゔァ-ヺ一-龥가-힣"
+_FIRST = re.compile(f"[{_LETTERS}]")
+_FORBIDDEN = re.compile(f"[^{_LETTERS}0-9.ー々-]")
+_SEPARATORS = re.compile(r"[\s()\[\]{},;:]+")
+_SPELT_OUT = str.maketrans({"/": "-", "%": "Percent"})
 
 
 def normal_form(item_type: str, text: str) -> str | None:
@@ -49,6 +56,23 @@ def is_ncname(text: str) -> bool:
 
 def is_qname(text: str) -> bool:
     return all(map(is_ncname, text.split(":", 1)))
+
+
+@lru_cache(maxsize=4096)
+def xml_name(text: str) -> str:
+    """``Mass/Charge`` gives ``Mass-Charge``, ``Area (%)`` ``Area_Percent``, ``H+`` ``H_x002B_``."""
+    steps = unicodedata.normalize("NFKC", text).translate(_SPELT_OUT).split(".")
+    name = ".".join("_".join(filter(None, _SEPARATORS.split(step))) for step in steps)
+    name = _FORBIDDEN.sub(lambda match: f"_x{ord(match[0]):04X}_", name)
+    return name if _FIRST.match(name) else f"_{name}"
+
+
+def name_as_text(name: str, description: str | None) -> str:
+    """The text that `xml_name` made a local name of, or else the name itself.
+
+    Escaping loses blanks and brackets, so importers keep the text as the element's description.
+    """
+    return description if description and xml_name(description) == name else name
 
 
 @lru_cache(maxsize=4096)

@@ -97,8 +97,8 @@ def test_quantity_kinds_are_qudts_and_fit_its_units(vocab):
     units = vocab("qudt-units.tsv")
     seen = {row["quantity_kind_iri"] for row in units}
     seen |= {row["iri"] for row in vocab("external-terms.tsv")}
-    # The two tables do not list this kind, which tells at% from wt%.
-    seen.add(PREFIXES["quantitykind"] + "MoleFraction")
+    # The two tables do not list these kinds of QUDT.
+    seen |= {PREFIXES["quantitykind"] + kind for kind in ("MoleFraction", "DynamicViscosity")}
     assert {c.quantity_kind for c in CONCEPTS} - {None} <= quantity_kinds().keys() <= seen
     dimensions = defaultdict(set)
     for row in units:

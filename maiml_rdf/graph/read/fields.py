@@ -9,9 +9,9 @@ from maiml_rdf.graph.read import faults
 from maiml_rdf.graph.read.faults import Fault
 from maiml_rdf.graph.read.nodes import StartTag, Stated
 from maiml_rdf.rdf.nquads import A, M, string, typed
+from maiml_rdf.units.kinds import read_unit
 from maiml_rdf.units.measures import Measure
 from maiml_rdf.units.scales import SiScale
-from maiml_rdf.units.spellings import find_unit
 from maiml_rdf.xml.canonical import written_attribute_name
 from maiml_rdf.xml.lexical import is_ncname, is_qname, normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of
@@ -186,11 +186,12 @@ class FieldReader:
 
     def _read_unit(self, attributes: dict[str, str], kind: ElementType, tag: StartTag) -> None:
         tag.unit_statements.append(f"{M['units']} {string(attributes['units'])}")
-        unit = find_unit(attributes["units"], self._taught_units)
-        if unit is None:
+        used = read_unit(attributes["units"], self._taught_units or {})
+        if used is None:
             if attributes["units"].strip():
                 tag.statements.append(f"{M['unknownUnit']} {string(attributes['units'])}")
             return
+        unit = used.unit
         if unit.iri:
             tag.unit_statements.append(f"{M['unit']} <{unit.iri}>")
             tag.statements.append(tag.unit_statements[-1])

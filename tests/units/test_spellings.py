@@ -47,7 +47,7 @@ def test_a_compound_that_usually_means_something_else_is_no_unit(spelling):
     assert find_unit(spelling) is None
 
 
-@pytest.mark.parametrize("table", ["units.tsv", "quantity-kinds.tsv"])
+@pytest.mark.parametrize("table", ["units.tsv", "quantity-kinds.tsv", "si-units.tsv"])
 def test_a_dimension_has_one_spelling_whether_listed_or_worked_out(table):
     for si in {row["si"] for row in rows(table)} - {"1"}:
         assert find_unit(si.replace(" ", "·")).si == si
