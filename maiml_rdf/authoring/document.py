@@ -9,41 +9,33 @@ from maiml_rdf.authoring.agents import Agents
 from maiml_rdf.authoring.containers import ContainerWriter, add_property, mark_supplied
 from maiml_rdf.authoring.elements import ElementFactory, add, cite, id_of, lasting_uuid, uuid_of
 from maiml_rdf.authoring.model import Part, Record, Step
-from maiml_rdf.authoring.origin import Importer, SourceFile, digest
+from maiml_rdf.authoring.origin import Origin
 from maiml_rdf.authoring.protocol import Protocol, parts_of
 from maiml_rdf.authoring.times import UNDATED, Moment, TimeReader
+from maiml_rdf.base.files import digest
 from maiml_rdf.base.options import Options
-from maiml_rdf.errors import NotADocumentError
-from maiml_rdf.xml.canonical import CanonicalForm
+from maiml_rdf.xml.citations import add_link
 from maiml_rdf.xml.parsing import Element
 
 
-def build_maiml(
-    record: Record, file: SourceFile, importer: Importer, options: Options
-) -> tuple[bytes, tuple[Path, ...]]:
-    """The MaiML, and the other files that it cites."""
-    if not any(any(parts_of(step)) for step in record.steps):
-        raise NotADocumentError(file.name, f"{importer.name} without any sample or measurement")
-    builder = _Builder(record, file, importer, options)
+def build_maiml(record: Record, origin: Origin, options: Options) -> tuple[bytes, tuple[Path, ...]]:
+    """The MaiML, and the other files that it cites. At least one step must have parts."""
+    builder = _Builder(record, origin, options)
     return builder.build(), tuple(builder.hashes)
 
 
 class _Builder:
-    def __init__(
-        self, record: Record, file: SourceFile, importer: Importer, options: Options
-    ) -> None:
-        self._file = file
-        self._format = importer.name
+    def __init__(self, record: Record, origin: Origin, options: Options) -> None:
+        self._origin = origin
         self._operator = (options.operator or "").strip() or None
         self._supplied = Part([])
         self._record = record
         cited = (path for step in record.steps for _, part in parts_of(step) for path in part.files)
         self.hashes = {path: digest(path, "sha256") for path in dict.fromkeys(cited)}
-        # Canonical XML, so that saving the source in another encoding keeps the UUIDs.
-        content = [file.data] if file.root is None else CanonicalForm(file.root, len(file.data))
-        self._fingerprint = hashlib.sha256(b"".join([*content, *self.hashes.values()])).hexdigest()
+        seed = b"".join([origin.seed, *self.hashes.values()])
+        self._fingerprint = hashlib.sha256(seed).hexdigest()
         root_type = "protocolFileRootType" if record.planned else "maimlRootType"
-        self._tree = ElementFactory(importer, root_type, self._fingerprint)
+        self._tree = ElementFactory(origin, root_type, self._fingerprint)
         self._values = ContainerWriter(self._tree, TimeReader(options.timezone, options.date_order))
         self._moments = {step: self._moment(step.time) for step in record.steps}
 
@@ -56,7 +48,7 @@ class _Builder:
         protocol = Protocol(self._tree, self._record, self._fill)
         if not self._record.planned:
             self._event_log(protocol, agents, self._data(protocol, measured))
-        self._values.report(self._file.name)
+        self._values.report(self._origin.name)
         etree.indent(self._tree.root)
         return etree.tostring(self._tree.root, encoding="UTF-8", xml_declaration=True) + b"\n"
 
@@ -65,13 +57,13 @@ class _Builder:
 
     def _document(self) -> Agents:
         document = self._tree.entity(self._tree.root, "document")
-        file_name = self._file.path.name if self._file.path else None
-        media_type = None if self._file.root is None else "application/xml"
-        cite(document, file_name, hashlib.sha256(self._file.data).digest(), media_type)
+        if converted := self._origin.converted:
+            cite(document, converted.file_name, converted.sha256, converted.media_type)
         for path, sha256 in self.hashes.items():
             cite(document, path.name, sha256, None)
-        add(document, "description", f"Imported from {self._format} by maiml-rdf")
-        add_property(document, "import:format", self._format)
+        if converted:
+            add(document, "description", f"Imported from {converted.format_name} by maiml-rdf")
+            add_property(document, "import:format", converted.format_name)
         stated = self._moment(self._record.date)
         if stated is None:
             mark_supplied(document, "date")
@@ -81,6 +73,8 @@ class _Builder:
         agents = Agents(self._tree, document, self._record.steps, self._operator)
         times = [moment.text for moment in self._moments.values() if moment]
         add(document, "date", stated.text if stated else max(times, default=UNDATED))
+        for citation in self._origin.chain:
+            add_link(document, "chain", citation)
         return agents
 
     def _fill(self, element: Element, part: Part) -> None:
@@ -103,11 +97,13 @@ class _Builder:
             self._values.write(results, step.details)
             for kind, part in parts_of(step):
                 template = id_of(protocol.template(step, kind, part))
+                name = kind
                 if protocol.has_own_template(kind, part):
                     identity = lasting_uuid(self._fingerprint, template, "instance")
-                    self._tree.entity(results, kind, identity=identity, ref=template)
+                    self._tree.entity(results, name, identity=identity, ref=template)
                 else:
-                    self._fill(self._tree.entity(results, kind, ref=template), part)
+                    instance = self._tree.entity(results, name, ref=template)
+                    self._fill(instance, part)
         return written
 
     def _event_log(self, protocol: Protocol, agents: Agents, results: dict[Step, Element]) -> None:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from lxml import etree
 
-from maiml_rdf.authoring.origin import Importer
+from maiml_rdf.authoring.origin import Origin
 from maiml_rdf.base.namespaces import CONCEPT, IMPORT
 from maiml_rdf.xml.lexical import xml_name
 from maiml_rdf.xml.parsing import Element
@@ -42,16 +42,16 @@ def cite(parent: Element, file_name: str | None, sha256: bytes, format_name: str
 
 
 class ElementFactory:
-    def __init__(self, importer: Importer, root_type: str, fingerprint: str) -> None:
+    def __init__(self, origin: Origin, root_type: str, fingerprint: str) -> None:
         namespaces = {
             "xsi": XSI_NAMESPACE,
             **XES_NAMESPACES,
             "mc": CONCEPT,
             "import": IMPORT,
         }
-        self._prefix = xml_name(importer.prefix) + ("_" if importer.prefix in namespaces else "")
+        self._prefix = xml_name(origin.prefix) + ("_" if origin.prefix in namespaces else "")
         self._fingerprint = fingerprint
-        prefixes: dict[str | None, str] = {None: MAIML_NAMESPACE, self._prefix: importer.namespace}
+        prefixes: dict[str | None, str] = {None: MAIML_NAMESPACE, self._prefix: origin.namespace}
         prefixes.update(namespaces.items())
         self._counts: Counter[str] = Counter()
         self.root = etree.Element(

@@ -1,5 +1,6 @@
 """Reading a file within the size limit, writing one whole or not at all, and the shipped files."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Iterator
@@ -31,6 +32,23 @@ def read_stream(stream: IO[bytes], source: str) -> bytes:
         data += block
         FILE_BYTES.check(len(data), source)
     return bytes(data)
+
+
+def blocks(path: Path) -> Iterator[bytes]:
+    """A file of any size, a little at a time."""
+    try:
+        with path.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                yield block
+    except OSError as error:
+        raise unreadable(str(path), error) from None
+
+
+def digest(path: Path, algorithm: str) -> bytes:
+    state = hashlib.new(algorithm, usedforsecurity=False)
+    for block in blocks(path):
+        state.update(block)
+    return state.digest()
 
 
 @contextmanager

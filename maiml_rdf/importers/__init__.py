@@ -5,6 +5,6 @@ The names exported here are the interface for importers of other packages, which
 """
 
 from maiml_rdf.authoring.model import Column, Device, Part, Property, Record, Step
-from maiml_rdf.authoring.origin import Importer, SourceFile
+from maiml_rdf.importers.interface import Importer, SourceFile
 
 __all__ = ["Column", "Device", "Importer", "Part", "Property", "Record", "SourceFile", "Step"]

@@ -1,15 +1,18 @@
 """The importers that are installed, and the conversion of a file by the one that knows it."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from lxml import etree
 
-from maiml_rdf.authoring.origin import Importer, SourceFile
+from maiml_rdf.authoring.origin import ConvertedFile, Origin
 from maiml_rdf.base.limits import DEPTH, allow_for_depth
 from maiml_rdf.base.options import Options
-from maiml_rdf.errors import InputError, warn
+from maiml_rdf.errors import InputError, NotADocumentError, warn
+from maiml_rdf.importers.interface import Importer, SourceFile
+from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import Element
 
 ENTRY_POINT_GROUP = "maiml_rdf.importers"
@@ -50,6 +53,7 @@ def installed_importers() -> tuple[Importer, ...]:
 def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
     """``file`` as MaiML, or None if no importer knows it."""
     from maiml_rdf.authoring.document import build_maiml
+    from maiml_rdf.authoring.protocol import parts_of
 
     importer = next((each for each in installed_importers() if each.recognises(file)), None)
     if importer is None:
@@ -58,10 +62,31 @@ def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
         _check_depth(file.root, file.name)
     allow_for_depth()
     try:
-        maiml, companions = build_maiml(importer.read(file), file, importer, options)
+        record = importer.read(file)
+        if not any(any(parts_of(step)) for step in record.steps):
+            raise NotADocumentError(file.name, f"{importer.name} without any sample or measurement")
+        maiml, companions = build_maiml(record, _origin(file, importer), options)
     except RecursionError:
         raise InputError(file.name, "its elements are nested too deeply to import") from None
     return ImportedDocument(importer.name, maiml, companions)
+
+
+def _origin(file: SourceFile, importer: Importer) -> Origin:
+    # Canonical XML, so that saving the source in another encoding keeps the UUIDs.
+    content = [file.data] if file.root is None else CanonicalForm(file.root, len(file.data))
+    converted = ConvertedFile(
+        importer.name,
+        file.path.name if file.path else None,
+        hashlib.sha256(file.data).digest(),
+        None if file.root is None else "application/xml",
+    )
+    return Origin(
+        name=file.name,
+        prefix=importer.prefix,
+        namespace=importer.namespace,
+        seed=b"".join(content),
+        converted=converted,
+    )
 
 
 def _check_depth(root: Element, source: str) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.base.files import unreadable
 from maiml_rdf.base.limits import Limit
 from maiml_rdf.errors import InputError, warn
+from maiml_rdf.importers.interface import SourceFile
 from maiml_rdf.xml.parsing import Element
 
 IMPORTED_VALUES = Limit(

@@ -1,8 +1,8 @@
 """AnIML, the Analytical Information Markup Language (core schema 0.90, and its near kin)."""
 
-from maiml_rdf.authoring.origin import Importer
 from maiml_rdf.importers.animl.steps import read_animl
 from maiml_rdf.importers.elements import tag
+from maiml_rdf.importers.interface import Importer
 
 ANIML = Importer(
     name="AnIML",

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
-from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.importers.animl.categories import contents
 from maiml_rdf.importers.animl.samples import Roles, Samples
 from maiml_rdf.importers.elements import (
@@ -17,6 +16,7 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
+from maiml_rdf.importers.interface import SourceFile
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 

@@ -1,11 +1,11 @@
 """Agilent ChemStation XML: result exports and worklists."""
 
 from maiml_rdf.authoring.model import Record
-from maiml_rdf.authoring.origin import Importer, SourceFile
 from maiml_rdf.errors import SidecarError
 from maiml_rdf.importers.chemstation.export import read_export
 from maiml_rdf.importers.chemstation.worklist import is_worklist, read_worklist
 from maiml_rdf.importers.elements import children, tag
+from maiml_rdf.importers.interface import Importer, SourceFile
 from maiml_rdf.importers.source import XmlSource
 
 _BESIDE_A_RUN = "it holds no results, which are in the run's Result.xml"

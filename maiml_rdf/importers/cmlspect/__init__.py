@@ -1,7 +1,7 @@
 """CMLSpect: spectra in Chemical Markup Language."""
 
-from maiml_rdf.authoring.origin import Importer
 from maiml_rdf.importers.cmlspect.reader import is_cml, read_cmlspect
+from maiml_rdf.importers.interface import Importer
 
 CMLSPECT = Importer(
     name="CMLSpect",

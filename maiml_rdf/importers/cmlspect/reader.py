@@ -3,7 +3,6 @@
 import re
 
 from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
-from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.errors import NotADocumentError
 from maiml_rdf.importers.cmlspect.arrays import spectrum_data
 from maiml_rdf.importers.cmlspect.content import Content, molecule_name
@@ -17,6 +16,7 @@ from maiml_rdf.importers.elements import (
     own_text,
     tag,
 )
+from maiml_rdf.importers.interface import SourceFile
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.authoring.origin import blocks, digest
-from maiml_rdf.base.files import unreadable
+from maiml_rdf.base.files import blocks, digest, unreadable
 from maiml_rdf.errors import InputError
 from maiml_rdf.importers.elements import attribute, find, text
 from maiml_rdf.importers.source import BINARY_SUFFIX, XmlSource, other_half

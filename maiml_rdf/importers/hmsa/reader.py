@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
-from maiml_rdf.authoring.origin import SourceFile
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -18,6 +17,7 @@ from maiml_rdf.importers.elements import (
 from maiml_rdf.importers.hmsa.binary import Binary
 from maiml_rdf.importers.hmsa.datasets import DatasetLayout, dataset_result, layout_of
 from maiml_rdf.importers.hmsa.parameters import condition_key, date_and_time, parameters
+from maiml_rdf.importers.interface import SourceFile
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
 
