@@ -17,28 +17,72 @@ from maiml_rdf.errors import (
 )
 
 if TYPE_CHECKING:
+    from maiml_rdf.answers.arrays.model import Array, Arrays
+    from maiml_rdf.answers.lineage.lineage import Lineage
+    from maiml_rdf.answers.lineage.model import Entity, Link, Operation
+    from maiml_rdf.answers.table.model import Table
     from maiml_rdf.export.pnml import to_pnml
+    from maiml_rdf.export.request import Exported, Untranslated
     from maiml_rdf.export.xes import to_xes
     from maiml_rdf.graph.conversion import to_maiml, to_rdf
+    from maiml_rdf.graph.shards import ShardReport
+    from maiml_rdf.integrity.checks import Check
     from maiml_rdf.integrity.verifying import verify
+    from maiml_rdf.lake.dump.writing import DumpReport
+    from maiml_rdf.lake.ingest import IngestReport
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.lake.sharding import to_shards
+    from maiml_rdf.lake.status import LakeFile
     from maiml_rdf.sources.documents import import_file
-    from maiml_rdf.terms.checks import ConflictError
+    from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding
+    from maiml_rdf.terms.concepts import Concept
+    from maiml_rdf.terms.decisions import Imported
+    from maiml_rdf.terms.mappings import Mapping, Match
+    from maiml_rdf.terms.reasoner import Classification
+    from maiml_rdf.terms.suggestions.ranking import Candidate, Suggestion
     from maiml_rdf.terms.thesaurus import Thesaurus
+    from maiml_rdf.terms.usage import Coverage, Term
     from maiml_rdf.validation.inputs import validate
+    from maiml_rdf.validation.report import FileReport, Finding, Report
     from maiml_rdf.web.serving import serve
 
 __all__ = [
+    "Array",
+    "Arrays",
+    "Candidate",
+    "Check",
+    "Classification",
+    "Concept",
     "ConflictError",
+    "Coverage",
+    "DumpReport",
+    "Entity",
+    "Exported",
+    "FileReport",
+    "Finding",
+    "Imported",
+    "IngestReport",
     "InputError",
     "Lake",
     "LakeBusyError",
     "LakeError",
+    "LakeFile",
+    "Lineage",
+    "Link",
     "MaimlError",
     "MaimlWarning",
+    "Mapping",
+    "Match",
+    "Operation",
     "QueryError",
+    "Report",
+    "ShardReport",
+    "Suggestion",
+    "Table",
+    "Term",
     "Thesaurus",
+    "ThesaurusFinding",
+    "Untranslated",
     "import_file",
     "serve",
     "to_maiml",
@@ -51,9 +95,36 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Array": "answers.arrays.model",
+    "Arrays": "answers.arrays.model",
+    "Candidate": "terms.suggestions.ranking",
+    "Check": "integrity.checks",
+    "Classification": "terms.reasoner",
+    "Concept": "terms.concepts",
     "ConflictError": "terms.checks",
+    "Coverage": "terms.usage",
+    "DumpReport": "lake.dump.writing",
+    "Entity": "answers.lineage.model",
+    "Exported": "export.request",
+    "FileReport": "validation.report",
+    "Finding": "validation.report",
+    "Imported": "terms.decisions",
+    "IngestReport": "lake.ingest",
     "Lake": "lake.lake",
+    "LakeFile": "lake.status",
+    "Lineage": "answers.lineage.lineage",
+    "Link": "answers.lineage.model",
+    "Mapping": "terms.mappings",
+    "Match": "terms.mappings",
+    "Operation": "answers.lineage.model",
+    "Report": "validation.report",
+    "ShardReport": "graph.shards",
+    "Suggestion": "terms.suggestions.ranking",
+    "Table": "answers.table.model",
+    "Term": "terms.usage",
     "Thesaurus": "terms.thesaurus",
+    "ThesaurusFinding": "terms.checks",
+    "Untranslated": "export.request",
     "import_file": "sources.documents",
     "serve": "web.serving",
     "to_maiml": "graph.conversion",

@@ -58,6 +58,10 @@ class RefusalWarning(MaimlWarning):
     """A file was left out, and the work went on with the others."""
 
 
+class NoteWarning(MaimlWarning):
+    """One of the ``notes`` of a result, repeated so that a program does not overlook it."""
+
+
 def warn_of_refusals(errors: Iterable[InputError]) -> None:
     for error in errors:
         warnings.warn(f"refused: {error}", RefusalWarning, stacklevel=3)

@@ -4,7 +4,6 @@
 """
 
 import dataclasses
-import importlib
 import inspect
 import re
 import typing
@@ -20,26 +19,8 @@ from maiml_rdf.cli.app import all_commands
 
 PROMISES = Path(__file__).with_name("public_surface.txt")
 REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"
-RESULT_TYPES = {
-    "answers.arrays.model": "Array Arrays",
-    "export.request": "Exported Untranslated",
-    "answers.lineage.lineage": "Lineage",
-    "answers.lineage.model": "Entity Link Operation",
-    "answers.table.model": "Table",
-    "graph.shards": "ShardReport",
-    "integrity.checks": "Check",
-    "lake.dump.writing": "DumpReport",
-    "lake.ingest": "IngestReport",
-    "lake.status": "LakeFile",
-    "terms.checks": "ThesaurusFinding",
-    "terms.concepts": "Concept",
-    "terms.decisions": "Imported",
-    "terms.mappings": "Mapping Match",
-    "terms.reasoner": "Classification",
-    "terms.suggestions.ranking": "Candidate Suggestion",
-    "terms.usage": "Coverage Term",
-    "validation.report": "FileReport Finding Report",
-}
+# The only classes that users make themselves. The constructors of results are no promise.
+CONSTRUCTED = ("InputError", "ConflictError", "Lake", "Thesaurus")
 PROTOCOLS = ("__bool__", "__enter__", "__iter__", "__len__")
 
 
@@ -84,17 +65,14 @@ def python_surface():
         for name in package.__all__:
             thing, name = getattr(package, name), prefix + name
             yield name
-            if inspect.isfunction(thing) or inspect.isfunction(thing.__init__):
+            is_made = bool(prefix) or name in CONSTRUCTED
+            if inspect.isfunction(thing) or (is_made and inspect.isfunction(thing.__init__)):
                 yield from parameters(name, thing)
             if inspect.isclass(thing):
                 yield from members(name, thing)
                 if issubclass(thing, Exception):
                     bases = (base for base in thing.__bases__ if base is not Exception)
                     yield from (f"{name} is a {base.__name__}" for base in bases)
-    for module, names in RESULT_TYPES.items():
-        for name in names.split():
-            kind = getattr(importlib.import_module(f"maiml_rdf.{module}"), name)
-            yield from members(name, kind)
 
 
 def commands(command=None, words=()):

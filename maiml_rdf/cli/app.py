@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn, TextIO
 import typer
 
 from maiml_rdf.cli.output import tell
-from maiml_rdf.errors import MaimlError, MaimlWarning, RefusalWarning
+from maiml_rdf.errors import MaimlError, MaimlWarning, NoteWarning, RefusalWarning
 
 FINDINGS = 1
 COULD_NOT_RUN = 2
@@ -84,6 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", MaimlWarning)
+        warnings.simplefilter("ignore", NoteWarning)  # a command prints them after its result
         warnings.showwarning = _show_warning
         try:
             try:

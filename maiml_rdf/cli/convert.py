@@ -9,13 +9,14 @@ from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
+from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import emit, output_stream, refuse_overwriting, tell
-from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError, MaimlError, warn_of_refusals
 
 
@@ -93,9 +94,9 @@ def to_rdf(
 def _to_shards(
     files: list[str], folder: str, options: Options, as_lake: bool, scheduler: str | None
 ) -> None:
-    from maiml_rdf.lake.sharding import to_shards
-
-    report = to_shards(files, folder, as_lake=as_lake, scheduler=scheduler, **options.chosen())
+    report = maiml_rdf.to_shards(
+        files, folder, as_lake=as_lake, scheduler=scheduler, **options.chosen()
+    )
     shards = counted(len(report.shards), "shard")
     print(f"{counted(report.files, 'file')} in {shards}, {len(report.refused):,} refused")
     if report.refused:

@@ -5,23 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.columns import one_line
-from maiml_rdf.cli.lakes import lake_or_files
-from maiml_rdf.cli.output import as_json, refuse_overwriting, tell
+from maiml_rdf.cli.opening import lake_or_files
+from maiml_rdf.cli.options import makes_graphs
+from maiml_rdf.cli.output import as_json, one_line, refuse_overwriting, tell
 from maiml_rdf.cli.query import read_query
-from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import InputError
-
-if TYPE_CHECKING:
-    from maiml_rdf.export.request import Exported
 
 _NAMES_SHOWN = 6
 
@@ -40,7 +37,7 @@ def export(
         list[str] | None,
         typer.Argument(metavar="[FILE]...", help="Only these files of the lake, by name or path."),
     ] = None,
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     where: Annotated[
@@ -78,24 +75,22 @@ def export(
     An unchanged document keeps its canonical XML and its signature. A changed one is a revision,
     with a new UUID and its source as its parent.
     """
-    from maiml_rdf.export import exporting
-    from maiml_rdf.export.request import Request
-
-    request = Request(
-        where=None if where is None else read_query(where, options.encoding)[0],
-        files=files or None,
-        harmonize=harmonize,
-        to=to,
-        convert_units=convert_units,
-        units=dict(map(_concept_and_unit, units or ())),
-        drop_namespaces=drop_namespaces or (),
-        merge=merge,
-    )
+    query = None if where is None else read_query(where, options.encoding)[0]
+    units_by_concept = dict(map(_concept_and_unit, units or ()))
     path = shared.local_output(output)
     refuse_overwriting(path, paths or ())
-    with lake_or_files(lake, paths, thesaurus, options) as repository:
-        target = path or sys.stdout.buffer
-        exported = exporting.export(repository.snapshot(), repository.thesaurus, request, target)
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        exported = lake.export(
+            path or sys.stdout.buffer,
+            where=query,
+            files=files or None,
+            harmonize=harmonize,
+            to=to,
+            convert_units=convert_units,
+            units=units_by_concept,
+            drop_namespaces=drop_namespaces or (),
+            merge=merge,
+        )
         say = print if path else tell
         if format == "json":
             say(as_json([asdict(each) for each in exported]).rstrip())
@@ -113,7 +108,7 @@ def _concept_and_unit(argument: str) -> tuple[str, str]:
     return concept, unit
 
 
-def _report(exported: "list[Exported]", *, merged: bool) -> Iterator[str]:
+def _report(exported: "list[maiml_rdf.Exported]", *, merged: bool) -> Iterator[str]:
     left: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for each in exported:
         state = "revision" if each.is_changed else "unchanged"

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
+from maiml_rdf.cli.options import parses_files
 from maiml_rdf.cli.output import emit
-from maiml_rdf.cli.reading import parses_files
 from maiml_rdf.errors import InputError
 
 
@@ -17,9 +18,7 @@ def import_(options: Options, file: shared.OneFile, output: shared.Output = None
 
     The format is told by content. The other commands take these files as they are.
     """
-    from maiml_rdf.sources.documents import import_file
-
-    maiml = import_file(shared.path_or_stdin(file), **options.chosen())
+    maiml = maiml_rdf.import_file(shared.path_or_stdin(file), **options.chosen())
     if output is not None and _is_input(output, Path(file)):
         raise InputError(str(output), "is the file being imported; name another, such as OUT.maiml")
     emit(maiml, output)

@@ -1,19 +1,20 @@
 """``maiml-rdf ingest`` and ``maiml-rdf lake``."""
 
+import sys
+from collections import Counter
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import FINDINGS, app, command_group
-from maiml_rdf.cli.columns import aligned
-from maiml_rdf.cli.dump import dump
-from maiml_rdf.cli.lakes import ingest_aloud, opened
-from maiml_rdf.cli.output import as_json, emit, format_for, printable
-from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.cli.opening import progress_bar
+from maiml_rdf.cli.options import makes_graphs
+from maiml_rdf.cli.output import aligned, as_json, emit, format_for, printable, tell
 
 lake_commands = command_group("See what a lake holds, take files out, or dump it.")
 app.add_typer(lake_commands, name="lake")
@@ -27,7 +28,7 @@ def ingest(
         list[str],
         typer.Argument(metavar="PATH...", help="Files, bundles, folders, URLs and dumps."),
     ],
-    lake: shared.LakeOption,
+    location: shared.LakeOption,
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse files that `validate` would fail.")
     ] = False,
@@ -44,8 +45,15 @@ def ingest(
 
     Unchanged files are passed over, and a changed file replaces its old graph.
     """
-    with opened(lake, thesaurus, update_url, graph_store_url) as repository:
-        report = ingest_aloud(repository, paths, options, strict=strict, scheduler=scheduler)
+    with (
+        maiml_rdf.Lake(
+            location, thesaurus=thesaurus, update_url=update_url, graph_store_url=graph_store_url
+        ) as lake,
+        progress_bar() as progress,
+    ):
+        report = lake.ingest(
+            paths, strict=strict, scheduler=scheduler, progress=progress, **options.chosen()
+        )
     print(report)
     if report.refused:
         raise typer.Exit(FINDINGS)
@@ -53,19 +61,19 @@ def ingest(
 
 @lake_commands.command()
 def status(
-    lake: shared.LakeOption,
+    location: shared.LakeOption,
     files: Annotated[bool, typer.Option("--files", help="List every file, as JSON does.")] = False,
     format: shared.TextOrJson = None,
     output: shared.Output = None,
 ) -> None:
     """Count a lake's files and documents, by vendor."""
-    from maiml_rdf.lake.status import documents_by_vendor, list_files
     from maiml_rdf.rdf.labels import short_iri
 
-    with opened(lake) as repository:
-        held = list_files(repository.backend.snapshot())
-    vendors = documents_by_vendor(held)
-    documents = len({file.graph for file in held})
+    with maiml_rdf.Lake(location) as lake:
+        held = lake.files()
+    by_graph = {file.graph: file.vendors or ("",) for file in held}
+    vendors = Counter(vendor for each in by_graph.values() for vendor in each)
+    documents = len(by_graph)
     if (format or format_for(output, shared.ReportFormat.text)) == "json":
         listing = {"documents": documents, "vendors": vendors, "files": list(map(asdict, held))}
         emit(as_json(listing), output)
@@ -87,12 +95,46 @@ def remove(
         list[str],
         typer.Argument(metavar="FILE...", help="A path, a folder, a file name or a graph name."),
     ],
-    lake: shared.LakeOption,
+    location: shared.LakeOption,
 ) -> None:
     """Take files out of a lake. The files themselves are left alone."""
-    with opened(lake) as repository:
-        for path in repository.remove(files):
+    with maiml_rdf.Lake(location) as lake:
+        for path in lake.remove(files):
             print(printable(f"removed {path}"))
 
 
-lake_commands.command()(dump)
+@lake_commands.command()
+def dump(
+    location: shared.LakeOption,
+    output: shared.Output = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    attachments: Annotated[bool, typer.Option(help="Include the other files of bundles.")] = True,
+    named_graphs: Annotated[
+        bool,
+        typer.Option(
+            "--named-graphs", help="Name the graphs of the thesaurus, ontology and catalogue too."
+        ),
+    ] = False,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The dataset's title.")] = None,
+    license: Annotated[
+        str | None, typer.Option(metavar="IRI", help="The dataset's licence.")
+    ] = None,
+) -> None:
+    """Write the whole lake as N-Quads.
+
+    Any store loads them, and `ingest` reads them back. An OUT that ends in .gz is compressed.
+    """
+    with maiml_rdf.Lake(location, thesaurus=thesaurus) as lake:
+        report = lake.dump(
+            output or sys.stdout.buffer,
+            attachments=attachments,
+            named_graphs=named_graphs,
+            title=title,
+            license=license,
+        )
+    left_out = f"; {counted(report.attachments_left_out, 'attachment')} left out"
+    tell(
+        f"dumped {counted(report.documents, 'document')}"
+        + (f" and {counted(report.attachments, 'attachment')}" if report.attachments else "")
+        + (left_out if report.attachments_left_out else "")
+    )

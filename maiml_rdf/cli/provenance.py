@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.lakes import lake_or_files
+from maiml_rdf.cli.opening import lake_or_files
+from maiml_rdf.cli.options import makes_graphs, parses_files
 from maiml_rdf.cli.output import emit, format_for, printable, refuse_overwriting
-from maiml_rdf.cli.reading import makes_graphs, parses_files
 from maiml_rdf.errors import InputError
 
 
@@ -29,7 +30,7 @@ def lineage(
             metavar="UUID", help="Of a material, condition, result or document; 8 digits will do."
         ),
     ],
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     format: Annotated[
@@ -38,15 +39,13 @@ def lineage(
     output: shared.Output = None,
 ) -> None:
     """Follow a sample across files, back to its origin and onwards."""
-    from maiml_rdf.answers.lineage.tracing import trace_lineage
-
     extension = output.suffix.lower() if output else ""
     if format is None and extension not in ("", ".txt", ".svg"):
         raise InputError(str(output), "is neither .txt nor .svg; rename it, or give --format")
     is_picture = (format or format_for(output, LineageFormat.text)) == "svg"
     refuse_overwriting(output, paths or ())
-    with lake_or_files(lake, paths, thesaurus, options) as repository:
-        found = trace_lineage(repository.snapshot(), uuid)
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        found = lake.lineage(uuid)
         emit(found.to_svg() if is_picture else printable(f"{found}\n"), output)
 
 
@@ -54,17 +53,13 @@ def lineage(
 @parses_files
 def to_pnml(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
     """Write a document's Petri nets as PNML."""
-    from maiml_rdf.export import pnml
-
     refuse_overwriting(output, [file])
-    emit(pnml.to_pnml(shared.path_or_stdin(file), **options.chosen()), output)
+    emit(maiml_rdf.to_pnml(shared.path_or_stdin(file), **options.chosen()), output)
 
 
 @app.command("to-xes")
 @parses_files
 def to_xes(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
     """Write a document's event log as XES."""
-    from maiml_rdf.export import xes
-
     refuse_overwriting(output, [file])
-    emit(xes.to_xes(shared.path_or_stdin(file), **options.chosen()), output)
+    emit(maiml_rdf.to_xes(shared.path_or_stdin(file), **options.chosen()), output)

@@ -13,10 +13,9 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.columns import aligned
-from maiml_rdf.cli.lakes import lake_or_files
-from maiml_rdf.cli.output import output_stream, refuse_overwriting, tell
-from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.cli.opening import lake_or_files
+from maiml_rdf.cli.options import makes_graphs
+from maiml_rdf.cli.output import aligned, output_stream, refuse_overwriting, tell
 from maiml_rdf.errors import InputError, QueryError
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def query(
     sparql: Annotated[
         str, typer.Argument(metavar="QUERY", help="SPARQL, a .rq file, or - for standard input.")
     ],
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     format: Annotated[
@@ -62,16 +61,15 @@ def query(
     The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt, quantitykind and unit need no
     declaration.
     """
-    from maiml_rdf.rdf.serialising import evaluating
-
     text, file = read_query(sparql, options.encoding)
     refuse_overwriting(output, [file, *(paths or ())])
     chosen = format or AnswerFormat.__members__.get(output.suffix[1:].lower() if output else "")
-    with lake_or_files(lake, paths, thesaurus, options) as repository:
-        snapshot = repository.snapshot()
+    with lake_or_files(location, paths, thesaurus, options) as lake:
         try:
-            answer = snapshot.query(text, allow_service=allow_service)
-            with evaluating(), output_stream(output) as stream:
+            with (
+                lake.stream(text, allow_service=allow_service) as answer,
+                output_stream(output) as stream,
+            ):
                 _write(answer, chosen, stream)
         except QueryError as error:
             raise QueryError(f"{file}: {error}" if file else str(error)) from None

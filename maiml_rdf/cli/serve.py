@@ -2,20 +2,18 @@
 
 import signal
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.lakes import chosen_lake, ingest_some
-from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.cli.opening import chosen_lake, ingest_some
+from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.web.settings import HOST, PORT, TIMEOUT
-
-if TYPE_CHECKING:
-    from maiml_rdf.lake.repository import Repository
 
 
 @app.command()
@@ -49,8 +47,8 @@ def serve(
     """Serve a SPARQL endpoint, and a workbench for the browser."""
     from maiml_rdf.web.serving import serve_lake
 
-    def fill(repository: "Repository") -> str:
-        ingest_some(repository, paths or (), options)
+    def fill(passing: "maiml_rdf.Lake") -> str:
+        ingest_some(passing, paths or (), options)
         return ", ".join(map(shown, paths or ()))
 
     served = chosen_lake(lake, paths, "--from PATH") or fill

@@ -3,22 +3,19 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.columns import aligned
-from maiml_rdf.cli.lakes import lake_or_files
-from maiml_rdf.cli.output import emit, refuse_overwriting, tell
-from maiml_rdf.cli.reading import makes_graphs
+from maiml_rdf.cli.opening import lake_or_files
+from maiml_rdf.cli.options import makes_graphs
+from maiml_rdf.cli.output import aligned, emit, refuse_overwriting, tell
 from maiml_rdf.errors import InputError, MaimlError
-
-if TYPE_CHECKING:
-    from maiml_rdf.answers.table import Table
 
 _WIDEST_CELL = 100
 
@@ -50,7 +47,7 @@ def table(
             "--where", "-w", metavar="FILTER", help="Such as 'TubeVoltage > 10 kV'; may repeat."
         ),
     ] = None,
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     long: Annotated[
@@ -79,15 +76,11 @@ def table(
     Each row begins with file, results, vendor, instrument, time and sample; name some of these as
     columns to get only those. A filter compares with = != < <= > >=, or with ~ for "contains".
     """
-    from maiml_rdf.answers.table import make_table
-
     refuse_overwriting(output, paths or ())
-    with lake_or_files(lake, paths, thesaurus, options) as repository:
-        found = make_table(
-            repository.snapshot(),
-            repository.thesaurus,
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        found = lake.table(
             columns or (),
-            where or (),
+            where=where or (),
             long=long,
             defaults=not no_defaults,
             by_sample=by_sample,
@@ -114,7 +107,7 @@ def arrays(
     file: Annotated[
         str | None, typer.Option("--file", metavar="FILE", help="Only this file of the lake.")
     ] = None,
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
     format: Format = None,
@@ -124,18 +117,15 @@ def arrays(
 
     --column or --table gives the items.
     """
-    from maiml_rdf.answers.arrays import find_arrays
-
     refuse_overwriting(output, paths or ())
-    with lake_or_files(lake, paths, thesaurus, options) as repository:
-        snapshot = repository.snapshot()
-        found = find_arrays(snapshot, repository.thesaurus, columns or (), file=file, table=table)
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        found = lake.arrays(columns or (), file=file, table=table)
         if columns and not found:
             raise MaimlError("there are no items to give; `arrays` without --column lists them all")
         _write(found.to_table() if columns or table else found.summary(), format, output)
 
 
-def _write(table: "Table", format: TableFormat | None, output: Path | None) -> None:
+def _write(table: "maiml_rdf.Table", format: TableFormat | None, output: Path | None) -> None:
     if format == TableFormat.table or not (format or output):
         lines = (list(map(_brief, row)) for row in table.rows)
         emit(aligned(table.columns, lines, _WIDEST_CELL), output)

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from maiml_rdf.cli import term_reports as reports
-from maiml_rdf.cli.options import LakeOption, ThesaurusFolder
+from maiml_rdf.cli.options import Encoding, LakeOption, ThesaurusFolder
 from maiml_rdf.cli.output import emit
-from maiml_rdf.cli.reading import Encoding
 from maiml_rdf.cli.terms import opened_thesaurus, terms
 from maiml_rdf.terms.mappings import Match
 

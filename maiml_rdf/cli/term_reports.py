@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from maiml_rdf.cli.columns import aligned, one_line
-from maiml_rdf.cli.output import as_json
+from maiml_rdf.cli.output import aligned, as_json, one_line
 from maiml_rdf.terms.sheets import write_sheet
 
 if TYPE_CHECKING:

@@ -4,20 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.cli import term_reports as reports
 from maiml_rdf.cli.app import FINDINGS, app, command_group
-from maiml_rdf.cli.lakes import opened
 from maiml_rdf.cli.options import LakeOption, Output, ThesaurusFolder
 from maiml_rdf.cli.output import emit, format_for, tell
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
-
-if TYPE_CHECKING:
-    from maiml_rdf.terms.thesaurus import Thesaurus
 
 terms = command_group(
     "See vendors' terms, and map them to common concepts.\n\n"
@@ -176,13 +173,10 @@ def check(
 
 
 @contextmanager
-def opened_thesaurus(location: str | None, folder: Path | None) -> Iterator["Thesaurus"]:
-    from maiml_rdf.terms.checks import ConflictError
-
+def opened_thesaurus(location: str | None, folder: Path | None) -> Iterator["maiml_rdf.Thesaurus"]:
     try:
-        with opened(location, folder) as repository:
-            repository.backend.snapshot()  # a mistyped lake must not pass for an empty one
-            yield repository.thesaurus
-    except ConflictError as refusal:
+        with maiml_rdf.Lake(location, thesaurus=folder, create=False) as lake:
+            yield lake.thesaurus
+    except maiml_rdf.ConflictError as refusal:
         tell(f"refused: {refusal}\nnothing was changed; correct this, or overrule it with --force")
         raise typer.Exit(FINDINGS) from None

@@ -3,20 +3,18 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import FINDINGS, app
-from maiml_rdf.cli.lakes import chosen_lake, opened
+from maiml_rdf.cli.opening import chosen_lake
+from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import emit, format_for, printable, refuse_overwriting
-from maiml_rdf.cli.reading import makes_graphs
 from maiml_rdf.errors import MaimlError
-
-if TYPE_CHECKING:
-    from maiml_rdf.validation.report import Report
 
 
 class ValidationFormat(StrEnum):
@@ -41,7 +39,7 @@ def validate(
             metavar="[PATH]...", help="Files, bundles, folders, RDF files, or - for standard input."
         ),
     ] = None,
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     shapes: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Your own SHACL shapes, checked as well; may repeat."),
@@ -66,32 +64,28 @@ def validate(
 
     Exit status: 1 if there is a violation; warnings alone give 0.
     """
-    lake = chosen_lake(lake, paths, "PATH...")
+    location = chosen_lake(location, paths, "PATH...")
     refuse_overwriting(output, [*(paths or ()), *(shapes or ())])
     if scheduler and not paths:
         raise MaimlError("--scheduler is for files; a lake is checked from this machine")
-    with opened(lake, thesaurus) as repository:
+    with maiml_rdf.Lake(location, thesaurus=thesaurus) as lake:
         if paths:
-            from maiml_rdf.validation import inputs
-
-            report = inputs.validate(
+            report = maiml_rdf.validate(
                 sys.stdin.buffer if paths == [shared.STANDARD_STREAM] else paths,
                 shapes=shapes or (),
                 engine=engine.value,
-                thesaurus=repository.thesaurus,
+                thesaurus=lake.thesaurus,
                 scheduler=scheduler,
                 **options.chosen(),
             )
         else:
-            from maiml_rdf.lake.validating import validate_lake
-
-            report = validate_lake(repository, (), shapes or (), engine.value)
+            report = lake.validate(shapes=shapes or (), engine=engine.value)
     emit(_written(report, format or format_for(output, ValidationFormat.text), each) + "\n", output)
     if not report.conforms:
         raise typer.Exit(FINDINGS)
 
 
-def _written(report: "Report", format: ValidationFormat, each: bool) -> str:
+def _written(report: "maiml_rdf.Report", format: ValidationFormat, each: bool) -> str:
     if format in (ValidationFormat.turtle, ValidationFormat.ttl):
         return report.to_graph().serialize(format="turtle").rstrip()
     return (

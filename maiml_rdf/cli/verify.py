@@ -5,20 +5,17 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
-from maiml_rdf.cli.columns import one_line
-from maiml_rdf.cli.lakes import chosen_lake, opened
-from maiml_rdf.cli.output import as_json, emit, format_for, refuse_overwriting
-from maiml_rdf.cli.reading import Encoding
+from maiml_rdf.cli.opening import chosen_lake
+from maiml_rdf.cli.options import Encoding
+from maiml_rdf.cli.output import as_json, emit, format_for, one_line, refuse_overwriting
 from maiml_rdf.errors import InputError
-
-if TYPE_CHECKING:
-    from maiml_rdf.integrity.checks import Check
 
 _WORDS = {"intact": "intact", "changed": "changed", "unchecked": "could not be checked"}
 
@@ -31,7 +28,7 @@ def verify(
             metavar="[PATH]...", help="Files, bundles, folders, or - for standard input."
         ),
     ] = None,
-    lake: shared.OptionalLake = None,
+    location: shared.OptionalLake = None,
     trust: Annotated[
         list[Path] | None,
         typer.Option(metavar="CERT", help="Certificate of a signer or authority; may repeat."),
@@ -48,20 +45,16 @@ def verify(
     Each result is intact, changed, or could not be checked. Exit status: 1 if anything has
     changed, else 2 if a file cannot be read, else 0.
     """
-    lake = chosen_lake(lake, paths, "PATH...")
+    location = chosen_lake(location, paths, "PATH...")
     refuse_overwriting(output, [*(paths or ()), *(trust or ())])
     if paths:
-        from maiml_rdf.integrity import verifying
-
         sources = map(shared.path_or_stdin, paths)
-        checks = verifying.verify(*sources, trust=trust or (), encoding=encoding)
+        checks = maiml_rdf.verify(*sources, trust=trust or (), encoding=encoding)
     else:
-        from maiml_rdf.lake.verifying import verify_lake
-
-        with opened(lake) as repository:
-            checks = verify_lake(repository.backend.snapshot(), trust or ())
+        with maiml_rdf.Lake(location) as lake:
+            checks = lake.verify(trust=trust or ())
     if not checks:
-        raise InputError(", ".join(paths or [lake or ""]), "holds no MaiML file")
+        raise InputError(", ".join(paths or [location or ""]), "holds no MaiML file")
     if (format or format_for(output, shared.ReportFormat.text)) == "json":
         emit(as_json([asdict(check) for check in checks]), output)
     else:
@@ -72,7 +65,7 @@ def verify(
         raise typer.Exit(COULD_NOT_RUN)
 
 
-def _lines(checks: "list[Check]") -> Iterator[str]:
+def _lines(checks: "list[maiml_rdf.Check]") -> Iterator[str]:
     for file, own in groupby(checks, lambda check: check.file):
         yield one_line(file)
         for check in own:

@@ -1,14 +1,17 @@
 """The public face of a lake."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
 from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
-from maiml_rdf.errors import MaimlWarning, warn_of_refusals
-from maiml_rdf.lake.ingest import IngestReport
+from maiml_rdf.errors import NoteWarning, warn_of_refusals
+from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.status import LakeFile, list_files
+from maiml_rdf.rdf.serialising import Answer, evaluating
+from maiml_rdf.store.backend import Dataset
 from maiml_rdf.terms.thesaurus import Thesaurus
 
 if TYPE_CHECKING:
@@ -32,7 +35,14 @@ class Lake:
     ``path`` is a folder, which the first `ingest` makes; without it the lake lives in memory.
     It may be a SPARQL server's URL, with the two others if they are not where servers have them.
     ``thesaurus`` is a folder of mappings to use in place of the lake's own. Every call sees the
-    lake as it is then, whatever other processes have written.
+    lake as it is then, whatever other processes have written. With ``create=False``, a lake that
+    does not exist yet is a `LakeError` at once.
+
+    >>> with Lake() as lake:
+    ...     print(lake.ingest("examples/lake"))
+    4 added, 0 unchanged, 0 replaced, 0 refused
+    >>> lake
+    <Lake in memory, closed>
     """
 
     def __init__(
@@ -42,10 +52,22 @@ class Lake:
         thesaurus: Location | None = None,
         update_url: str | None = None,
         graph_store_url: str | None = None,
+        create: bool = True,
     ) -> None:
         self._repository = Repository(
             path, thesaurus, update_url=update_url, graph_store_url=graph_store_url
         )
+        self._is_in_memory = path is None
+        if not create:
+            try:
+                self._repository.backend.snapshot()
+            except BaseException:
+                self.close()
+                raise
+
+    def __repr__(self) -> str:
+        place = "in memory" if self._is_in_memory else repr(self.name)
+        return f"<Lake {place}{', closed' if self._repository.is_closed else ''}>"
 
     def __enter__(self) -> Self:
         return self
@@ -54,11 +76,18 @@ class Lake:
         self.close()
 
     def close(self) -> None:
+        """Release the lake's files. Any other use of this object then raises `LakeError`."""
         self._repository.close()
+
+    @property
+    def name(self) -> str:
+        """What messages call the lake: its folder, or its URL without a password."""
+        return self._repository.name
 
     @property
     def thesaurus(self) -> Thesaurus:
         """The shipped thesaurus under the lake's own decisions, which it records."""
+        self._repository.check_open()
         return self._repository.thesaurus
 
     def ingest(
@@ -66,6 +95,7 @@ class Lake:
         *paths: Locations,
         strict: bool = False,
         scheduler: str | None = None,
+        progress: Progress | None = None,
         **options: Unpack[OptionKeywords],
     ) -> IngestReport:
         """Add files, bundles and folders. Each document goes in wholly or not at all.
@@ -73,19 +103,52 @@ class Lake:
         A file that cannot be read, or with ``strict`` does not conform, is warned of and listed
         in the report. Raises `LakeBusyError` if another process is writing. Paths may be fsspec
         URLs, and ``scheduler`` is the address of a Dask cluster to read them on.
+        ``progress`` is called with the number of files that are done, and the number of all.
+
+        >>> steps = []
+        >>> Lake().ingest("examples/lake", progress=lambda *step: steps.append(step)).added
+        4
+        >>> steps[-1]
+        (4, 4)
         """
         report = self._repository.ingest(
-            flat(*paths), Options(**options), strict=strict, scheduler=scheduler
+            flat(*paths), Options(**options), strict=strict, progress=progress, scheduler=scheduler
         )
         warn_of_refusals(report.refused)
         return report
 
     def query(self, sparql: str, *, allow_service: bool = False) -> "Result":
-        """The whole answer, in memory. Raises `QueryError`, which points at a syntax error."""
+        """The whole answer, in memory. Raises `QueryError`, which points at a syntax error.
+
+        >>> [int(row.n) for row in lake.query("SELECT (COUNT(*) AS ?n) { ?file a maiml:File }")]
+        [4]
+        """
         from maiml_rdf.rdf.rdflib_edge import to_rdflib_result
 
+        with self.stream(sparql, allow_service=allow_service) as answer:
+            return to_rdflib_result(answer)
+
+    @contextmanager
+    def stream(
+        self,
+        sparql: str,
+        *,
+        default_graphs: Sequence[str] = (),
+        named_graphs: Sequence[str] = (),
+        allow_service: bool = False,
+    ) -> Iterator[Answer]:
+        """As `query`, but gives pyoxigraph's solutions, boolean or triples, each as it is found.
+
+        Read them inside the ``with`` block. If graphs are given, the query sees only those.
+
+        >>> with lake.stream("SELECT ?name { ?file maiml:fileName ?name } ORDER BY ?name") as rows:
+        ...     next(rows)["name"].value
+        'aoba-alumina.maiml'
+        """
         snapshot = self._repository.snapshot()
-        return to_rdflib_result(snapshot.query(sparql, allow_service=allow_service))
+        dataset = Dataset(default_graphs, named_graphs) if default_graphs or named_graphs else None
+        with evaluating():
+            yield snapshot.query(sparql, dataset, allow_service=allow_service)
 
     def export(
         self,
@@ -155,6 +218,10 @@ class Lake:
         value, and ``by_sample`` one for each sample. ``defaults`` and ``narrower`` say whether
         the values of templates and of narrower concepts count, and ``empty_rows`` whether rows
         without a value in any column stay. Each note is also warned of.
+
+        >>> table = lake.table("file", "AcceleratingVoltage:kV", where="WorkingDistance > 1 mm")
+        >>> table.columns
+        ['file', 'AcceleratingVoltage [kV]']
         """
         from maiml_rdf.answers.table import make_table
 
@@ -170,7 +237,7 @@ class Lake:
             empty_rows=empty_rows,
         )
         for note in table.notes:
-            warnings.warn(note, MaimlWarning, stacklevel=2)
+            warnings.warn(note, NoteWarning, stacklevel=2)
         return table
 
     def arrays(
@@ -220,7 +287,11 @@ class Lake:
         )
 
     def files(self) -> list[LakeFile]:
-        """One for each document of each file, in the order of their paths."""
+        """One for each document of each file, in the order of their paths.
+
+        >>> len(lake.files())
+        4
+        """
         return list_files(self._repository.backend.snapshot())
 
     def remove(self, *files: Locations) -> list[str]:

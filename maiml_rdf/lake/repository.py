@@ -1,4 +1,4 @@
-"""A backend and a thesaurus as one: what `Lake`, the command line and the web all stand on."""
+"""A backend and a thesaurus as one: what `Lake` stands on."""
 
 import os
 import tempfile
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from maiml_rdf.answers.inventory import list_terms
 from maiml_rdf.base.options import Location, Options
 from maiml_rdf.base.urls import is_url
-from maiml_rdf.errors import InputError, LakeBusyError
+from maiml_rdf.errors import InputError, LakeBusyError, LakeError
 from maiml_rdf.lake import ingest, vocabulary
 from maiml_rdf.lake.dump.restoring import restore_thesaurus
 from maiml_rdf.lake.dump.unpacking import Unpacked, unpacking
@@ -40,7 +40,8 @@ class Repository:
         inventory: Inventory | None = None,
     ) -> None:
         self._inventory = inventory or self._terms
-        self.backend: Backend
+        self.is_closed = False
+        self._backend: Backend
         self.thesaurus: Thesaurus
         self._refreshing = threading.Lock()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
@@ -50,12 +51,26 @@ class Repository:
             return
         if update_url or graph_store_url:
             raise InputError(str(location), "is no server, and so has no other URLs to set")
-        self.backend = MemoryBackend() if location is None else FolderBackend(Path(location))
+        self._backend = MemoryBackend() if location is None else FolderBackend(Path(location))
         folder = self.backend.thesaurus_folder if thesaurus is None else existing_folder(thesaurus)
         self.thesaurus = LakeThesaurus(folder, self._inventory)
 
+    @property
+    def name(self) -> str:
+        return self._backend.name
+
+    @property
+    def backend(self) -> Backend:
+        self.check_open()
+        return self._backend
+
+    def check_open(self) -> None:
+        if self.is_closed:
+            raise LakeError(f"{self.name}: this Lake has been closed; open a new one")
+
     def snapshot(self) -> Snapshot:
         """The lake as it is now, with the thesaurus as its files are now."""
+        self.check_open()
         if self._shared:
             return self._shared.snapshot()
         with self._refreshing:
@@ -99,7 +114,10 @@ class Repository:
             return ingest.remove(draft, names)
 
     def close(self) -> None:
-        self.backend.close()
+        if self.is_closed:
+            return
+        self.is_closed = True
+        self._backend.close()
         if self._scratch:
             self._scratch.cleanup()
 
@@ -117,7 +135,7 @@ class Repository:
         if thesaurus is not None:
             cause = "cannot stand in for a server's thesaurus, which all its users share"
             raise InputError(os.fspath(thesaurus), f"{cause}; `terms import` adds to that")
-        self.backend = backend = RemoteBackend(url, *other_urls)
+        self._backend = backend = RemoteBackend(url, *other_urls)
         self.thesaurus = self._shared = SharedThesaurus(backend, self._inventory)
 
     def _terms(self, *, detailed: bool) -> list[Term]:

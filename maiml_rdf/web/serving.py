@@ -4,16 +4,15 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
 
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.options import Location
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.lake.repository import Repository
+from maiml_rdf.lake.lake import Lake
 from maiml_rdf.web.settings import HOST, PORT, TIMEOUT, Settings
 
-Filling = Callable[[Repository], str]
+Filling = Callable[[Lake], str]
 """Puts files into a passing lake, and says what the pages are to call it."""
 
 
@@ -58,11 +57,11 @@ def serve_lake(
     ):
         # Workers are processes, which cannot share a lake in memory.
         location = str(Path(scratch, "lake")) if callable(lake) else lake
-        with closing(Repository(location, thesaurus)) as repository:
-            if curate and not (thesaurus if callable(lake) else repository.thesaurus.folder):
+        with Lake(location, thesaurus=thesaurus) as opened:
+            if curate and not (thesaurus if callable(lake) else opened.thesaurus.folder):
                 raise MaimlError("--curate has nowhere to keep decisions; give --thesaurus FOLDER")
-            title = lake(repository) if callable(lake) else repository.backend.name
-            repository.snapshot()  # a mistyped lake is told now, and not on every page
+            title = lake(opened) if callable(lake) else opened.name
+            opened.query("ASK {}")  # a mistyped lake or thesaurus is told now, not on every page
         settings = Settings(location, title, Path(scratch), thesaurus, curate)
         server.serve(listener, settings, timeout=timeout, token=token, announce=_announce)
 

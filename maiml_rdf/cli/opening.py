@@ -2,36 +2,17 @@
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
+import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
 from maiml_rdf.cli.app import FINDINGS
-from maiml_rdf.errors import InputError, MaimlError, warn_of_refusals
-
-if TYPE_CHECKING:
-    from maiml_rdf.lake.ingest import IngestReport, Progress
-    from maiml_rdf.lake.repository import Repository
-
-
-@contextmanager
-def opened(
-    lake: str | None,
-    thesaurus: Path | None = None,
-    update_url: str | None = None,
-    graph_store_url: str | None = None,
-) -> Iterator["Repository"]:
-    from maiml_rdf.lake.repository import Repository
-
-    with closing(
-        Repository(lake, thesaurus, update_url=update_url, graph_store_url=graph_store_url)
-    ) as repository:
-        yield repository
+from maiml_rdf.errors import InputError, MaimlError
 
 
 def chosen_lake(lake: str | None, paths: Sequence[str] | None, usage: str) -> str | None:
@@ -45,42 +26,29 @@ def chosen_lake(lake: str | None, paths: Sequence[str] | None, usage: str) -> st
 
 @contextmanager
 def lake_or_files(
-    lake: str | None, paths: Sequence[str] | None, thesaurus: Path | None, options: Options
-) -> Iterator["Repository"]:
+    location: str | None, paths: Sequence[str] | None, thesaurus: Path | None, options: Options
+) -> Iterator["maiml_rdf.Lake"]:
     """For ``--lake`` or ``--from``. If some file was refused, the command ends with status 1."""
-    with opened(chosen_lake(lake, paths, "--from PATH"), thesaurus) as repository:
-        report = ingest_some(repository, paths, options) if paths else None
-        yield repository
+    with maiml_rdf.Lake(chosen_lake(location, paths, "--from PATH"), thesaurus=thesaurus) as lake:
+        report = ingest_some(lake, paths, options) if paths else None
+        yield lake
     if report and report.refused:
         raise typer.Exit(FINDINGS)
 
 
-def ingest_some(repository: "Repository", paths: Sequence[str], options: Options) -> "IngestReport":
+def ingest_some(
+    lake: "maiml_rdf.Lake", paths: Sequence[str], options: Options
+) -> "maiml_rdf.IngestReport":
     """Raises `InputError` if no document goes in."""
-    report = ingest_aloud(repository, paths, options)
+    with progress_bar() as progress:
+        report = lake.ingest(paths, progress=progress, **options.chosen())
     if not report.added:
         raise InputError(", ".join(map(shown, paths)), "no document could be read")
     return report
 
 
-def ingest_aloud(
-    repository: "Repository",
-    paths: Sequence[str],
-    options: Options,
-    *,
-    strict: bool = False,
-    scheduler: str | None = None,
-) -> "IngestReport":
-    with _progress_bar() as progress:
-        report = repository.ingest(
-            paths, options, strict=strict, progress=progress, scheduler=scheduler
-        )
-    warn_of_refusals(report.refused)
-    return report
-
-
 @contextmanager
-def _progress_bar() -> Iterator["Progress | None"]:
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
