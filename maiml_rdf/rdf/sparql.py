@@ -4,10 +4,11 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
+from typing import cast
 
 from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
 
-from maiml_rdf.base.namespaces import MAIML, PREFIXES
+from maiml_rdf.base.namespaces import MAIML, PREFIXES, RDF
 from maiml_rdf.errors import QueryError
 
 _TOKEN = re.compile(
@@ -67,6 +68,44 @@ def variables(query: str) -> list[str]:
     except (RuntimeError, ValueError) as error:
         raise QueryError(f"the query cannot be run: {error}") from None
     return [each.value for each in answer.variables] if isinstance(answer, QuerySolutions) else []
+
+
+def iris(query: str) -> Iterator[str]:
+    """Every IRI that the query names after its prologue, in full. ``a`` is ``rdf:type``.
+
+    Raises `QueryError` if one is malformed, or has a prefix that is not declared.
+    """
+    found = list(tokens(query))
+    expanded = expansions(query)
+    return (expanded[token[0]] for token in found[_prologue_length(found) :] if _is_iri(token))
+
+
+def expansions(query: str) -> dict[str, str]:
+    """The full IRI for each way in which the query spells one."""
+    found = list(tokens(query))
+    at = _prologue_length(found)
+    spellings = list(dict.fromkeys(token[0] for token in found[at:] if _is_iri(token)))
+    if not spellings:
+        return {}
+    # The parser knows best how BASE, PREFIX and escapes combine.
+    rows = (f"({n} {'<' + RDF + 'type>' if s == 'a' else s})" for n, s in enumerate(spellings))
+    prologue = query[: found[at].start()]
+    asking = f"{prologue} SELECT ?n ?iri {{ VALUES (?n ?iri) {{ {' '.join(rows)} }} }}"
+    try:
+        answer = cast(QuerySolutions, Store().query(asking, prefixes=PREFIXES))
+    except SyntaxError:
+        raise syntax_error(query) from None
+    return {spellings[int(number.value)]: node.value for number, node in answer}
+
+
+def _is_iri(token: re.Match[str]) -> bool:
+    is_name = token.lastgroup == "name" and not token[0].startswith("_:")
+    return is_name or token.lastgroup == "iri" or token[0] == "a"
+
+
+def _prologue_length(found: list[re.Match[str]]) -> int:
+    words = ((at, token[0].upper()) for at, token in enumerate(found) if token.lastgroup == "word")
+    return next((at for at, word in words if word not in _PROLOGUE), len(found))
 
 
 def keywords(query: str) -> Iterator[str]:

@@ -121,3 +121,16 @@ def test_the_word_service_is_otherwise_free(lake):
 def test_quoted_text_cannot_alter_a_query(lake, text):
     (row,) = lake.query(f"SELECT ({sparql.literal(text)} AS ?text) {{}}")
     assert str(row.text) == text
+
+
+def test_the_iris_of_a_query_are_given_in_full():
+    query = r"""BASE <https://lab.example/a/> PREFIX mc: <b#> PREFIX unused: <urn:unused>
+        SELECT * FROM <../g> { _:x a mc:C\.1 ; maiml:key mv:Fe, "sosa:no"^^xsd:token } # rdf:no"""
+    assert list(sparql.iris(query)) == [
+        "https://lab.example/g",
+        "http://www.w3.org/1999/02/22-rdf-syntax-ns#type",
+        "https://lab.example/a/b#C.1",
+        f"{MAIML}key",
+        "https://w3id.org/maiml-rdf/value#Fe",
+        "http://www.w3.org/2001/XMLSchema#token",
+    ]
