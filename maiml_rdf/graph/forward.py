@@ -40,7 +40,14 @@ class FileGraph:
     name: str
     """The IRI of the graph and of its root node."""
     nquads: bytes
+    term_namespace: str
+    """That of its terms without a prefix."""
     _reader: Reader
+
+    @property
+    def nodes(self) -> list[Node]:
+        """One for each element that is more than text, in the file's order: the root is first."""
+        return self._reader.nodes
 
     def places(self) -> dict[str, SourcePlace]:
         nodes = {
@@ -88,7 +95,7 @@ def to_graph(document: Document, options: Options) -> FileGraph:
         ]
     for term, local_name in reader.terms.items():
         derived[f"<{term}>"] = [f"{M['localName']} {string(local_name)}"]
-    return FileGraph(source, name, as_nquads(reader.nodes, derived, file.iri), reader)
+    return FileGraph(source, name, as_nquads(reader.nodes, derived, file.iri), unprefixed, reader)
 
 
 def _fault_iri(graph: str, number: int) -> str:

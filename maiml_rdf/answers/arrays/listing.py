@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from maiml_rdf.answers.arrays.grids import grid_dimensions
 from maiml_rdf.answers.arrays.model import Array, Arrays, Source
 from maiml_rdf.answers.containers import document_order, graph_of, labels_of, optional, places_of
 from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.names import Lookup, Topic
 from maiml_rdf.errors import InputError, warn
+from maiml_rdf.graph.derive.tables import _grid_dimensions as grid_dimensions
 from maiml_rdf.graph.read.faults import hint
 from maiml_rdf.graph.read.fields import measure_of
 from maiml_rdf.rdf.sparql import iri

@@ -1,13 +1,18 @@
 """Spelling out short tables as cells, so that a query finds a peak as it finds a setting."""
 
-from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
+from operator import attrgetter
 
+from maiml_rdf.graph.derive.tables import ListTable, length_of, tables_among
 from maiml_rdf.graph.lists import split_items
 from maiml_rdf.graph.read.containers import add_value
 from maiml_rdf.graph.read.nodes import Node
 from maiml_rdf.rdf.nquads import TRUE, A, M, position
 from maiml_rdf.xml.lexical import normal_form
+
+_ITEMS = attrgetter("items")
 
 
 @dataclass
@@ -18,46 +23,77 @@ class Cells:
 
 
 def spell_out_tables(nodes: list[Node], max_rows: int, max_cells: int) -> Cells:
-    """Shortest tables first, each wholly or not at all. The others' columns are marked."""
+    """Shortest tables first, each wholly or not at all. Lists that are too long are marked."""
     cells = Cells()
     budget = max_cells
-    for rows, columns in sorted(_tables(nodes), key=lambda table: table[0]):
-        if rows <= max_rows and rows * len(columns) <= budget:
-            budget -= rows * len(columns)
-            _spell_out(rows, columns, cells)
+    left_whole = [n for n in nodes if n.items and n.items.count > max_rows and n.name != "content"]
+    for table in sorted(_tables(nodes), key=_row_count):
+        lists = [*table.lists, table.header] if table.header else table.lists
+        size = sum(map(length_of, lists))
+        if _row_count(table) > max_rows or size > budget:
+            left_whole += lists
+            continue
+        budget -= size
+        if table.header:
+            for number, row in enumerate(table.lists, 1):
+                _add_cells(row, repeat(_add_row(row.part("row"), number, cells)), cells)
         else:
-            for column in columns:
-                column.statements.append(f"{M['leftWhole']} {TRUE}")
+            numbers = enumerate(_numbers(lists[0]), 1)
+            rows = [_add_row(lists[0].part(f"row{padded}"), n, cells) for n, padded in numbers]
+            for column in lists:
+                _add_cells(column, rows, cells)
+    for node in left_whole:
+        node.is_left_whole = True
+        node.statements.append(f"{M['leftWhole']} {TRUE}")
     return cells
 
 
-def _tables(nodes: list[Node]) -> list[tuple[int, list[Node]]]:
-    tables: defaultdict[tuple[Node, int], list[Node]] = defaultdict(list)
+def cell_name(node: Node, number: int) -> str:
+    """What follows a list's IRI in that of its item ``number``.
+
+    It is padded, so that sorting by a row or a cell gives the table's order.
+    """
+    return str(number).zfill(len(str(length_of(node))))
+
+
+def _tables(nodes: list[Node]) -> Iterator[ListTable]:
+    """Each dimension of a grid has rows of its own, so that no row pairs two axes."""
     for parent in nodes:
-        for child in parent.children:
-            if child.items and child.items.count and child.name == "content":
-                tables[parent, child.items.count].append(child)
-    return [(rows, columns) for (_, rows), columns in tables.items()]
+        if any(map(_ITEMS, parent.children)):
+            taken: set[Node] = set()
+            for table in tables_among(parent.children):
+                for part in (*map(ListTable, table.axes), table):
+                    lists = [each for each in part.lists if each not in taken and length_of(each)]
+                    taken.update(lists)
+                    if lists:
+                        yield ListTable(lists, header=part.header)
 
 
-def _spell_out(length: int, columns: list[Node], cells: Cells) -> None:
-    # Padded, so that sorting by a row or a cell gives the table's order.
-    numbers = [str(number).zfill(len(str(length))) for number in range(1, length + 1)]
-    rows = [columns[0].part(f"row{number}") for number in numbers]
-    for number, row in enumerate(rows, 1):
-        cells.statements[row] = [f"{A} {M['Row']}", position(number)]
-    for column in columns:
-        tag = column.tag
-        assert tag.container is not None
-        assert column.items is not None
-        shared = [f"{A} {M['Cell']}", f"{M['column']} {column.iri}", *tag.unit_statements]
-        if tag.key:
-            shared.append(f"{M['key']} {tag.key}")
-        names = cells.by_column[column] = [column.part(number) for number in numbers]
-        items = split_items(column.items.text, tag.container.shape)
-        for cell, row, item in zip(names, rows, items, strict=True):
-            statements = cells.statements[cell] = [*shared, f"{M['row']} {row}"]
-            lexical = normal_form(tag.container.item_type, item)
-            # NaN is the only way to leave a gap in a column, and would spoil every average.
-            if lexical and not (lexical == "NaN" and tag.container.is_numeric):
-                add_value(lexical, tag.container.item_type, tag, statements)
+def _row_count(table: ListTable) -> int:
+    return len(table.lists) if table.header else length_of(table.lists[0])
+
+
+def _numbers(node: Node) -> list[str]:
+    return [cell_name(node, number) for number in range(1, length_of(node) + 1)]
+
+
+def _add_row(iri: str, number: int, cells: Cells) -> str:
+    cells.statements[iri] = [f"{A} {M['Row']}", position(number)]
+    return iri
+
+
+def _add_cells(node: Node, rows: Iterable[str], cells: Cells) -> None:
+    tag = node.tag
+    assert tag.container is not None
+    assert node.items is not None
+    shared = [f"{A} {M['Cell']}", f"{M['column']} {node.iri}", *tag.unit_statements]
+    if tag.key:
+        shared.append(f"{M['key']} {tag.key}")
+    names = cells.by_column[node] = list(map(node.part, _numbers(node)))
+    items = split_items(node.items.text, tag.container.shape)
+    for cell, row, item in zip(names, rows, items, strict=False):
+        statements = cells.statements[cell] = [*shared, f"{M['row']} {row}"]
+        lexical = normal_form(tag.container.item_type, item)
+        # NaN is the only way to leave a gap in a column, and would spoil every average.
+        if lexical and not (lexical == "NaN" and tag.container.is_numeric):
+            add_value(lexical, tag.container.item_type, tag, statements)

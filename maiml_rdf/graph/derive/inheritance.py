@@ -1,11 +1,11 @@
 """Values in force: what holds for a material, condition or result once defaults are applied."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 
 from maiml_rdf.base.limits import VALUES_IN_FORCE
 from maiml_rdf.graph.derive.cells import Cells
-from maiml_rdf.graph.read.nodes import Node
+from maiml_rdf.graph.read.nodes import InForce, Node
 from maiml_rdf.rdf.nquads import M
 from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, UNKNOWN_ELEMENT
 
@@ -20,7 +20,7 @@ def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
             continue
         layers = _layers(instance)
         in_force: dict[Node, None] = {}
-        _merge(layers, in_force)
+        instance.in_force = _merge(layers, in_force)
         effective, inherited = [], []
         for container in in_force:
             iris = [container.iri, *cells.by_column.get(container, ())]
@@ -69,17 +69,24 @@ def _each_before_its_sources(
     return finished[::-1]
 
 
-def _merge(layers: list[Node], in_force: dict[Node, None], *, uncertainties: bool = False) -> None:
-    """Add the containers in force directly under ``layers``, and then those under each of them."""
+def _merge(
+    layers: list[Node], in_force: dict[Node, None], *, uncertainties: bool = False
+) -> list[InForce]:
+    """The containers that hold directly under ``layers``. ``in_force`` gets those at any depth."""
+    merged = []
     for stack in _stacks(layers, uncertainties):
         winner = stack[0]
         if not winner.states_value:
             winner = next(filter(_STATES_VALUE, stack), winner)
         if winner.name != UNKNOWN_ELEMENT:
             in_force[winner] = None
+        inside: Sequence[InForce] = ()
         if any(map(_CHILDREN, stack)):
             _merge(stack[: stack.index(winner) + 1], in_force, uncertainties=True)
-            _merge(stack, in_force)
+            inside = _merge(stack, in_force)
+        if not uncertainties:
+            merged.append(InForce(winner, stack, inside))
+    return merged
 
 
 def _stacks(layers: list[Node], uncertainties: bool) -> list[list[Node]]:

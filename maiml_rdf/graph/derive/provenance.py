@@ -59,6 +59,7 @@ def add_provenance(root: Node) -> dict[str, list[str]]:
                     statements.append(f"{_prov('used')} {instance.iri}")
                 elif side == "output" and is_complete:
                     instance.statements.append(f"{_prov('wasGeneratedBy')} {iri}")
+                    instance.made_at += (operation.ended,) if operation.ended else ()
     return derived
 
 

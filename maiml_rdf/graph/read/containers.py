@@ -57,7 +57,9 @@ def read_values(
         document.report(faults.unknown_element("value", container.name, ()), node)
     if container.shape in (Shape.LIST, Shape.ENUMERATION):
         _read_list(document, node, container, texts, fields)
-    elif is_nil:
+        return
+    node.text = None if is_nil else texts[0]
+    if is_nil:
         node.statements.append(f"{M['nil']} {TRUE}")
         if texts[0]:
             node.statements.append(f"{M['text']} {string(texts[0])}")

@@ -168,6 +168,9 @@ class FieldReader:
                     tag.states_value |= meaning == "0"
         if kind.name in CONTAINERS:
             tag.container = container_type(kind.name, type_name)
+            is_in_doubt = has_misspelt_scale(tag.unknown_attributes)
+            scale_factor = "?" if is_in_doubt else attributes.get("scaleFactor", "1").strip()
+            tag.measure = Measure(attributes.get("units", "").strip(), scale_factor)
             if "units" in attributes:
                 self._read_unit(attributes, kind, tag)
         return tag
@@ -195,10 +198,9 @@ class FieldReader:
         if unit.iri:
             tag.unit_statements.append(f"{M['unit']} <{unit.iri}>")
             tag.statements.append(tag.unit_statements[-1])
-        is_numeric = tag.container and tag.container.is_numeric
-        if is_numeric and not has_misspelt_scale(tag.unknown_attributes):
+        if tag.container and tag.container.is_numeric:
             unit = unit.as_difference() if kind.name == "uncertainty" else unit
-            tag.scale = SiScale.of(unit, attributes.get("scaleFactor", "1"))
+            tag.scale = SiScale.of(unit, tag.measure.scale_factor)
 
 
 def has_misspelt_scale(unknown_attributes: Mapping[str, str]) -> bool:

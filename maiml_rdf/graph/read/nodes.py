@@ -1,14 +1,18 @@
 """What the reader keeps of each element while it makes a file's graph."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from maiml_rdf.graph.lists import ItemList
 from maiml_rdf.graph.packing import Layout, Markup
 from maiml_rdf.graph.read.faults import Fault
+from maiml_rdf.units.measures import Measure
 from maiml_rdf.units.scales import SiScale
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import ContainerType, Field
+
+_NO_MEASURE = Measure()
 
 
 @dataclass(slots=True)
@@ -27,6 +31,7 @@ class StartTag(Stated):
     key: str | None = None
     container: ContainerType | None = None
     scale: SiScale | None = None
+    measure: Measure = _NO_MEASURE
     unit_statements: list[str] = field(default_factory=list)
     states_value: bool = False
     """By ``size="0"``, or by a ``value`` or ``xsi:nil`` that belongs in a child."""
@@ -54,7 +59,16 @@ class Node:
     """What its ``ref`` points at."""
     is_opaque: bool = False
     """Its content is encrypted or unreadable, so no default may show through it."""
+    text: str | None = None
+    """The characters of its single value, unless that is nil."""
+    description: str = ""
     items: ItemList | None = None
+    is_left_whole: bool = False
+    """A list that is too long to be taken item by item."""
+    in_force: Sequence["InForce"] = ()
+    """For a material, condition or result, the containers that hold directly under it."""
+    made_at: tuple[str, ...] = ()
+    """For a result, when each operation that gave it ended."""
     markup: Markup | None = None
     layout: Layout | None = None
 
@@ -71,6 +85,15 @@ class Node:
     def part(self, suffix: str) -> str:
         """The IRI of something derived from this node."""
         return f"{self.iri[:-1]}-{suffix}>"
+
+
+class InForce(NamedTuple):
+    """A container that holds, with those that hold under it, whichever element states them."""
+
+    container: Node
+    rivals: list[Node]
+    """All that stand under its key at this place, the strongest first."""
+    inside: Sequence["InForce"]
 
 
 class Located(NamedTuple):

@@ -193,6 +193,8 @@ class Reader(DocumentNodes):
         if field.checked_as:
             for fault in check_spelling(field, name, text):
                 self.report(fault, node, child)
+        if name == "description":
+            node.description = text
         statement = f"{M[name]} {string(text)}"
         if ELEMENT_TYPES[node.name].children[name].repeats:
             texts = node.noted_markup().setdefault("repeats", {}).setdefault(name, [])
