@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.export.targets import Target
-from maiml_rdf.units.kinds import known_units
+from maiml_rdf.units.kinds import expectation, read_unit
+from maiml_rdf.units.measures import UNSCALED, Measure, scale_into, scaled
 from maiml_rdf.units.scales import SiScale
-from maiml_rdf.units.spellings import Unit, find_unit
+from maiml_rdf.units.spellings import find_unit, si_spelling
 from maiml_rdf.xml.editing import set_text
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import ELEMENT_TYPES, XSI_TYPE, ContainerType, Shape
 
-_NAMED_SI_UNITS = ("V", "J", "W", "Pa")
 _ATTRIBUTES = ELEMENT_TYPES["property"].attributes.keys()
 
 
@@ -42,27 +41,26 @@ def convert_units(
 def _plan(
     tree: EditableXml, container: Element, target: Target, taught: dict[str, str]
 ) -> Callable[[], None] | None:
-    written = container.get("units", "")
-    used = next(iter(known_units((written,), taught)), None)
+    written, concept = container.get("units", ""), target.concept
+    used = read_unit(written, taught, concept)
     if used is None:
-        raise NotConvertibleError(f"{written} is not known")
-    spelling = target.unit or _si_spelling(used.unit)
+        if find_unit(written, taught) is None:
+            raise NotConvertibleError(f"{written} is not known")
+        raise NotConvertibleError(f"{written} does not convert to a unit of {expectation(concept)}")
+    spelling = target.unit or si_spelling(used.unit)
     if spelling is None:
         return None
-    wanted = next(iter(known_units((spelling,), taught)), None)
-    if wanted is None or not used.converts_to(wanted) or used.contradicts(target.concept):
+    step = scale_into(Measure(written), spelling, taught, concept)
+    if step is None:
         raise NotConvertibleError(f"{written} does not convert to {spelling}")
-    old, new = used.unit, wanted.unit
-    if (old.factor, old.offset) == (new.factor, new.offset):
+    if step == UNSCALED:
         return None if written == spelling else lambda: container.set("units", spelling)
 
     kind = tree.type_of(container)
     _require_plain_numbers(container, kind)
-    if local_name(container) == "uncertainty":
-        old, new = old.as_difference(), new.as_difference()
-    ratio = old.factor / new.factor
-    step = replace(old, factor=ratio, offset=old.offset - new.offset / ratio)
-    scale = SiScale.of(step, container.get("scaleFactor", "1"))
+    measure = Measure(written, container.get("scaleFactor", "1"))
+    is_spread = local_name(container) == "uncertainty"
+    scale = scale_into(measure, spelling, taught, concept, is_spread=is_spread)
     if scale is None:
         raise NotConvertibleError("its scaleFactor is no number")
     texts = {
@@ -101,24 +99,15 @@ def _has_value(container: Element) -> bool:
 def _converted(item: str, kind: ContainerType, scale: SiScale) -> str:
     if normal_form(kind.item_type, item) is None:
         raise NotConvertibleError(f"a value is not of the type {kind.item_type}")
+    number = scaled(item, scale)
     if item in ("NaN", "INF", "-INF"):
-        number = float(item) * scale.slope
         return "NaN" if math.isnan(number) else "INF" if number > 0 else "-INF"
-    result = scale.apply(item)
-    if result is None:
+    if not math.isfinite(number):
         raise NotConvertibleError("a value would be too large for a double")
-    return repr(result).removesuffix(".0")
+    return repr(number).removesuffix(".0")
 
 
 def _double_type(kind: ContainerType) -> str:
     if kind.is_content:
         return "contentDoubleListType"
     return "doubleListType" if kind.shape is Shape.LIST else "doubleType"
-
-
-def _si_spelling(unit: Unit) -> str | None:
-    """None for counts and fractions: without `%` or `mol%`, nothing says what they are of."""
-    if unit.si == "1":
-        return None
-    named = (symbol for symbol in _NAMED_SI_UNITS if (si := find_unit(symbol)) and si.si == unit.si)
-    return next(named, unit.si.replace(" ", "."))

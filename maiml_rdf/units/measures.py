@@ -3,14 +3,18 @@
 import math
 from collections.abc import Collection
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maiml_rdf.errors import InputError
 from maiml_rdf.units.kinds import Quantified, expectation, known_units, possible_units
 from maiml_rdf.units.scales import SiScale
 from maiml_rdf.units.spellings import Unit
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
 UNSCALED = SiScale(1, 0, 1)
+_WHOLE_AS_FLOATS = 2**53
 _SAME_UNIT = Unit("", "1", Fraction(1))
 
 
@@ -62,9 +66,7 @@ def scale_into(
     if len(pairs) != 1:
         return None
     source, target = (each.as_difference() if is_spread else each for each in pairs[0])
-    factor = source.factor / target.factor
-    step = Unit(unit, target.si, factor, source.offset - target.offset / factor)
-    return SiScale.of(step, measure.scale_factor)
+    return SiScale.of(source.per(target), measure.scale_factor)
 
 
 def scaled(lexical: str, scale: SiScale) -> float:
@@ -75,3 +77,19 @@ def scaled(lexical: str, scale: SiScale) -> float:
     if number is None:  # infinite or NaN, before or after
         return float(lexical) * math.copysign(math.inf, 1 if scale.slope > 0 else -1)
     return number
+
+
+def scaled_array(items: list[str], scale: SiScale) -> "NDArray[Any]":
+    """What `scaled` gives for each of many numbers."""
+    import numpy as np
+
+    numbers = np.array(items, np.float64)
+    if scale == UNSCALED:
+        return numbers
+    largest = np.abs(numbers).max(initial=1)
+    if largest < _WHOLE_AS_FLOATS and not "".join(items).strip("+-0123456789"):
+        above = int(largest) * abs(scale.slope) + abs(scale.intercept)
+        if max(above, scale.divisor) < _WHOLE_AS_FLOATS:  # so only the division rounds
+            return (numbers * scale.slope + scale.intercept) / scale.divisor
+    exact = {item: scaled(item, scale) for item in set(items)}
+    return np.fromiter(map(exact.__getitem__, items), np.float64, len(items))

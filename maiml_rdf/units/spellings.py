@@ -12,12 +12,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import UNIT
 
 _BASE_UNITS = ("rad", "kg", "mol", "m", "s", "A", "K")
-_PRODUCT_SIGN = re.compile(r"\s*[*·⋅・]\s*|(?<!\d)\.|\.(?!\d)|\s+")
+_PRODUCT_SIGN = re.compile(r"\s*[*·⋅・•×]\s*|(?<!\d)\.|\.(?!\d)")
+_GAP = re.compile(r"\s+|(?<=[^\W\d])-(?=[^\W\d])")
+_STRAY_BLANK = re.compile(r"(?<=°)\s+(?=[CKF]\b)|\s+(?=%)|(?<=%)\s+(?=[TR]$)")
 _POWER = re.compile(r"(.*?[^\d^+-])\^?([+-]?[1-9])?")
 # These would work out, in any spelling, to what their writers seldom mean.
 _MISLEADING = (
@@ -26,7 +29,16 @@ _MISLEADING = (
     *("d/s", "d/min"),  # degrees
     *("kg/cm2", "kg/mm2"),  # kilograms-force
     *("mM/L", "uM/L", "nM/L", "mM/mL", "uM/mL", "nM/mL"),  # moles, not molar
+    *("L/m", "mL/m"),  # per minute
+    *("W/V", "m/V"),  # weight per volume
+    *("°.K", "%.T"),  # one unit each
 )
+# A blank or a hyphen multiplies only these kinds of unit. Elsewhere it may be a slip ("m V"), a
+# lost slash ("mg L") or the start of a remark ("bar g", "mg K L-1").
+_CUSTOMARY_PRODUCTS = ("newton·m", "Ω·m", "Pa·s", "A·s", "W·s", "V·s", "J·s", "kg·m")
+# These also mean nitrogen, normal, signal or seconds, except beside a length: N/A, S/N.
+_BESIDE_A_LENGTH = {"N": "newton", "S": "siemens", "mS": "millisiemens"}
+_BESIDE_A_LENGTH |= dict.fromkeys(("μS", "uS"), "microsiemens")
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,11 @@ class Unit:
     factor: Fraction
     offset: Fraction = Fraction(0)
     iri: str | None = None
+
+    def per(self, other: "Unit") -> "Unit":
+        """This unit with ``other`` in the place of SI, so that its scale converts to ``other``."""
+        factor = self.factor / other.factor
+        return Unit(self.symbol, self.si, factor, self.offset - other.offset / factor)
 
     def to_si(self, value: Fraction) -> float:
         return _nearest_float((value + self.offset) * self.factor)
@@ -53,6 +70,14 @@ def find_unit(spelling: str, taught: Mapping[str, str] | None = None) -> Unit | 
     return _find(normal_spelling(spelling))
 
 
+def si_spelling(unit: Unit) -> str | None:
+    """How to write its SI unit. None for counts and fractions, whose spelling says what of."""
+    if unit.si == "1":
+        return None
+    named = (symbol for symbol in ("V", "J", "W", "Pa") if _table()[symbol].si == unit.si)
+    return next(named, unit.si.replace(" ", "."))
+
+
 def _nearest_float(exact: Fraction) -> float:
     try:
         return float(exact)
@@ -64,7 +89,7 @@ def normal_spelling(spelling: str) -> str:
     """Folds ``℃``, ``㎜``, ``cm⁻¹``, full-width letters and the two forms of µ."""
     spelling = spelling.replace("º", "°").replace("˚", "°")
     spelling = unicodedata.normalize("NFKC", spelling).replace("−", "-").replace("∕", "/")
-    return spelling.replace("**", "^").strip()
+    return _STRAY_BLANK.sub("", spelling.replace("**", "^").strip())
 
 
 def table_rows(name: str) -> Iterable[dict[str, str]]:
@@ -117,27 +142,61 @@ def _compounds() -> list[tuple[dict[Unit, int] | None, Unit]]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def _parts(spelling: str) -> dict[Unit, int] | None:
     """Each named unit in a product or quotient, with its power."""
-    above, *below = (side.strip() for side in spelling.split("/"))
-    sides = [(_PRODUCT_SIGN.split(above), 1)] if above not in ("", "1") else []
-    for side in below:
-        bracketed = side.startswith("(") and side.endswith(")")
-        factors = _PRODUCT_SIGN.split(side[1:-1] if bracketed else side)
-        if len(factors) > 1 and not bracketed:  # J/g.K has two readings
-            return None
-        sides.append((factors, -1))
-    # "deg K", "m V" and "wt %" are single units with a stray blank, not products.
-    if re.search(r"\w\s+\S", above) and not re.search(r"[^\d\s]-\d", above):
+    factors = _factors(spelling)
+    if not factors:
         return None
     parts: dict[Unit, int] = {}
-    for factors, sign in sides:
-        for factor in factors:
-            match = _POWER.fullmatch(factor)
-            unit = _table().get(match[1]) if match else None
-            if match is None or unit is None or unit in parts:
-                return None
-            parts[unit] = sign * int(match[2] or 1)
+    for symbol, power, follows_gap in factors:
+        unit = _table().get(symbol)
+        if symbol in _BESIDE_A_LENGTH and power == 1 and _has_one_length(factors):
+            unit = _table()[_BESIDE_A_LENGTH[symbol]]
+        if unit is None or unit in parts:
+            return None
+        is_bare_pair = follows_gap and power > 0 and [*parts.values()][-1:] == [1]
+        if is_bare_pair and not _is_customary([*parts][-1], unit):
+            return None
+        parts[unit] = power
     if list(parts.values()) == [1]:  # "V1" or "°C^1" is a label, not a power
         return None
     return parts
+
+
+class _Factor(NamedTuple):
+    symbol: str
+    power: int
+    follows_gap: bool
+    """Only a blank or a hyphen joins it to the factor before."""
+
+
+def _factors(spelling: str) -> list[_Factor] | None:
+    above, *below = (side.strip() for side in spelling.split("/"))
+    sides = [(above, 1)] if above not in ("", "1") else []
+    factors = []
+    for side, sign in [*sides, *((side, -1) for side in below)]:
+        is_bracketed = side.startswith("(") and side.endswith(")")
+        words = [
+            (word, index > 0)
+            for group in _PRODUCT_SIGN.split(side[1:-1] if is_bracketed else side)
+            for index, word in enumerate(_GAP.split(group))
+        ]
+        if sign < 0 and len(words) > 1 and not is_bracketed:  # J/g.K has two readings
+            return None
+        for word, follows_gap in words:
+            if not (match := _POWER.fullmatch(word)):
+                return None
+            factors.append(_Factor(match[1], sign * int(match[2] or 1), follows_gap))
+    return factors
+
+
+def _has_one_length(factors: list[_Factor]) -> bool:
+    """Not a volume, since ``N/cm3`` is a number of particles."""
+    lengths = [each for each in factors if (unit := _table().get(each.symbol)) and unit.si == "m"]
+    return len(lengths) == 1 and abs(lengths[0].power) < 3
+
+
+def _is_customary(first: Unit, second: Unit) -> bool:
+    products = (product.split("·") for product in _CUSTOMARY_PRODUCTS)
+    return any((_table()[a].si, _table()[b].si) == (first.si, second.si) for a, b in products)

@@ -4,8 +4,7 @@ import pytest
 from lxml import etree
 
 from maiml_rdf import InputError, verify
-from maiml_rdf.export.rescaling import _si_spelling
-from maiml_rdf.units.spellings import _table, find_unit
+from maiml_rdf.units.spellings import _table, find_unit, si_spelling
 
 
 @pytest.fixture
@@ -166,6 +165,6 @@ def test_a_wrong_target_is_refused(harmonized, steel, options, message):
 
 def test_every_si_unit_that_is_written_can_be_read():
     for unit in _table().values():
-        if spelling := _si_spelling(unit):
+        if spelling := si_spelling(unit):
             si = find_unit(spelling)
             assert (set(si.si.split()), si.factor, si.offset) == (set(unit.si.split()), 1, 0)

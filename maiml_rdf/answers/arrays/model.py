@@ -15,7 +15,7 @@ from maiml_rdf.answers.table.model import Cell, Table
 from maiml_rdf.errors import InputError, LakeError, warn
 from maiml_rdf.graph.lists import split_items
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.units.measures import UNSCALED, scaled
+from maiml_rdf.units.measures import UNSCALED, scaled_array
 from maiml_rdf.units.scales import SiScale
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.schema import INTEGER_RANGES, ContainerType
@@ -143,23 +143,11 @@ def _columns(arrays: list[Array]) -> Iterator[tuple[str, list[Cell]]]:
         yield array.name + number + unit, values.ravel().tolist()
 
 
-_WHOLE_AS_FLOATS = 2**53
-
-
 def sound_numbers(items: list[str], item_type: str, scale: SiScale) -> NDArray[Any]:
     """Each is the float nearest to the exact result. Unscaled integers stay integers."""
     if scale == UNSCALED and item_type in INTEGER_RANGES:
         return np.array(items, np.uint64 if item_type == "unsignedLong" else np.int64)
-    numbers = np.array(items, np.float64)
-    if scale == UNSCALED:
-        return numbers
-    largest = np.abs(numbers).max(initial=1)
-    if largest < _WHOLE_AS_FLOATS and not "".join(items).strip("+-0123456789"):
-        above = int(largest) * abs(scale.slope) + abs(scale.intercept)
-        if max(above, scale.divisor) < _WHOLE_AS_FLOATS:  # so only the division rounds
-            return (numbers * scale.slope + scale.intercept) / scale.divisor
-    exact = {item: scaled(item, scale) for item in set(items)}
-    return np.fromiter(map(exact.__getitem__, items), np.float64, len(items))
+    return scaled_array(items, scale)
 
 
 def doubtful_numbers(items: list[str], scale: SiScale) -> tuple[NDArray[Any], list[str]]:
