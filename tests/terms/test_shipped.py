@@ -1,6 +1,7 @@
 """The quality of the shipped concepts and mappings."""
 
 import csv
+import math
 from collections import Counter, defaultdict
 
 import pytest
@@ -10,7 +11,7 @@ from rdflib import SKOS
 from maiml_rdf import Lake, Thesaurus
 from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import CONCEPT, PREFIXES
-from maiml_rdf.units.kinds import quantity_kinds
+from maiml_rdf.units.kinds import quantity_kinds, read_unit
 from maiml_rdf.units.spellings import find_unit
 
 CONCEPTS = Thesaurus().concepts()
@@ -18,6 +19,10 @@ FIRST_RELEASE = """SampleName SampleIdentifier Operator InjectionVolume Dilution
 ColumnTemperature RetentionTime PeakRetentionTime PeakArea PeakHeight MassToCharge
 AcceleratingVoltage ProbeCurrent WorkingDistance Magnification TubeVoltage TubeCurrent LiveTime
 RealTime TakeOffAngle MassFraction Wavelength Wavenumber ChemicalShift"""
+# The two tables of outside terms do not list these. They are in the QUDT that qudtlib 7.1 holds.
+OTHER_KINDS_OF_QUDT = """DiffusionCoefficient DynamicViscosity ElectricConductivity Force
+ForcePerLength HeatCapacity InverseTime MoleFraction NormalStress ShearModulus ShearStrain
+ShearStress SpecificEnergy SpecificPower SpecificSurfaceArea Torque"""
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +80,27 @@ def test_a_concept_has_the_dimension_of_the_one_above_it():
             assert kinds[concept.iri].si == kinds[broader].si, concept.iri
 
 
+@pytest.mark.parametrize(
+    ("spelling", "concept", "in_si"),
+    [
+        ("nm/pixel", "PixelSize", 1e-9),
+        ("gr/mm", "GratingDensity", 1e3),
+        ("l/mm", "GratingDensity", 1e3),
+        ("mdeg", "AngularStep", math.radians(1e-3)),
+        ("dg", "StageTilt", math.radians(1)),
+        ("Secs", "FrameTime", 1),
+        ("rpm", "StirringSpeed", 1 / 60),
+        ("A/min", "SputterRate", 1e-10 / 60),
+        ("mW/mg", "SpecificHeatFlow", 1e3),
+        ("d.nm", "ZAverageDiameter", 1e-9),
+        ("度", "SampleTemperature", 1),
+    ],
+)
+def test_vendors_spellings_fit_their_concepts(spelling, concept, in_si):
+    [concept] = (each for each in CONCEPTS if each.iri == CONCEPT + concept)
+    assert float(read_unit(spelling, {}, concept).unit.factor) == pytest.approx(in_si, rel=1e-9)
+
+
 def test_the_checks_find_nothing():
     assert Thesaurus().check() == []
 
@@ -97,8 +123,7 @@ def test_quantity_kinds_are_qudts_and_fit_its_units(vocab):
     units = vocab("qudt-units.tsv")
     seen = {row["quantity_kind_iri"] for row in units}
     seen |= {row["iri"] for row in vocab("external-terms.tsv")}
-    # The two tables do not list these kinds of QUDT.
-    seen |= {PREFIXES["quantitykind"] + kind for kind in ("MoleFraction", "DynamicViscosity")}
+    seen |= {PREFIXES["quantitykind"] + kind for kind in OTHER_KINDS_OF_QUDT.split()}
     assert {c.quantity_kind for c in CONCEPTS} - {None} <= quantity_kinds().keys() <= seen
     dimensions = defaultdict(set)
     for row in units:

@@ -45,7 +45,7 @@ def test_it_is_silent_rather_than_guess():
         term("AcceleratingVoltage", "mm"),
         term("Magnification", type="booleanType"),
         term("TubeVoltageLimit", "kV"),
-        term("PurgeFlow", "mL/min"),
+        term("MakeupFlow", "mL/min"),
         term("K7", "kV", "加速電圧の許容差"),
         term("NMR", type="stringType"),
         term("Qzx", "s"),

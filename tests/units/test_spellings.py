@@ -53,7 +53,7 @@ def test_spellings_of_real_files(spelling, si, factor):
     assert (unit.si, unit.factor) == (si, Fraction(factor))
 
 
-@pytest.mark.parametrize("spelling", ["", "ADU", "um/pixel", "C", "M", "J/g.K", "V1", "m V"])
+@pytest.mark.parametrize("spelling", ["", "ADU", "C", "M", "J/g.K", "V1", "m V"])
 def test_what_is_unknown_or_has_two_readings_is_no_unit(spelling):
     assert find_unit(spelling) is None
 
