@@ -4,6 +4,7 @@ _HOME = "https://w3id.org/maiml-rdf/"
 
 MAIML = f"{_HOME}core#"
 CONCEPT = f"{_HOME}concept#"
+VALUE = f"{_HOME}value#"
 VENDOR = f"{_HOME}vendor/"
 IMPORT = f"{_HOME}import#"
 """The keys that importers add of their own, such as ``supplied``."""
@@ -20,6 +21,7 @@ UNIT = "http://qudt.org/vocab/unit/"
 PREFIXES = {
     "maiml": MAIML,
     "mc": CONCEPT,
+    "mv": VALUE,
     "rdf": RDF,
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "xsd": XSD,

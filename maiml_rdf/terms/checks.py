@@ -9,7 +9,7 @@ from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.concepts import find_concepts
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import LAB, split_iri
-from maiml_rdf.terms.mappings import Mapping, Match, claim_of
+from maiml_rdf.terms.mappings import Mapping, Match, claim_of, is_qualified
 from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import UsedUnit, expectation, known_units
@@ -157,8 +157,9 @@ def _path(
 
 
 def _made_and_rejected(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
-    made = {claim_of(row): row for row in contents.rows if not row.rejected}
-    for row in contents.rows:
+    plain = [row for row in contents.rows if not is_qualified(row)]
+    made = {claim_of(row): row for row in plain if not row.rejected}
+    for row in plain:
         if not row.rejected:
             continue
         subject = f"the {row.match} match of {names.short(row.term)} to {names.short(row.target)}"

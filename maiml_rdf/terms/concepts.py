@@ -1,6 +1,7 @@
 """SKOS concepts, and the matches stated beside them, from RDF."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,8 +41,13 @@ def concept_mentions(concept: Concept, words: str) -> bool:
 
 
 def hold_words(texts: Iterable[str], words: str) -> bool:
-    whole = " ".join(texts).casefold()
-    return all(word in whole for word in words.casefold().split())
+    whole = folded(" ".join(texts))
+    return all(word in whole for word in folded(words).split())
+
+
+def folded(text: str) -> str:
+    """The same for two names that differ only in letter case, width or the amount of space."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def read_triples(text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE) -> list[Triple]:

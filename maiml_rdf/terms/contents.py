@@ -8,10 +8,12 @@ from functools import cached_property, lru_cache
 from pyoxigraph import NamedNode, Triple
 
 from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.terms.concepts import Concept, find_concepts, is_ground, read_triples
-from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress
+from maiml_rdf.terms.concepts import Concept, find_concepts, folded, is_ground, read_triples
+from maiml_rdf.terms.controlled import ControlledValues, ValueSet, read_value_set
+from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress, local_name
 from maiml_rdf.terms.files import SPELLINGS, File, check_format
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping, MatchGraph, overlay
+from maiml_rdf.terms.senses import Sense, SenseTable
 from maiml_rdf.terms.spellings import read_spellings
 from maiml_rdf.terms.sssom import MappingSet, read_sssom
 
@@ -44,7 +46,17 @@ class Contents:
 
     @cached_property
     def rows(self) -> list[Mapping]:
-        """The rows in force: the lake's own, and the shipped ones that they do not override."""
+        """The rows in force that map or reject a term."""
+        return [row for row in self.all_rows if row.text is None]
+
+    @cached_property
+    def value_rows(self) -> list[Mapping]:
+        """The rows in force that map or reject one value of a term."""
+        return [row for row in self.all_rows if row.text is not None]
+
+    @cached_property
+    def all_rows(self) -> list[Mapping]:
+        """The lake's own rows, and the shipped ones that they do not override."""
         rows = [row for _, matches in self.concept_files.values() for row in matches]
         rows += [row for found in self.mapping_sets.values() for row in found.mappings]
         return overlay((row for row in rows if row.shipped), [r for r in rows if not r.shipped])
@@ -71,6 +83,42 @@ class Contents:
     def meanings(self) -> dict[str, list[str]]:
         return self.graph.meanings(self.concepts)
 
+    def senses(self, term: str, parents: tuple[str, ...] = ()) -> tuple[Sense, ...]:
+        """What a value of ``term`` is, when it is nested in the keys ``parents``, nearest first."""
+        return self.sense_table.senses(term, parents)
+
+    @property
+    def sensed_terms(self) -> set[str]:
+        """Every term that has a sense somewhere."""
+        return self.sense_table.terms
+
+    @cached_property
+    def sense_table(self) -> SenseTable:
+        return SenseTable(self.rows, self.graph, self.meanings)
+
+    @cached_property
+    def values(self) -> ControlledValues:
+        sets = [_value_set(file) for file in self.files if file.is_value_set]
+        return ControlledValues(sets, self.value_rows, self.concepts, self.meanings)
+
+    def concepts_named(self, text: str) -> list[Concept]:
+        """Those of that very name; else by name or preferred label; else by another label."""
+        exact, *loose = self._concepts_by_name
+        found = exact.get(text.strip()), *(tier.get(folded(text)) for tier in loose)
+        return list(next(filter(None, found), {}).values())
+
+    @cached_property
+    def _concepts_by_name(self) -> list[dict[str, dict[str, Concept]]]:
+        tiers: list[dict[str, dict[str, Concept]]] = [defaultdict(dict) for _ in range(3)]
+        for iri, concept in sorted(self.concepts.items()):
+            name = local_name(iri)
+            preferred = map(folded, (name, *concept.labels.values()))
+            names = ([name], preferred, map(folded, concept.other_labels))
+            for tier, texts in zip(tiers, names, strict=True):
+                for text in texts:
+                    tier[text][iri] = concept
+        return tiers
+
     def rejections(self, term: str) -> list[Mapping]:
         return self._rejections.get(term, [])
 
@@ -90,6 +138,7 @@ class Contents:
 
     def triples(self) -> Iterator[Triple]:
         yield from self.statements
+        yield from self.values.triples()
         for row in self.graph.holding:
             yield Triple(NamedNode(row.term), NamedNode(row.match.iri), NamedNode(row.target))
             if row.term in self.concepts:  # so that a query can always start from the term
@@ -112,6 +161,11 @@ def stated_match(triple: Triple, place: str, *, shipped: bool = False) -> Mappin
 @lru_cache(maxsize=64)
 def _mapping_set(file: File, sidecar: str | None) -> MappingSet:
     return read_sssom(file.text, file.name, sidecar=sidecar, shipped=file.shipped)
+
+
+@lru_cache(maxsize=16)
+def _value_set(file: File) -> ValueSet:
+    return read_value_set(file.text, file.name)
 
 
 @lru_cache(maxsize=64)

@@ -14,6 +14,7 @@ LAB = "https://w3id.org/maiml-rdf/lab#"
 KNOWN_PREFIXES = PREFIXES | {
     "lab": LAB,
     "dcterms": DCTERMS,
+    "linkml": "https://w3id.org/linkml/",
     "semapv": SEMAPV,
     "sssom": "https://w3id.org/sssom/",
 }
@@ -43,6 +44,11 @@ def is_iri(text: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def is_whole_iri(text: str) -> bool:
+    """Stricter than `is_iri`, which ``Ce:YAG`` would pass."""
+    return bool(_WHOLE_IRI.match(text)) and is_iri(text)
 
 
 def split_iri(iri: str) -> tuple[str, str]:

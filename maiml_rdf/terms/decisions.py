@@ -36,7 +36,7 @@ def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str)
     if row.term == row.target:
         raise InputError(names.short(row.term), "is both term and target; name another target")
     for end in row.term, row.target:
-        if not names.is_known(end):
+        if not names.is_known(end) and not end.startswith("urn:uuid:"):
             warn(names.short(end), "no file of the lake uses this term")
     target = draft.contents.concepts.get(row.target)
     details = {

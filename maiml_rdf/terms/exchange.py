@@ -20,7 +20,7 @@ from maiml_rdf.terms.concepts import (
 )
 from maiml_rdf.terms.contents import Contents, stated_match
 from maiml_rdf.terms.curies import DCTERMS, LAB, local_name, with_ascii_name
-from maiml_rdf.terms.mappings import OWL, SKOS, Mapping
+from maiml_rdf.terms.mappings import OWL, SKOS, Mapping, is_qualified
 from maiml_rdf.terms.sssom import new_set, read_sssom, write_sssom
 
 _SYNTAXES = {
@@ -133,7 +133,7 @@ def assertion(row: Mapping) -> Triple:
 
 def denials(rows: Iterable[Mapping]) -> Iterator[Triple]:
     """SKOS cannot say that a match does not hold; OWL can, and SKOS tools pass over it."""
-    for number, row in enumerate(row for row in rows if row.rejected):
+    for number, row in enumerate(row for row in rows if row.rejected and not is_qualified(row)):
         node = BlankNode(f"rejection{number}")
         ends = (row.term, row.match.iri, row.target)
         facts = [(TYPE, f"{OWL}NegativePropertyAssertion"), *zip(_DENIAL, ends, strict=True)]

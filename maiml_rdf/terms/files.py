@@ -37,6 +37,10 @@ class File:
     def is_mapping_set(self) -> bool:
         return self.path.name.endswith(".sssom.tsv")
 
+    @property
+    def is_value_set(self) -> bool:
+        return self.shipped and self.path.parent.name == "values"
+
     def sidecar(self, files: Iterable["File"]) -> str | None:
         """The text of the ``.sssom.yml`` beside a mapping set."""
         wanted = self.path.with_suffix(".yml")
@@ -44,7 +48,8 @@ class File:
 
 
 def shipped_files() -> list[File]:
-    return _read(ONTOLOGY, ("concepts/*.ttl", "mappings/*.sssom.tsv"), shipped=True)
+    patterns = ("concepts/*.ttl", "mappings/*.sssom.tsv", "values/*.tsv")
+    return _read(ONTOLOGY, patterns, shipped=True)
 
 
 def own_files(folder: Path | None) -> list[File]:
@@ -67,13 +72,21 @@ def _read(folder: Path, patterns: tuple[str, ...], *, shipped: bool) -> list[Fil
     return [file for file in files if file.data.strip()]
 
 
-_VERSION = 1
-FORMAT_MARK = f"maiml_rdf_format={_VERSION}"
+_VERSION = 2
+_MARK = re.compile(r"maiml_rdf_format=(\d{1,9})")
+FORMAT_MARK = "maiml_rdf_format=1"
+"""A file keeps the lowest format that can hold it, so that older releases read what they can."""
+
+
+def marked(heading: str, version: int) -> str:
+    """SSSOM's ``other`` slot, with ``version`` as its format."""
+    rest = [item for item in heading.split("|") if item and not _MARK.search(item)]
+    return "|".join([*rest, f"maiml_rdf_format={version}"])
 
 
 def check_format(heading: str, source: str) -> None:
     """A file without the mark, written in an editor or by another tool, is read as current."""
-    mark = re.search(r"maiml_rdf_format=(\d{1,9})", heading)
+    mark = _MARK.search(heading)
     if mark and int(mark[1]) > _VERSION:
         cause = f"is in format {mark[1]}, and this release reads {_VERSION}; upgrade maiml-rdf"
         raise InputError(source, cause)

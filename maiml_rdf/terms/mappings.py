@@ -58,6 +58,14 @@ class Mapping:
     place: str = field(default="", compare=False)
     """The file and line that state it."""
     shipped: bool = field(default=False, compare=False)
+    under: str | None = None
+    """The row holds only for values that are nested in this key."""
+    unit: str | None = None
+    """The unit of the term's values, whatever the files say."""
+    about: str | None = None
+    """What the term's values are about: a controlled value's IRI, or a compound's name."""
+    text: str | None = None
+    """The row maps this one value of the term, and not the term, to the target."""
 
     @property
     def pair(self) -> frozenset[str]:
@@ -68,8 +76,25 @@ class Mapping:
         return (self.match, self.target) if term == self.term else (self.match.inverse, self.term)
 
     def describe(self, short: Callable[[str], str] = str) -> str:
-        verb = f"{'Not ' if self.rejected else ''}{self.match}Match"
-        return f"{short(self.term)} {verb} {short(self.target)}"
+        subject = short(self.term) + ("" if self.text is None else f" = {self.text!r}")
+        verb = "readAs" if is_qualified(self) else f"{self.match}Match"
+        claim = f"{subject} {'Not ' if self.rejected else ''}{verb} {short(self.target)}"
+        return f"{claim} {qualifiers(self, short)}".rstrip()
+
+
+def is_qualified(row: Mapping) -> bool:
+    """Whether it says more than a SKOS match can."""
+    return (row.under, row.unit, row.about, row.text) != (None,) * 4
+
+
+def qualifiers(row: Mapping, short: Callable[[str], str]) -> str:
+    """Such as ``under v:Tube, in kV``."""
+    parts = (
+        row.under and f"under {short(row.under)}",
+        row.unit and f"in {row.unit}",
+        row.about and f"about {short(row.about)}",
+    )
+    return ", ".join(filter(None, parts))
 
 
 def claim_of(row: Mapping) -> tuple[str, Match, str]:
@@ -80,23 +105,31 @@ def claim_of(row: Mapping) -> tuple[str, Match, str]:
 
 
 def overrides(new: Mapping, old: Mapping) -> bool:
-    """A match replaces whatever was said of its pair; a rejection, only what it denies."""
-    return claim_of(new) == claim_of(old) if new.rejected else new.pair == old.pair
+    """A match replaces what was said of its pair in its place; a rejection, what it denies."""
+    if new.text != old.text:
+        return False
+    if new.rejected:
+        return claim_of(new) == claim_of(old) and new.under in (None, old.under)
+    if new.text is not None:
+        return new.pair == old.pair or (new.term == old.term and not old.rejected)
+    return new.pair == old.pair and new.under == old.under
 
 
 def overlay(older: Iterable[Mapping], newer: Collection[Mapping]) -> list[Mapping]:
     """``newer``, after those of ``older`` that it leaves standing."""
-    by_pair = defaultdict(list)
+    by_end = defaultdict(list)
     for row in newer:
-        by_pair[row.pair].append(row)
-    standing = (old for old in older if not any(overrides(new, old) for new in by_pair[old.pair]))
+        for end in row.pair:
+            by_end[end].append(row)
+    standing = (old for old in older if not any(overrides(new, old) for new in by_end[old.term]))
     return [*standing, *newer]
 
 
 class MatchGraph:
-    """The matches that hold among some rows. Where rows disagree, the rejection wins."""
+    """The plain matches that hold among some rows. Where rows disagree, the rejection wins."""
 
-    def __init__(self, rows: Collection[Mapping]) -> None:
+    def __init__(self, rows: Iterable[Mapping]) -> None:
+        rows = [row for row in rows if not is_qualified(row)]
         self.denied = {claim_of(row) for row in rows if row.rejected}
         self.holding = [row for row in rows if claim_of(row) not in self.denied]
         self._touching: dict[str, list[Mapping]] = defaultdict(list)

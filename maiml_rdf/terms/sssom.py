@@ -4,11 +4,12 @@ import re
 import textwrap
 import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import yaml
 
+from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms.curies import (
     KNOWN_PREFIXES,
@@ -16,23 +17,35 @@ from maiml_rdf.terms.curies import (
     compress,
     expand,
     is_iri,
+    is_whole_iri,
     with_prefixes_for,
     with_readable_name,
 )
-from maiml_rdf.terms.files import FORMAT_MARK, check_format
-from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping
+from maiml_rdf.terms.files import FORMAT_MARK, check_format, marked
+from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping, Match, is_qualified
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
 
-_BUILT_IN = ("owl", "rdf", "rdfs", "semapv", "skos", "sssom", "xsd")
+_BUILT_IN = ("owl", "rdf", "rdfs", "semapv", "skos", "sssom", "xsd", "linkml")
 _ENDS = ("subject_id", "predicate_id", "object_id")
 _IDENTIFIERS = (
     *_ENDS,
     *("mapping_justification", "author_id", "reviewer_id", "creator_id"),
     *("subject_source", "object_source", "mapping_source", "curation_rule"),
+    *("under_id", "about_id"),
 )
+# A tool that drops columns it does not know must not be left with a plain skos:exactMatch.
+_READ_AS, _VALUE_READ_AS = f"{MAIML}readAs", f"{MAIML}valueReadAs"
+_EXTENSIONS = {
+    "under_id": ("maiml:mappedUnder", "linkml:Uriorcurie"),
+    "value_unit": ("maiml:mappedUnit", "xsd:string"),
+    "about_id": ("maiml:mappedAbout", "linkml:Uriorcurie"),
+    "about_label": ("maiml:mappedAboutName", "xsd:string"),
+    "value_text": ("maiml:mappedText", "xsd:string"),
+}
 _SCHEMA_ORDER = (
     *("subject_id", "subject_label", "predicate_id", "predicate_modifier"),
-    *("object_id", "object_label", "mapping_justification", "author_id", "author_label"),
+    *("object_id", "object_label", *_EXTENSIONS),
+    *("mapping_justification", "author_id", "author_label"),
     *("reviewer_id", "reviewer_label", "mapping_tool", "mapping_date", "confidence", "comment"),
 )
 _ALWAYS_WRITTEN = {*_ENDS, "predicate_modifier", "mapping_justification"}
@@ -83,18 +96,53 @@ def read_sssom(
     }
     for line, cells in sheet.rows:
         row = _tidy(inherited | cells, prefixes, source, line)
-        match = MATCH_OF_PREDICATE.get(row["predicate_id"])
-        term, target = row.get("subject_id", _NO_TERM), row.get("object_id", _NO_TERM)
-        if match is None or _NO_TERM in (term, target):
+        if mapping := _mapping(row, source, line):
+            found.mappings.append(replace(mapping, place=f"{source}:{line}", shipped=shipped))
+        else:
             found.other_rows.append(row)
-            continue
-        rejected = bool(row.pop("predicate_modifier", ""))
-        del row["subject_id"], row["object_id"]
-        if row["predicate_id"] == match.iri:
-            del row["predicate_id"]
-        place = f"{source}:{line}"
-        found.mappings.append(Mapping(term, match, target, rejected, row, place, shipped))
     return found
+
+
+def _mapping(row: dict[str, str], source: str, line: int) -> Mapping | None:
+    predicate = row["predicate_id"]
+    qualified = predicate in (_READ_AS, _VALUE_READ_AS)
+    match = Match.exact if qualified else MATCH_OF_PREDICATE.get(predicate)
+    term, target = row.get("subject_id", _NO_TERM), row.get("object_id", _NO_TERM)
+    if match is None or _NO_TERM in (term, target):
+        return None
+    _check_qualifiers(row, source, line)
+    taken = {"subject_id", "object_id", "predicate_modifier", *_EXTENSIONS}
+    if qualified or predicate == match.iri:
+        taken.add("predicate_id")
+    return Mapping(
+        term,
+        match,
+        target,
+        rejected="predicate_modifier" in row,
+        details={name: cell for name, cell in row.items() if name not in taken},
+        under=row.get("under_id"),
+        unit=row.get("value_unit"),
+        about=row.get("about_id") or row.get("about_label"),
+        text=row.get("value_text"),
+    )
+
+
+def _check_qualifiers(row: dict[str, str], source: str, line: int) -> None:
+    """A row that lost its condition on the way must not come back as an unconditional one."""
+    given = [name for name in _EXTENSIONS if name in row]
+    if row["predicate_id"] == _VALUE_READ_AS:
+        sound = given == ["value_text"]
+        cause = "a maiml:valueReadAs row needs a value_text, and takes no parent, unit or subject"
+    elif row["predicate_id"] == _READ_AS:
+        sound = bool(given) and "value_text" not in given
+        cause = "a maiml:readAs row needs under_id, value_unit, about_id or about_label"
+        cause += ", and takes no value_text"
+    else:
+        sound = not given
+        needed = "maiml:valueReadAs" if "value_text" in given else "maiml:readAs"
+        cause = f"the row has {' and '.join(given)}, so its predicate_id must be {needed}"
+    if not sound:
+        raise InputError(source, cause, line)
 
 
 def write_sssom(mapping_set: MappingSet, known_prefixes: dict[str, str] | None = None) -> str:
@@ -120,19 +168,43 @@ def write_sssom(mapping_set: MappingSet, known_prefixes: dict[str, str] | None =
     columns = [name for name in _SCHEMA_ORDER if name in present]
     columns += sorted(present - set(columns))
     rows.sort(key=lambda row: [row.get(name, "") for name in (*_ENDS, *columns)])
-    metadata = {"curie_map": curie_map} | mapping_set.metadata
+    metadata: dict[str, Any] = {"curie_map": curie_map} | mapping_set.metadata
+    _declare_extensions(metadata, present)
     block = yaml.safe_dump(metadata, sort_keys=False, allow_unicode=True, width=1_000_000)
     return write_sheet(block.splitlines(), columns, rows)
 
 
+def _declare_extensions(metadata: dict[str, Any], columns: set[str]) -> None:
+    """Our own columns make a file format 2, which releases that would skip its rows refuse."""
+    ours = [
+        {"slot_name": name, "property": meaning, "type_hint": hint}
+        for name, (meaning, hint) in _EXTENSIONS.items()
+        if name in columns
+    ]
+    declared = metadata.pop("extension_definitions", None) or []
+    others = [d for d in declared if isinstance(d, dict) and d.get("slot_name") not in _EXTENSIONS]
+    if others or ours:
+        metadata["extension_definitions"] = others + ours
+    metadata["other"] = marked(str(metadata.get("other", "")), 2 if ours else 1)
+
+
 def _cells(mapping: Mapping) -> dict[str, str]:
+    predicate = _READ_AS if mapping.text is None else _VALUE_READ_AS
+    qualifiers = {
+        "under_id": mapping.under,
+        "value_unit": mapping.unit,
+        "about_id" if is_whole_iri(mapping.about or "") else "about_label": mapping.about,
+        "value_text": mapping.text,
+    }
     return {
         "subject_id": mapping.term,
-        "predicate_id": mapping.match.iri,
+        "predicate_id": predicate if is_qualified(mapping) else mapping.match.iri,
         "predicate_modifier": "Not" if mapping.rejected else "",
         "object_id": mapping.target,
         "mapping_justification": f"{SEMAPV}UnspecifiedMatching",
-    } | mapping.details
+        **{name: cell for name, cell in qualifiers.items() if cell},
+        **mapping.details,
+    }
 
 
 def _items(cell: str) -> list[str]:

@@ -196,7 +196,7 @@ class Thesaurus:
         prefixes = contents.prefixes
         part = Contents(tuple(f for f in contents.files if not f.shipped)) if own else contents
         if format == "sssom":
-            return exchange.as_sssom(part.rows, contents, prefixes)
+            return exchange.as_sssom(part.all_rows, contents, prefixes)
         if format == "skos":
             return exchange.as_text(exchange.as_skos(part), RdfFormat.TURTLE, prefixes)
         if format == "owl":
@@ -263,6 +263,11 @@ def existing_folder(thesaurus: Location) -> Location:
     if not Path(thesaurus).is_dir():
         raise InputError(os.fspath(thesaurus), "no such folder; a thesaurus is a folder")
     return thesaurus
+
+
+def contents_of(thesaurus: Thesaurus) -> Contents:
+    """What its files say now. The same object is returned until one of them changes."""
+    return thesaurus._contents()
 
 
 def fingerprint_of(thesaurus: Thesaurus) -> str:

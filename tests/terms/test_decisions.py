@@ -98,7 +98,7 @@ def test_a_damaged_file_is_not_overwritten(thesaurus):
 def test_a_later_format_is_refused(thesaurus):
     thesaurus.map("HV", "TubeVoltage")
     path = thesaurus.folder / "mappings.sssom.tsv"
-    path.write_text(path.read_text().replace("format=1", "format=2"))
+    path.write_text(path.read_text().replace("format=1", "format=3"))
     with pytest.raises(InputError, match="upgrade"):
         thesaurus.mappings()
 
