@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from maiml_rdf.export.pnml import to_pnml
     from maiml_rdf.export.request import Exported, Untranslated
     from maiml_rdf.export.xes import to_xes
-    from maiml_rdf.graph.conversion import to_maiml, to_rdf
+    from maiml_rdf.graph.batches import to_rdf_file
+    from maiml_rdf.graph.conversion import to_maiml, to_maiml_files, to_rdf
     from maiml_rdf.graph.shards import ShardReport
     from maiml_rdf.integrity.checks import Check
     from maiml_rdf.integrity.verifying import verify
@@ -86,8 +87,10 @@ __all__ = [
     "import_file",
     "serve",
     "to_maiml",
+    "to_maiml_files",
     "to_pnml",
     "to_rdf",
+    "to_rdf_file",
     "to_shards",
     "to_xes",
     "validate",
@@ -128,8 +131,10 @@ _HOMES = {
     "import_file": "sources.documents",
     "serve": "web.serving",
     "to_maiml": "graph.conversion",
+    "to_maiml_files": "graph.conversion",
     "to_pnml": "export.pnml",
     "to_rdf": "graph.conversion",
+    "to_rdf_file": "graph.batches",
     "to_shards": "lake.sharding",
     "to_xes": "export.xes",
     "validate": "validation.inputs",

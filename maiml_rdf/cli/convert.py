@@ -1,9 +1,7 @@
 """``maiml-rdf to-rdf`` and ``maiml-rdf to-maiml``."""
 
 import sys
-from collections.abc import Iterator
 from enum import StrEnum
-from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -11,13 +9,12 @@ import typer
 
 import maiml_rdf
 from maiml_rdf.base.options import Options
-from maiml_rdf.base.urls import shown
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
+from maiml_rdf.cli.app import FINDINGS, app
 from maiml_rdf.cli.options import makes_graphs
-from maiml_rdf.cli.output import emit, output_stream, refuse_overwriting, tell
-from maiml_rdf.errors import InputError, MaimlError, warn_of_refusals
+from maiml_rdf.cli.output import emit, refuse_overwriting
+from maiml_rdf.errors import MaimlError
 
 
 class Syntax(StrEnum):
@@ -53,40 +50,19 @@ def to_rdf(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Convert MaiML, or any format that `import` reads, to RDF."""
-    from maiml_rdf.graph.batches import convert_all
-    from maiml_rdf.rdf.syntaxes import syntax_by_name, write_nquads_as
-
     if shards or as_lake:
         if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
             raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
         _to_shards(files, shards, options, as_lake, scheduler)
         return
-    syntax = format or (syntax_by_name(output.name) if output and output.suffix else "nq")
-    if syntax is None:
-        raise InputError(str(output), f"is of no known syntax; give --format {'|'.join(Syntax)}")
     refuse_overwriting(output, files)
-    paths = [file for file in files if file != shared.STANDARD_STREAM]
-    stream = sys.stdin.buffer if shared.STANDARD_STREAM in files else None
-    refused: list[InputError] = []
-
-    def graphs() -> Iterator[bytes]:
-        for outcome in convert_all(paths, options, stream, scheduler):
-            if isinstance(outcome, InputError):
-                refused.append(outcome)
-            else:
-                yield outcome
-
-    pieces = graphs()
-    first = next(pieces, None)
-    if first is None and refused:
-        for error in refused:
-            tell(f"error: {error}")
-        raise typer.Exit(COULD_NOT_RUN)
-    if first is None:
-        raise InputError(", ".join(map(shown, files)), "holds no document")
-    with output_stream(output) as target:
-        write_nquads_as(chain([first], pieces), target, syntax)
-    warn_of_refusals(refused)
+    refused = maiml_rdf.to_rdf_file(
+        *map(shared.path_or_stdin, dict.fromkeys(files)),
+        output=output or sys.stdout.buffer,
+        format=format,
+        scheduler=scheduler,
+        **options.chosen(),
+    )
     if refused:
         raise typer.Exit(FINDINGS)
 
@@ -123,30 +99,9 @@ def to_maiml(
 
     If the RDF holds several files' graphs, OUT is a folder.
     """
-    from maiml_rdf.graph.write.rebuilding import files_of, only_file, rebuild, revision
-    from maiml_rdf.graph.write.stated import RdfTerm, read_index
-
     refuse_overwriting(output, [graph_file, parent])
-    source, data = shared.read_argument(graph_file)
-    index = read_index(data, source, format)
-
-    def maiml_of(file: RdfTerm) -> bytes:
-        return revision(index, file, parent) if revise or parent else rebuild(index, file).data
-
-    if output and (output.is_dir() or (len(index.files) > 1 and not output.suffix)):
-        for file in files_of(index):
-            emit(maiml_of(file), output / _name_for(file.value))
+    source = shared.path_or_stdin(graph_file)
+    if output:
+        maiml_rdf.to_maiml_files(source, output, format=format, revise=revise, parent=parent)
     else:
-        emit(maiml_of(only_file(index)), output)
-
-
-def _name_for(graph: str) -> str:
-    """The start of the hash that names the graph, or of a hash of any other name."""
-    import hashlib
-
-    from maiml_rdf.base.namespaces import FILE
-
-    digest = graph.removeprefix(FILE)
-    if len(digest) != 64 or not digest.isalnum():
-        digest = hashlib.sha256(graph.encode()).hexdigest()
-    return f"{digest[:16]}.maiml"
+        emit(maiml_rdf.to_maiml(source, format=format, revise=revise, parent=parent))

@@ -1,6 +1,7 @@
 """Reading the MaiML documents that one file, bundle or stream holds."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeAlias, Unpack
@@ -16,6 +17,7 @@ from maiml_rdf.xml.parsing import Element, local_name, parse_xml
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes]
 """A string is always a path; content comes as bytes or a binary stream."""
+_CONTENT = re.compile(r"\ufeff?\s*(?:<[^>]*>|[^\n]*\n.)")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Document:
 
 
 def source_name(source: Source) -> str:
+    """Raises `InputError` for a string that is plainly a document, and not the path of one."""
+    if isinstance(source, str) and _CONTENT.match(source) and not os.path.lexists(source):
+        cause = "a str is taken as a path; pass content as bytes, such as text.encode()"
+        raise InputError(f"{source.strip()[:20]!r}…", cause)
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
     return str(getattr(source, "name", "<input>"))

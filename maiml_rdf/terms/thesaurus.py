@@ -40,6 +40,9 @@ class Thesaurus:
         self.folder = None if folder is None else Path(folder)
         self._parsed = Contents(())
 
+    def __repr__(self) -> str:
+        return f"<Thesaurus in {str(self.folder)!r}>" if self.folder else "<Thesaurus, as shipped>"
+
     def unit_spellings(self) -> dict[str, str]:
         """Each taught spelling, with the known unit that it stands for."""
         return dict(self._contents().spellings)

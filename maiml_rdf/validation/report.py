@@ -89,6 +89,11 @@ class Report:
     files: tuple[FileReport, ...]
     _shapes: Shapes = field(repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        violations = counted(sum(file.count("violation") for file in self.files), "violation")
+        warnings = counted(sum(file.count("warning") for file in self.files), "warning")
+        return f"<Report on {counted(len(self.files), 'file')}: {violations}, {warnings}>"
+
     @property
     def conforms(self) -> bool:
         return all(file.conforms for file in self.files)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Step
 from maiml_rdf.answers.lineage.picture import draw
 from maiml_rdf.answers.lineage.tree import write_tree
+from maiml_rdf.base.wording import counted
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,10 @@ class Lineage:
         later = dict.fromkeys(link.later for link in self.links)
         steps = dict.fromkeys((*later, *self._steps()))
         return [step for step in steps if isinstance(step, Operation)]
+
+    def __repr__(self) -> str:
+        names = ", ".join(repr(subject.name) for subject in self.subjects)
+        return f"<Lineage of {names}, with {counted(len(self.operations), 'operation')}>"
 
     def __str__(self) -> str:
         return write_tree(self.subjects, self.links, self.citations)

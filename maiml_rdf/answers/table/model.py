@@ -9,12 +9,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from maiml_rdf.answers.spreadsheets import cell_text, write_csv
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.files import write_whole
+from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Scalar: TypeAlias = str | float | int | bool
 Cell: TypeAlias = Scalar | tuple[Scalar | None, ...] | None
@@ -45,16 +49,26 @@ class Table:
     sparql: str = field(default="", repr=False)
     """One query that gives the same values; empty for a table of arrays."""
 
+    def __repr__(self) -> str:
+        notes = f", {counted(len(self.notes), 'note')}" if self.notes else ""
+        return f"<Table of {counted(len(self), 'row')}{notes}: {', '.join(self.columns)}>"
+
     def __len__(self) -> int:
         return len(self.rows)
 
     def __iter__(self) -> Iterator[dict[str, Cell]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
 
-    def to_pandas(self) -> Any:
-        """A DataFrame, in which a cell with several values is a tuple."""
-        pandas = require("pandas", extra="tables", purpose="A DataFrame")
-        return pandas.DataFrame(self.rows, columns=self.columns)
+    def to_pandas(self) -> "DataFrame":
+        """A DataFrame, in which a cell with several values is a tuple.
+
+        >>> lake.table("AcceleratingVoltage:kV").to_pandas()["AcceleratingVoltage [kV]"].dtype
+        dtype('float64')
+        """
+        require("pandas", extra="tables", purpose="A DataFrame")
+        from pandas import DataFrame
+
+        return DataFrame(self.rows, columns=self.columns)
 
     def write(self, output: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
         """Write ``csv``, ``json`` or ``parquet``: by default, what the file's extension says."""
