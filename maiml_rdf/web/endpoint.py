@@ -10,12 +10,16 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.exceptions import HTTPException
 
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.rdf.serialising import Answer, evaluating
+from maiml_rdf.rdf.serialising import Answer
 from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Dataset
-from maiml_rdf.web.downloads import written_by
+from maiml_rdf.web.downloads import (
+    GRAPH_FORMATS,
+    RESULT_FORMATS,
+    MediaType,
+    formats_for,
+    written_by,
+)
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import GRAPH_FORMATS, RESULT_FORMATS, MediaType, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("endpoint", __name__)
@@ -39,9 +43,13 @@ def sparql() -> Response:
         return _send(_service_description())
     if len(queries) != 1:
         abort(400, f"give exactly one `query` parameter, not {len(queries)}")
-    snapshot = current_site().timed_snapshot()
-    with evaluating():
-        return _send(snapshot.query(queries[0], _dataset()))
+    default, named = (
+        [name for name in request.values.getlist(f"{kind}-graph-uri") if name]
+        for kind in ("default", "named")
+    )
+    lake = current_site().timed()
+    with lake.stream(queries[0], default_graphs=default, named_graphs=named) as answer:
+        return _send(answer)
 
 
 @blueprint.errorhandler(MaimlError)
@@ -59,14 +67,6 @@ def _body_as_text() -> str:
         return request.get_data().decode("utf-8-sig")
     except UnicodeDecodeError:
         abort(400, "the query is not in UTF-8")
-
-
-def _dataset() -> Dataset | None:
-    default, named = (
-        [name for name in request.values.getlist(f"{kind}-graph-uri") if name]
-        for kind in ("default", "named")
-    )
-    return Dataset(default, named) if default or named else None
 
 
 def _send(answer: Answer) -> Response:

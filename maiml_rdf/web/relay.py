@@ -81,8 +81,7 @@ class Relay:
                     raise _UnansweredError(_UNWANTED)
                 elif time.monotonic() > deadline:
                     cause = f"the query timed out after {self._timeout:g} s, and was stopped"
-                    remedy = "ask for less, or start the server with a longer --timeout"
-                    raise _UnansweredError(f"{cause}; {remedy}", was_timed=True)
+                    raise _UnansweredError(f"{cause}; ask for less at once", was_timed=True)
         except (EOFError, ConnectionError):
             raise _UnansweredError(_DIED, was_timed=deadline < math.inf) from None
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from flask import current_app, request
 
+from maiml_rdf import Lake
 from maiml_rdf.answers.inventory import list_terms
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.validating import Tallies
@@ -23,6 +24,7 @@ class Site:
         self.settings = settings
         self._memo = Memo(settings.scratch / "memo")
         self._repository = Repository(settings.lake, settings.thesaurus, inventory=self._terms)
+        self.lake = Lake(settings.lake, thesaurus=settings.thesaurus)
         self.thesaurus = self._repository.thesaurus
         self.tallies = Tallies(self._repository)
 
@@ -35,6 +37,13 @@ class Site:
         if start_clock := request.environ.get(CLOCK_KEY):
             start_clock()
         return snapshot
+
+    def timed(self) -> Lake:
+        """For work of the client's own making: from here on, ``--timeout`` applies."""
+        self.lake.query("ASK {}")  # catching up with the thesaurus is not the client's work
+        if start_clock := request.environ.get(CLOCK_KEY):
+            start_clock()
+        return self.lake
 
     def suggestions(self) -> list[Suggestion]:
         version = _edition(self._repository.backend.snapshot()), fingerprint_of(self.thesaurus)

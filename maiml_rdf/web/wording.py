@@ -1,5 +1,6 @@
 """The filters with which templates spell values. Each returns plain text, which Jinja escapes."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,15 @@ from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.wording import counted
 from maiml_rdf.rdf.labels import label, short_iri
 from maiml_rdf.terms.curies import local_name
+
+# A closing remedy for the command line, such as "; `terms suggest` may find one".
+_COMMAND = "`(?:terms|lake|ingest|query|table|arrays|validate|export)[ `]"
+_COMMAND_LINE_REMEDY = re.compile(rf"; [^;\n]*(?:{_COMMAND}| --[a-z])[^;\n]*$")
+
+
+def for_a_page(message: object) -> str:
+    """The package's messages end in a remedy, and one that names a command is of no use here."""
+    return _COMMAND_LINE_REMEDY.sub("", str(message))
 
 
 def clipped(text: object, longest: int = 300) -> str:
@@ -45,6 +55,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "concept_url": lambda iri: url_for("concepts.show", name=iri),
     "counted": counted,
     "document_url": document_url,
+    "for_a_page": for_a_page,
     "label": label,
     "local_name": local_name,
     "moment": lambda text: text.replace("T", " ", 1),

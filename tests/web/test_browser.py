@@ -59,18 +59,47 @@ def test_search_by_keyboard_and_on_to_a_document(page, server):
     expect(page.get_by_role("img", name="強度 [counts] against エネルギー [keV]")).to_be_visible()
 
 
-def test_the_editor_runs_on_a_key_and_keeps_a_faulty_query(page, server):
+def write_query(page, text):
+    page.locator(".CodeMirror").click()
+    page.keyboard.press("Control+a")
+    page.keyboard.insert_text(text)
+
+
+def test_the_editor_marks_an_error_completes_a_name_and_runs_on_a_key(page, server):
     page.goto(server.url + "query")
-    editor = page.get_by_label("SPARQL query")
-    editor.fill("SELECT ?g {")
-    editor.press("Control+Enter")
-    expect(page.get_by_role("alert")).to_contain_text("line 1")
-    expect(editor).to_have_value("SELECT ?g {")
-    page.wait_for_load_state()
-    editor.fill('SELECT ?g { ?g maiml:fileName "aoba-steel.maiml" }')
-    editor.press("Control+Enter")
+    write_query(page, "SELECT ?g {\n  ?g oops ?name }")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("alert")).to_contain_text("line 2")
+    expect(page.locator(".faulty")).to_have_text("oops")
+    expect(page.locator(".CodeMirror-gutter-wrapper")).to_have_text(["1", "2"])
+
+    write_query(page, "SELECT ?g { ?g ")
+    page.keyboard.type("maiml:fileN")
+    expect(page.locator(".CodeMirror-hint").first).to_contain_text("maiml:fileName")
+    page.keyboard.press("Enter")
+    page.keyboard.insert_text(' "aoba-steel.maiml" }')
+    page.keyboard.press("Control+Enter")
     page.locator("#answer td a").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("aoba-steel.maiml")
+
+
+def test_a_download_is_of_the_query_on_screen(page, server):
+    page.goto(server.url + "query?query=SELECT+(1+AS+?before)+{}")
+    write_query(page, "SELECT (2 AS ?after) {}")
+    with page.expect_download() as download:
+        page.get_by_label("Download as CSV").click()
+    assert download.value.path().read_text().split() == ["after", "2"]
+    write_query(page, "SELECT (2 AS ?after) { oops }")
+    page.get_by_label("Download as CSV").click()
+    expect(page.locator(".faulty")).to_have_text("oops")
+
+
+def test_on_a_phone_answers_and_errors_come_into_view(page, server):
+    page.set_viewport_size({"width": 375, "height": 600})
+    page.goto(server.url + "query?example=instruments")
+    expect(page.locator("#answer tbody tr").first).to_be_in_viewport()
+    page.goto(server.url + "query?query=SELECT+*+{+oops+}")
+    expect(page.get_by_role("alert")).to_be_in_viewport()
 
 
 def test_the_overview_fills_itself_in_and_a_long_plot_loads_and_zooms(page, curating):

@@ -101,7 +101,7 @@ def test_search_gives_a_table_its_downloads_and_its_sparql(client):
     for name in bundle.namelist():
         assert canonical(bundle.read(name)) == canonical((EXAMPLES / "lake" / name).read_bytes())
 
-    answer = client.post("/query", data={"query": page.find(".//pre").text})
+    answer = client.get(link_to(page, "Open in the editor"))
     assert [{"20000", "25000"} & set(row) for row in rows(parsed(answer), "answer")] == [
         {"20000"},
         {"25000"},

@@ -1,24 +1,38 @@
 """The SPARQL editor."""
 
+import re
 import time
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice, takewhile
 
-from flask import Blueprint, Response, abort, render_template, request
+from flask import Blueprint, Response, abort, jsonify, render_template, request
 from pyoxigraph import QueryBoolean, QuerySolutions
 
 from maiml_rdf.base.files import ONTOLOGY
+from maiml_rdf.base.namespaces import ONTOLOGY_GRAPH, PREFIXES, THESAURUS_GRAPH
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.rdf.serialising import evaluating
-from maiml_rdf.web.downloads import written_by
+from maiml_rdf.rdf.labels import short_iri
+from maiml_rdf.web.downloads import MediaType, formats_for, written_by
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.formats import MediaType, formats_for
 from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("query", __name__)
 
 _ROWS_SHOWN = 500
+_PLACE = re.compile(r"at line (\d+), column (\d+)")
+_VOCABULARY = f"""SELECT ?term ?meaning {{
+  {{ GRAPH <{ONTOLOGY_GRAPH}> {{ ?term rdfs:comment ?meaning }} }}
+  UNION {{ GRAPH <{THESAURUS_GRAPH}> {{ ?term skos:prefLabel ?meaning }} }}
+  FILTER (LANG(?meaning) = "en")
+}}"""
+# The terms of other vocabularies that readings, concepts and provenance use.
+_BORROWED = (
+    *("qudt:numericValue", "qudt:hasUnit", "rdf:value", "rdf:type", "rdfs:label"),
+    *("skos:prefLabel", "skos:altLabel", "skos:broader", "skos:exactMatch", "skos:closeMatch"),
+    *("prov:used", "prov:wasGeneratedBy", "prov:wasDerivedFrom", "prov:wasAssociatedWith"),
+    *("prov:startedAtTime", "prov:endedAtTime", "xsd:dateTime", "xsd:double", "xsd:integer"),
+)
 
 
 @dataclass(frozen=True)
@@ -45,25 +59,56 @@ class Preview:
 
 @blueprint.route("/query", methods=["GET", "POST"])
 def editor() -> tuple[str, int]:
-    examples = _examples()
     text, chosen = request.values.get("query"), request.args.get("example")
     if chosen is not None:
-        text = examples[chosen].text if chosen in examples else abort(404, "No such example.")
-    page = partial(render_template, "query.html", examples=examples.values(), chosen=chosen)
+        text = (_examples().get(chosen) or abort(404, "No such example.")).text
     try:
-        return page(text=text or "", preview=None if text is None else _preview(text)), 200
+        return _page(text, chosen=chosen, preview=None if text is None else _preview(text)), 200
     except MaimlError as error:
-        return page(text=text, preview=None, error=error), status_of(error)
+        return _refusal(text, error)
 
 
 @blueprint.post("/query/answer.<extension>")
-def download(extension: str) -> Response:
-    snapshot = current_site().timed_snapshot()
-    with evaluating():
-        answer = snapshot.query(request.form["query"])
-        offered = {each.extension: each for each in formats_for(answer)}
-        chosen = offered.get(extension) or abort(404, "This answer has no such format.")
-        return written_by(partial(chosen.write, answer), chosen.media_type, f"answer.{extension}")
+def download(extension: str) -> Response | tuple[str, int]:
+    """The query may have been edited since it was run, so it may fail, or give another kind."""
+    text = request.form["query"]
+    try:
+        with current_site().timed().stream(text) as answer:
+            offered = {each.extension: each for each in formats_for(answer)}
+            if extension not in offered:
+                cause = f"This query's answer cannot be saved as {extension.upper()}"
+                return _page(text, error=f"{cause}. Run it to see its formats."), 404
+            chosen = offered[extension]
+            write = partial(chosen.write, answer)
+            return written_by(write, chosen.media_type, f"answer.{extension}")
+    except MaimlError as error:
+        return _refusal(text, error)
+
+
+@blueprint.get("/query/vocabulary.json")
+def vocabulary() -> Response:
+    """What the editor completes: each prefixed name, with a few words on what it means."""
+    with current_site().lake.stream(_VOCABULARY) as rows:
+        assert isinstance(rows, QuerySolutions)
+        meanings = {short_iri(term.value): meaning.value for term, meaning in rows}
+    own = {name: text for name, text in meanings.items() if name.partition(":")[0] in PREFIXES}
+    return jsonify(dict.fromkeys(_BORROWED, "") | own)
+
+
+def _page(text: str | None, **context: object) -> str:
+    defaults = {"chosen": None, "preview": None, "error": None, "place": None}
+    return render_template(
+        "query.html",
+        text=text or "",
+        examples=_examples().values(),
+        prefixes=PREFIXES,
+        **defaults | context,
+    )
+
+
+def _refusal(text: str | None, error: MaimlError) -> tuple[str, int]:
+    place = _PLACE.search(str(error))
+    return _page(text, error=error, place=place and place.groups()), status_of(error)
 
 
 @cache
@@ -73,11 +118,10 @@ def _examples() -> dict[str, Example]:
 
 
 def _preview(text: str) -> Preview:
-    snapshot = current_site().timed_snapshot()
+    lake = current_site().timed()
     start = time.perf_counter()
     rows: list[tuple[object, ...]]
-    with evaluating():
-        answer = snapshot.query(text)
+    with lake.stream(text) as answer:
         if isinstance(answer, QueryBoolean):
             header, rows = ["answer"], [("true" if answer else "false",)]
         else:
