@@ -1,9 +1,11 @@
 """Dates as instruments print them. A date with two readings is given none."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from tzlocal.windows_tz import win_tz
@@ -15,14 +17,32 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 UNDATED = "1970-01-01T00:00:00Z"
 """What a document gets, marked as supplied, when its source states no time."""
 
+# Windows prints dates in its own language. Finnish and Croatian are left out, because their
+# "mar" and "lis" are other months than everyone else's.
 _MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "jänner feber mrz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "januari februari mrt april maj juni juli augusti september oktober november desember",
+    "januar februar marts april maj juni juli august september oktober november december",
+    "stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października"
+    " listopada grudnia",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_MONTHS_IN_KANJI = ("一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二")
+_FIELD = re.compile(r"(?:\d+|[一二三四五六七八九十]+(?=月))[年月日년월일]?|[^\W\d_]+|[^\s,./()-]")
+_FILLERS = ("de", "г", "r", "den")
+_HALVES = {"am": 0, "pm": 12, "午前": 0, "午後": 12, "上午": 0, "下午": 12, "오전": 0, "오후": 12}
 _CLOCK = re.compile(
-    r"(?P<day>.{6,40}?)(?:T|,?\s+)(?P<hour>\d\d?):(?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d)(?P<fraction>\.\d+)?)?\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*(?P<zone>.*)",
+    r"(?P<day>.{6,50}?)(?:T|,?\s+|(?<=日))(?P<before>午前|午後|上午|下午|오전|오후)?\s*"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>\.\d+)?)?"
+    r"\s*(?:(?P<after>[AP]\.? ?M\b|午前|午後|上午|下午|오전|오후)\.?)?\s*(?P<zone>.*)",
     re.ASCII | re.IGNORECASE,
 )
 # HMSA follows the offset with a country and a name.
@@ -68,7 +88,7 @@ class TimeReader:
             raise InputError("--date-order", f"must be dmy, mdy or ymd, not {order!r}")
 
     def read(self, text: str) -> Moment:
-        clock = _CLOCK.fullmatch(_WEEKDAY.sub("", " ".join(text.split())))
+        clock = _CLOCK.fullmatch(" ".join(unicodedata.normalize("NFKC", text).split()))
         if clock is None:
             raise UnreadableTimeError("not a date with a time of day")
         local = datetime.combine(self._date(clock["day"]), _time_of_day(clock))
@@ -83,9 +103,16 @@ class TimeReader:
         )
 
     def _date(self, text: str) -> date:
-        fields = [field for field in re.split(r"[\s,./年月日-]+", text) if field]
+        fields = _date_fields(text)
         orders: tuple[str, ...] = DATE_ORDERS
-        if len(fields) == 3 and fields[1].isalpha() and len(fields[0]) < 4 and self._order != "ymd":
+        if fields and fields[0].endswith(("年", "년")):
+            orders = ("ymd",)
+        elif (
+            len(fields) == 3
+            and not fields[1].isdecimal()
+            and len(fields[0]) < 4
+            and self._order != "ymd"
+        ):
             orders = ("dmy",)  # 23-Aug-22
         readings = {order: day for order in orders if (day := _as_date(fields, order))}
         if self._order in readings:
@@ -97,12 +124,41 @@ class TimeReader:
         return next(iter(readings.values()))
 
 
+def _date_fields(text: str) -> list[str]:
+    """Without the day of the week, which stands before or after them in any language."""
+    fields = [field for field in _FIELD.findall(text.lower()) if field not in _FILLERS]
+    while len(fields) > 3 and fields[-1].isalpha():
+        fields.pop()
+    while len(fields) > 3 and fields[0].isalpha():
+        del fields[0]
+    return fields
+
+
+def _month(field: str) -> str:
+    """Its number, if the field is a month's name or the start of only one."""
+    word = field.rstrip("月월")
+    if word in _MONTHS_IN_KANJI:
+        return str(_MONTHS_IN_KANJI.index(word) + 1)
+    numbers = {
+        number
+        for language in _MONTHS
+        for number, name in enumerate(_without_accents(language).split(), 1)
+        if len(word) > 2 and name.startswith(_without_accents(word))
+    }
+    return str(numbers.pop()) if len(numbers) == 1 else word
+
+
+@lru_cache(maxsize=256)
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
 def _as_date(fields: list[str], order: str) -> date | None:
     if len(fields) != 3:
         return None
     year, month, day = (fields[order.index(letter)] for letter in "ymd")
-    named = [n for n, name in enumerate(_MONTHS, 1) if month.lower() in (name, name[:3], name[:4])]
-    month = str(named[0]) if named else month
+    year, day = year.rstrip("年년"), day.rstrip("日일")
+    month = month if month.isdecimal() else _month(month)
     if not re.fullmatch(r"(\d\d|\d{4}) \d\d? \d\d?", f"{year} {month} {day}", re.ASCII):
         return None
     first = _FIRST_TWO_DIGIT_YEAR
@@ -115,8 +171,8 @@ def _as_date(fields: list[str], order: str) -> date | None:
 
 def _time_of_day(clock: re.Match[str]) -> time:
     hour = int(clock["hour"])
-    if clock["half"] and hour <= 12:
-        hour = hour % 12 + (12 if clock["half"] in "Pp" else 0)
+    if (half := clock["before"] or clock["after"]) and hour <= 12:
+        hour = hour % 12 + _HALVES[re.sub("[. ]", "", half.lower())]
     try:
         return time(hour, int(clock["minute"]), int(clock["second"] or 0))
     except ValueError:

@@ -88,5 +88,5 @@ def own_text(element: Element, key: str) -> list[Item]:
 
 def unset(placeholder: Property) -> Property:
     """A stand-in for a missing value, under a key of its own so that no query takes it for one."""
-    key, description = placeholder.key, placeholder.description
+    key, description = placeholder.key.removesuffix(".unset"), placeholder.description
     return replace(placeholder, key=f"{key}.unset", type="string", description=description or key)

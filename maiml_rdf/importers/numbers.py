@@ -13,6 +13,13 @@ from maiml_rdf.authoring.model import ValueType
 # Stricter than float(), which also reads 1_000 and the digits of other scripts.
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _NUMBER_IN_ANY_LOCALE = re.compile(r"[+−-]?[.,]?\d[\d.,']*(?:[eE][+-]?\d+)?")
+# Digits under these names identify or describe something, and are no amount.
+_NAMES_OF_TEXT = re.compile(
+    "name|title|label|comment|desc|note|serial|model|version|revision|manufacturer|owner|author"
+    "|origin|location|formula|code|batch|checksum|date|file|path|control|regno|registryno|lims"
+    "|(?<!p)lot(?:no|number)?$|(?<!gr)id$|(?:part|order|cas|sample|job|build)(?:no|number)$"
+)
+_CODE = re.compile(r"0[0-9]+|[0-9]{16,}|[0-9]+E[0-9]+")
 _EXACT_IN_A_DOUBLE = 2**53
 
 
@@ -26,6 +33,13 @@ def number(text: str | None) -> float | None:
 def apparent_type(text: str | None) -> ValueType:
     """``1,5`` counts as a number here, so that it is reported when it turns out not to be one."""
     return "double" if text and _NUMBER_IN_ANY_LOCALE.fullmatch(text) else "string"
+
+
+def undeclared_type(name: str, text: str | None) -> ValueType:
+    """For a value with neither a type nor a unit: a number, unless it looks like an identifier."""
+    if text is None or number(text) is None or _CODE.fullmatch(text):
+        return "string"
+    return "string" if _NAMES_OF_TEXT.search(re.sub(r"[\W_]", "", name.lower())) else "double"
 
 
 def as_decimal(value: float) -> Fraction:

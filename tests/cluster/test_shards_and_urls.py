@@ -83,3 +83,12 @@ def test_local_work_imports_nothing_for_servers_or_clusters():
         "print(*{'dask', 'fsspec', 'SPARQLWrapper', 'maiml_rdf.store.remote'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).split() == []
+
+
+@pytest.mark.parametrize("name", ["試料 1", "50%25"])
+def test_a_file_url_may_be_percent_encoded_or_not(name, tmp_path):
+    (folder := tmp_path / name).mkdir()
+    (file := folder / f"{name}.maiml").write_bytes(document())
+    for url in (file.as_uri(), f"file://{file}", f"{folder.as_uri()}/*.maiml"):
+        with Lake() as lake:
+            assert lake.ingest(url).added == 1

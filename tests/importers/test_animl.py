@@ -291,3 +291,23 @@ def test_oddities_warn(text, warning, imported):
 def test_an_empty_file_is_no_document(imported):
     with pytest.raises(NotADocumentError, match="without any sample or measurement"):
         imported("<AnIML/>")
+
+
+def test_null_is_no_value_wherever_it_stands(imported):
+    method = "<Method><Device><Name>Vega</Name><Manufacturer>null</Manufacturer></Device></Method>"
+    output = imported(animl(method, '<Sample name="Blank" sampleID="s" comment="null"/>'))
+    assert (output.keyed("Sample.comment"), output.values("Sample.comment.unset")) == ([], ["null"])
+    assert output.all("vendor")[0].text("name") == "import:unknown"
+
+
+def test_an_empty_sample_reference_is_called_empty(imported):
+    references = '<SampleReferenceSet><SampleReference sampleID=""/></SampleReferenceSet>'
+    output = imported(animl(f"<Infrastructure>{references}</Infrastructure>"))
+    assert "its sampleID is empty" in output.warnings
+
+
+def test_a_parameter_without_a_type_is_a_number_unless_it_identifies(imported):
+    output = imported(
+        setting('<Parameter name="Ramps">3</Parameter><Parameter name="Lot">3</Parameter>')
+    )
+    assert (output["Ramps"].type, output["Lot"].type) == ("double", "string")

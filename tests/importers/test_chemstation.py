@@ -2,6 +2,7 @@ import hashlib
 
 import pytest
 
+from maiml_rdf import Lake
 from maiml_rdf.errors import NotADocumentError
 from tests.importers.output import EXAMPLES, example_text
 
@@ -134,3 +135,43 @@ def test_a_worklist_of_the_cerity_dialect(imported):
 def test_files_without_results_are_named_for_what_they_are(text, word, imported):
     with pytest.raises(NotADocumentError, match=word):
         imported(text)
+
+
+def test_a_calibrated_compound_is_not_thereby_in_the_sample(imported, tmp_path):
+    calibration = (
+        "<CalibrationInformation><Compound><Name>Benzene</Name><CompoundSignal>"
+        "<ExpRetTime>2.5</ExpRetTime></CompoundSignal></Compound></CalibrationInformation>"
+    )
+    peaks = peak("A", 0, "<Name>Benzene</Name>") + peak("A", 2, "<Name>Toluene</Name>")
+    (file := tmp_path / "run.xml").write_text(export(peaks=peaks, more=calibration))
+    output = imported(file)
+    assert output["CompoundSignal.ExpRetTime"].quantity == (2.5, "min")
+    assert output["Peak.Name.notFound"].items == ["Benzene", ""]
+    with Lake(tmp_path / "lake") as lake:
+        lake.ingest(file)
+        assert not lake.table("CompoundName", where="CompoundName = Benzene").rows
+        assert lake.table("CompoundName", where="CompoundName = Toluene").rows
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        *("05-Okt-22, 15:48:20", "05-oct.-22, 15:48:20", "05-ott-22, 15:48:20"),
+        *("05-out-22, 15:48:20", "05-окт-22, 15:48:20", "05-10月-22, 15:48:20"),
+        *("05-十月-22, 15:48:20", "Mittwoch, 5. Oktober 2022 15:48:20"),
+        *("miércoles, 5 de octubre de 2022 3:48:20 p. m.", "5 октября 2022 г. 15:48:20"),
+        *("quarta-feira, 5 de outubro de 2022 15:48:20", "Wednesday, October 05, 2022 3:48:20 PM"),
+        *("2022/10/05 15:48:20", "22年10月5日 15:48:20", "2022年10月5日(水) 午後 3:48:20"),
+        *("2022/10/5 星期三 下午3:48:20", "2022년 10월 5일 수요일 오후 3:48:20"),
+    ],
+)
+def test_dates_in_the_language_of_the_computer(written, imported):
+    output = imported(export(f"<InjectionDateTime>{written}</InjectionDateTime>"))
+    assert (output["timestamp"].value, output.warnings) == ("2022-10-05T15:48:20", "")
+
+
+@pytest.mark.parametrize("day", ["05-jui-22", "05-Xyz-22", "05.10.22", "05:10:22"])
+def test_a_date_that_is_open_stays_text(day, imported):
+    output = imported(export(f"<InjectionDateTime>{day}, 15:48:20</InjectionDateTime>"))
+    assert not output.keyed("timestamp")
+    assert "kept as text" in output.warnings

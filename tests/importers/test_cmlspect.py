@@ -190,3 +190,9 @@ def test_look_alikes_are_no_documents(text, cause, imported):
 def test_broken_arrays_are_refused(text, cause, imported):
     with pytest.raises(InputError, match=f":1: .*{cause}"):
         imported(text)
+
+
+def test_a_term_without_a_type_is_a_number_unless_it_identifies(imported):
+    terms = "".join(f'<parameter dictRef="jcamp:{n}" value="4"/>' for n in ("resolution", "owner"))
+    output = imported(cml(terms))
+    assert (output["term.resolution"].type, output["term.owner"].type) == ("double", "string")

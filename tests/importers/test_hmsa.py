@@ -274,3 +274,17 @@ def test_content_without_a_path_has_no_partner(pair, imported):
 def test_broken_descriptions_are_refused(datasets, conditions, cause, pair, imported):
     with pytest.raises(InputError, match=f"a.xml:1: .*{cause}"):
         imported(pair(datasets, conditions))
+
+
+def test_a_subclass_is_its_parent_and_a_bare_number_is_a_number(imported, pair):
+    conditions = (
+        '<Detector Class="XEDS/SDD"><FrameIntegration>8</FrameIntegration><Model>550</Model>'
+        "<NumericalAperture>0.4</NumericalAperture><Slot>007</Slot></Detector>"
+        '<Calibration Class="LinearDispersion" ID="Channel"><Quantity>Energy</Quantity>'
+        "<Unit>eV</Unit><Gradient>10</Gradient></Calibration>"
+    )
+    output = imported(pair(conditions=conditions))
+    assert output["Channel.XRayEnergy"].numbers == [0, 10, 20, 30]
+    assert output["Detector.FrameIntegration"].quantity == (8, None)
+    assert output["Detector.NumericalAperture"].quantity == (0.4, None)
+    assert output["Detector.Model"].type == output["Detector.Slot"].type == "string"

@@ -25,11 +25,9 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.numbers import apparent_type, number
+from maiml_rdf.importers.numbers import apparent_type, number, undeclared_type
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
-
-_NO_VALUE = ("null", "nan", "n_a", "n/a")
 
 _ENDS = ("StartValue", "EndValue")
 
@@ -89,6 +87,8 @@ def _parameter(element: Element, path: NamePath) -> Property:
     kind = VALUE_TYPES.get(tag(values[0]) if values else declared, "string")
     if kind == "string" and (term.units or VALUE_TYPES.get(declared) in ("long", "double")):
         kind = apparent_type(value)
+    elif not values and not declared:
+        kind = undeclared_type(term.key, value)
     others = [
         as_written(child, "Parameter")
         for child in children(element)
@@ -104,7 +104,7 @@ def _parameter(element: Element, path: NamePath) -> Property:
         description=term.name,
         children=[*term.details, *details, *others, *own_text(element, "Parameter")[: len(values)]],
     )
-    return unset(parameter) if value and value.lower() in _NO_VALUE else parameter
+    return unset(parameter) if value and value.lower() == "nan" else parameter
 
 
 def _category(source: XmlSource, element: Element, path: NamePath) -> Property:

@@ -11,6 +11,7 @@ from maiml_rdf.importers.elements import (
     own_text,
     tag,
     text,
+    unset,
 )
 from maiml_rdf.xml.parsing import Element
 
@@ -23,6 +24,20 @@ VALUE_TYPES: dict[str, ValueType] = {
     "datetime": "dateTime",
     "png": "base64Binary",
 }
+_NO_TEXT = ("null", "n_a", "n/a")
+
+
+def stated(words: str | None) -> str | None:
+    """None for what writers put where they have no value."""
+    return None if words and words.lower() in _NO_TEXT else words
+
+
+def unset_placeholders(items: list[Item]) -> None:
+    """Set such words aside at any depth, be they attributes, tags or the text of an element."""
+    for index, item in enumerate(items):
+        unset_placeholders(item.children)
+        if isinstance(item, Property) and stated(item.value) != item.value:
+            items[index] = unset(item)
 
 
 def value_elements(element: Element | None) -> list[Element]:

@@ -2,6 +2,7 @@
 
 from maiml_rdf.authoring.model import Part, Property
 from maiml_rdf.importers.animl.categories import contents
+from maiml_rdf.importers.animl.parameters import stated
 from maiml_rdf.importers.elements import attribute, attribute_items, children, find_all, tag
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
@@ -39,6 +40,9 @@ class Samples:
                 roles += [(role, sample) for sample in same or _analysed(enclosing)]
             elif identifier in self._by_id:
                 roles.append((role, self._by_id[identifier]))
+            elif identifier is None:
+                message = "a step's SampleReference names no sample: its sampleID is empty"
+                self._source.warn(reference, message)
             else:
                 message = f"a step refers to the sample {identifier!r}, which is not in the file"
                 self._source.warn(reference, message, kind="no sample")
@@ -57,7 +61,7 @@ class Samples:
             # A solvent's name must not answer a question for the sample's.
             key = "Sample" if analysed else "SupportingSample"
             items = [*attribute_items(sample, key), *contents(self._source, sample, (key,))]
-            name = attribute(sample, "name")
+            name = stated(attribute(sample, "name"))
             self._parts[sample, analysed] = Part(items or [Property(key)], description=name)
         return self._parts[sample, analysed]
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
 from maiml_rdf.importers.animl.categories import contents
+from maiml_rdf.importers.animl.parameters import stated, unset_placeholders
 from maiml_rdf.importers.animl.samples import Roles, Samples
 from maiml_rdf.importers.elements import (
     attribute,
@@ -56,7 +57,11 @@ class _Reader:
         ]
         entries = find_all(root, "AuditTrailEntrySet", "AuditTrailEntry")
         steps = [*self._steps.values(), *described, *map(self._audit_event, entries)]
-        return Record(steps=steps, details=[*self._details, *map(self._template, self._templates)])
+        details = [*self._details, *map(self._template, self._templates)]
+        parts = {p for step in steps for p in (*step.materials, *step.conditions, *step.results)}
+        for items in (details, *(step.details for step in steps), *(p.items for p in parts)):
+            unset_placeholders(items)
+        return Record(steps=steps, details=details)
 
     def _read_steps(self, owner: Element, parent: Step | None, enclosing: Roles) -> None:
         for step_set in children(owner, "ExperimentStepSet"):
@@ -174,17 +179,17 @@ def _referred_to(reference: Element, ordered: list[str]) -> Iterator[str]:
 def _person(owner: Element) -> str | None:
     authors = children(owner, "Author")
     people = (each for each in authors if attribute(each, "userType") in (None, "human"))
-    return text(find(next(people, None), "Name"))
+    return stated(text(find(next(people, None), "Name")))
 
 
 def _devices(owner: Element) -> list[Device]:
     return [
         Device(
             name,
-            manufacturer=text(element, "Manufacturer"),
-            serial_number=text(element, "SerialNumber"),
+            manufacturer=stated(text(element, "Manufacturer")),
+            serial_number=stated(text(element, "SerialNumber")),
             is_software=tag(element) == "software",
         )
         for element in children(owner, "Device", "Software")
-        if (name := text(element, "Name") or text(element, "DeviceIdentifier"))
+        if (name := stated(text(element, "Name")) or stated(text(element, "DeviceIdentifier")))
     ]

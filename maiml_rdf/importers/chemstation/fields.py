@@ -12,7 +12,7 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.numbers import apparent_type, number
+from maiml_rdf.importers.numbers import apparent_type, number, undeclared_type
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.importers.tables import table
 from maiml_rdf.xml.parsing import Element, local_name
@@ -27,6 +27,7 @@ _TEXT = re.compile(
 _WHOLE_NUMBERS = re.compile("number.*|.*id|inj|seqline|istdnum|derivorder|datapoints|callevel")
 _MINUS_ONE_IS_UNSET = ("dilution", "multiplier", "sampleamount", "internalstandardamount")
 _INJECTION_VOLUMES = ("injvolume", "actinjvolume", "injectionvolume")
+_IN_MINUTES = ("exprettime", "rtwindowlow", "rtwindowhigh")
 _TABLE_ROWS = ("noiseperiod", "level", "fraction", "recoverylocation")
 
 
@@ -48,6 +49,8 @@ def field(source: XmlSource, element: Element, parent: str | None) -> Property:
             return unset(item)
         if item.type == "double" and not units:
             item.units, item.supplied = "µL", "units"
+    if tag(element) in _IN_MINUTES and item.type == "double" and not units:
+        item.units, item.supplied = "min", "units"
     return item
 
 
@@ -83,7 +86,8 @@ def _named_pair(source: XmlSource, element: Element) -> Property:
     names, values = children(element, "Name", "Item")[:1], children(element, "Value", "Text")[:1]
     name = attribute(element, "name") or next(map(text, names), None)
     value = next(map(text, values), None) or text(element)
-    types: dict[str | None, ValueType] = {"NUMERIC": "double", "DATETIME": "dateTime"}
+    types: dict[str, ValueType] = {"NUMERIC": "double", "DATETIME": "dateTime"}
+    declared = attribute(element, "type")
     others = [child for child in children(element) if child not in (*names, *values)]
     details = attribute_items(element, kind, ["name"])
     details += [field(source, child, kind) for child in others]
@@ -94,7 +98,7 @@ def _named_pair(source: XmlSource, element: Element) -> Property:
     return Property(
         f"{kind}.{name}" if name else kind,
         value,
-        type=types.get(attribute(element, "type"), "string"),
+        type=types.get(declared, "string") if declared else undeclared_type(name or "", value),
         units=next((attribute(each, "Unit") for each in values), None),
         description=name,
         children=details,

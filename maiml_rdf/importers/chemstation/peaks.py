@@ -81,6 +81,8 @@ def _reported_peaks(source: XmlSource) -> dict[str | None, list[list[Item]]]:
             name = text(group, "ResultsGroupDescription")
             for peak in children(group, "Peak"):
                 row = [_reported(cell, in_percent=in_percent) for cell in _cells(source, peak)]
+                if number(text(peak, "MeasRetTime")) == 0:
+                    row = list(map(_not_found, row))
                 row.append(Property("Peak.ResultsGroup", name))
                 peaks.setdefault(text(peak, "SignalDesc") or name, []).append(row)
     return peaks
@@ -96,6 +98,11 @@ def _reported(cell: Item, *, in_percent: bool) -> Item:
     if cell.key == "Peak.Amount" and in_percent:  # a share of the signal, not an amount of anything
         return replace(cell, key="Peak.Amount.percent")
     return cell
+
+
+def _not_found(cell: Item) -> Item:
+    """The report lists every calibrated compound, and one without a peak is not in the sample."""
+    return replace(cell, key="Peak.Name.notFound") if cell.key == "Peak.Name" else cell
 
 
 def _same(cell: Property) -> tuple[object, str | None]:

@@ -20,7 +20,7 @@ from maiml_rdf.importers.elements import (
     text,
     unset,
 )
-from maiml_rdf.importers.numbers import apparent_type, number
+from maiml_rdf.importers.numbers import apparent_type, number, undeclared_type
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.importers.tables import table
 from maiml_rdf.xml.parsing import Element, local_name
@@ -112,6 +112,8 @@ class Content:
             term.type = "double"
         elif term.units or key in _FIXED_UNITS or key in _COUNTS:
             term.type = apparent_type(value)
+        elif not attribute(holder, "dataType"):
+            term.type = undeclared_type(key, value)
         _settle_units(term)
         return term
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from maiml_rdf.authoring.model import Column
 from maiml_rdf.importers.elements import attribute, children, find, find_all, tag, text
-from maiml_rdf.importers.hmsa.parameters import list_items
+from maiml_rdf.importers.hmsa.parameters import classes, list_items
 from maiml_rdf.importers.numbers import as_decimal, evenly_spaced, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
@@ -56,12 +56,12 @@ def axis(
 
 
 def _detects_x_rays(included: Sequence[Element]) -> bool:
-    signals = {
-        text(each, "SignalType") or (attribute(each, "Class") or "").rpartition("/")[2]
+    signals = [
+        stated.split("/") if (stated := text(each, "SignalType")) else classes(each)
         for each in included
         if tag(each) == "detector"
-    }
-    return bool(signals) and signals <= _X_RAY_SIGNALS
+    ]
+    return bool(signals) and all(map(_X_RAY_SIGNALS.intersection, signals))
 
 
 def _calibration(

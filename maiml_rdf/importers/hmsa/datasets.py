@@ -19,7 +19,7 @@ from maiml_rdf.importers.elements import (
 )
 from maiml_rdf.importers.hmsa.axes import DIMENSION_LISTS, Dimension, axis, dimensions
 from maiml_rdf.importers.hmsa.binary import UID_BYTES, Binary
-from maiml_rdf.importers.hmsa.parameters import parameter, parameters
+from maiml_rdf.importers.hmsa.parameters import classes, parameter, parameters
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 
@@ -147,7 +147,7 @@ def _value_units(included: Sequence[Element]) -> str | None:
     intensities = {
         text(each, "Unit")
         for each in included
-        if tag(each) == "calibration" and attribute(each, "Class") == "Intensity"
+        if tag(each) == "calibration" and "Intensity" in classes(each)
     }
     detectors = [each for each in included if tag(each) == "detector"]
     units = intensities or {text(find(each, "MeasurementUnit")) or "counts" for each in detectors}

@@ -12,11 +12,11 @@ from maiml_rdf.importers.elements import (
     tag,
     text,
 )
-from maiml_rdf.importers.numbers import apparent_type
+from maiml_rdf.importers.numbers import apparent_type, undeclared_type
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 
-# The ISO layout states no types; these are the numbers that it writes without a unit.
+# The ISO layout states no types; these are numbers even when they are miswritten.
 _COUNTED = ("count", "magnification", "gain", "gradient", "intercept", "offset", "length")
 _ELECTRON_PROBES = ("EM", "SEM", "TEM")
 _COMPOSITIONS = ("Composition", "Components")
@@ -48,6 +48,9 @@ def parameter(source: XmlSource, element: Element, parent: str) -> Item:
     units = attribute(element, "Unit") or attribute(holder, "Unit")
     declared = attribute(element, "ArrayType", "DataType") or ""
     details = attribute_items(element, key, ["Unit", "DataType", "ArrayType", "Count"])
+    for detail in details:
+        if isinstance(detail, Property) and detail.key == f"{key}.Z":  # an atomic number
+            detail.type = "long" if (detail.value or "").isdecimal() else "string"
     details += parameters(source, element, name)
     if attribute(element, "Count", "ArrayType") or declared.startswith("array"):
         values = list_items(source, element)
@@ -61,7 +64,9 @@ def parameter(source: XmlSource, element: Element, parent: str) -> Item:
         return Property(key, date_and_time(element.getparent()), type="dateTime", children=details)
     value = text(element)
     numeric = units or tag(element).endswith(_COUNTED)
-    kind = _type(declared) or (apparent_type(value) if numeric else "string")
+    is_free_text = parent == "Header" or "string" in declared
+    untyped = "string" if is_free_text else undeclared_type(name, value)
+    kind = _type(declared) or (apparent_type(value) if numeric else untyped)
     return Property(key, value, type=kind, units=units, children=details)
 
 
@@ -71,9 +76,14 @@ def _type(declared: str) -> ValueType | None:
     return "long" if "int" in declared or "byte" in declared else None
 
 
+def classes(condition: Element) -> list[str]:
+    """Its class and those above it: an ``XEDS/SDD`` is also an ``XEDS``."""
+    return [step.strip() for step in (attribute(condition, "Class") or "").split("/")]
+
+
 def condition_key(condition: Element) -> str:
     """The beam voltage of an ion probe must not pass for an electron beam's."""
-    family = (attribute(condition, "Class") or "EM").partition("/")[0]
+    family = classes(condition)[0] or "EM"
     if tag(condition) == "probe" and family.upper() not in _ELECTRON_PROBES:
         return f"Probe.{family}"
     return local_name(condition)
