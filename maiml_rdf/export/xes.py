@@ -10,7 +10,13 @@ from lxml.builder import ElementMaker
 from maiml_rdf.base.options import Options, ParsingKeywords
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.export.process import as_file, attribute, by_id, find_all, label
-from maiml_rdf.graph.derive.event_log import COMPLETE, xes_key
+from maiml_rdf.graph.derive.event_log import (
+    COMPLETE,
+    TRANSITION,
+    UNKNOWN,
+    stated_transition,
+    xes_key,
+)
 from maiml_rdf.sources.documents import Document, Source, read_document
 from maiml_rdf.xml.citations import child_text
 from maiml_rdf.xml.lexical import normal_form
@@ -79,7 +85,7 @@ def _declarations(logs: list[Element]) -> Iterator[Element]:
             classifiers[attribute(each, "name")] = attribute(each, "scope"), attribute(each, "keys")
     for prefix, (name, uri) in extensions.items():
         yield _XES.extension(name=name, prefix=prefix, uri=uri)
-    unnamed, complete = _string("concept:name", ""), _string("lifecycle:transition", COMPLETE)
+    unnamed, complete = _string("concept:name", ""), _string(TRANSITION, COMPLETE)
     yield _XES("global", deepcopy(unnamed), scope="trace")
     yield _XES("global", unnamed, complete, scope="event")
     for name, (scope, keys) in classifiers.items():
@@ -124,8 +130,10 @@ class _Writer:
             "creator": self._named(event, "creator") or around["creator"],
             "results": " ".join(attribute(each, "id") for each in results),
         }
-        attributes = _strings({"concept:name": "(unnamed)", "lifecycle:transition": COMPLETE})
+        attributes = _strings({"concept:name": "(unnamed)", TRANSITION: COMPLETE})
         attributes |= deepcopy(defaults) | _strings(derived) | _identity(event) | self.stated(event)
+        if stated_transition(event) == UNKNOWN:  # or the log's default would stand in for it
+            attributes[TRANSITION] = _string(TRANSITION, UNKNOWN)
         return _XES.event(*attributes.values())
 
     def _named(self, element: Element, kind: str) -> str:
@@ -177,7 +185,7 @@ def _typed(key: str, item_type: str, text: str) -> Element:
     lexical = normal_form(item_type, text)
     if lexical is None:
         return _string(key, text)
-    if key == "lifecycle:transition":
+    if key == TRANSITION:
         lexical = lexical.strip()
     fits = item_type != "unsignedLong" or int(lexical) <= INTEGER_RANGES["long"][1]
     return _XES(_TYPES.get(item_type, "string") if fits else "string", key=key, value=lexical)

@@ -48,6 +48,9 @@ def read_rdf(data: bytes, source: str, syntax: str | None = None) -> Iterator[Qu
     try:
         yield from parse_quads(data, SYNTAXES[syntax])
     except SyntaxError as error:
+        if "LoadDocumentCallback" in error.msg:
+            cause = "its JSON-LD @context is a URL, and remote contexts are never fetched"
+            raise InputError(source, f"{cause}; put the context itself in the file") from None
         cause = _PARSER_PLACE.sub("", error.msg)
         raise InputError(
             source, f"not valid {SYNTAXES[syntax].name}: {cause}", error.lineno

@@ -1,13 +1,18 @@
 """What the graph says of a file: the names here are a promise."""
 
 import warnings
+from random import Random
 
 import pytest
 import rdflib
 from rdflib import RDF, XSD, Literal, URIRef
 
-from maiml_rdf import InputError, MaimlWarning, to_rdf
+from maiml_rdf import InputError, MaimlWarning, to_maiml, to_rdf
 from maiml_rdf.base.namespaces import MAIML, UNIT, VENDOR
+from maiml_rdf.base.options import Options
+from maiml_rdf.graph.derive import inheritance
+from maiml_rdf.graph.forward import to_graph
+from maiml_rdf.sources.documents import read_document
 from tests.documents import TERMS, column, document, prop
 
 M = rdflib.Namespace(MAIML)
@@ -144,6 +149,42 @@ def test_references_pass_values_on_and_cycles_end():
     assert in_force(data) == [("a", "1"), ("b", "2"), ("c", "3"), ("d", "4")]
 
 
+def random_containers(random, depth=0):
+    def one():
+        inside = random_containers(random, depth + 1) if depth < 1 else ""
+        return prop(
+            f"v:{random.choice('ab')}", random.choice([None, random.random()]), inside=inside
+        )
+
+    return "".join(one() for _ in range(random.choice([0, 1, 1, 2])))
+
+
+def test_leaving_out_hidden_links_of_a_chain_changes_no_value(monkeypatch):
+    random = Random(1)
+    links = [
+        f'<condition id="c{n}" ref="t">{random_containers(random)}'
+        f'<instanceRef ref="c{(n + 1) % 150}"/></condition>'
+        for n in range(150)
+    ]
+    data = document(template=random_containers(random), more_instances="".join(links))
+
+    def statements():
+        return set(to_graph(read_document(data, Options()), Options()).nquads.splitlines())
+
+    shortened = statements()
+    monkeypatch.setattr(inheritance._Layering, "_form", lambda _, node: node)
+    assert shortened == statements()
+
+
+def test_too_many_values_in_force_are_refused_before_any_is_made(monkeypatch):
+    template = "".join(prop(f"v:k{n}", n) for n in range(50))
+    data = document(template=template, more_instances='<condition ref="t"/>' * 50)
+    monkeypatch.setenv("MAIML_RDF_MAX_VALUES_IN_FORCE", "2000")
+    monkeypatch.delattr(inheritance, "_merge")
+    with pytest.raises(InputError, match="values in force exceeds the limit of 2,000"):
+        to_rdf(data)
+
+
 def test_short_tables_become_cells_that_share_rows():
     graph = to_rdf(document(column("v:t", "1 2", units="min") + column("v:n", "x y", "String")))
     rows = graph.query(
@@ -184,3 +225,17 @@ def test_sibling_order_can_be_queried():
     graph = to_rdf(document(prop("v:z", 1) + prop("v:a", 2)))
     rows = graph.query("SELECT ?k { ?p maiml:key ?k ; maiml:position ?n } ORDER BY ?n")
     assert [row.k.fragment for row in rows] == ["z", "a"]
+
+
+@pytest.mark.parametrize(
+    ("units", "si_value"),
+    [("N·m", 3), ("Ω cm", 0.03), ("N/mm^2", 3e6), ("° K", 3), ("cps", None), ("d", None)],
+)
+def test_a_product_has_an_si_value_and_a_spelling_with_two_senses_has_none(units, si_value):
+    found = only(to_rdf(document(prop("v:a", 3, units=units))), M.siValue)
+    assert (found and found.value) == si_value
+
+
+def test_a_remote_context_is_refused_in_our_words():
+    with pytest.raises(InputError, match="remote contexts are never fetched; put the context"):
+        to_maiml(b'{"@context": "http://127.0.0.1:9/context.jsonld", "@id": "urn:a"}')

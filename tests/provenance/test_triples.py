@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 from rdflib import PROV, RDF, Namespace, URIRef
 
-from maiml_rdf import to_maiml, to_rdf
+from maiml_rdf import to_maiml, to_rdf, to_xes
 from tests.documents import REAL_MAIML, canonical
 from tests.provenance.processes import event, instance, process, results, run, uuid_for
 
@@ -202,3 +202,56 @@ def test_only_one_of_the_three_xrf_instructions_has_an_event(real_data):
     assert only[0] == "instruction_xrfSpectrumAnalysis"
     assert len(only[5].split()) == 4
     assert "Attachment" not in only[5]
+
+
+ENCRYPTED = '<EncryptedData xmlns="http://www.w3.org/2001/04/xmlenc#"/>'
+STATE = '<property xsi:type="stringType" key="lifecycle:transition">{}</property>'
+
+
+@pytest.mark.parametrize(
+    "inside",
+    [
+        *(ENCRYPTED, STATE.format(ENCRYPTED), STATE.format("<value/>"), STATE.format("ate_abort")),
+        STATE.format("<value>complete</value>") + STATE.format("<value>ate_abort</value>"),
+        STATE.format("<value>ate_abort</value>").replace("transition", "transiton"),
+    ],
+)
+def test_a_state_that_cannot_be_read_is_unknown(inside):
+    last = event(None, "r1", time="10:00", inside=inside)
+    source = process(run(1), event("start", time="09:00"), last)
+    assert courses(source) == [("unknown", "09:00", "", "sample1", "")]
+    assert to_xes(source).count(b'"lifecycle:transition" value="unknown"') == 1
+
+
+def test_the_default_state_of_a_log_counts():
+    default = f'<global scope="event">{STATE.format("<value>schedule</value>")}</global>'
+    assert operations(process(run(1), event(None, "r1"), in_log=default)) == []
+
+
+ABORTED = [event("start", "r1", time="08:00"), event("ate_abort", "r1", time="08:05")]
+REPEATED = [event("start", "r1", time="15:00"), event("complete", "r1", time="15:10")]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        process(run(1), *ABORTED, in_log=f'<trace ref="program">{"".join(REPEATED)}</trace>'),
+        process(run(1), *ABORTED, *REPEATED),
+        process(run(1), *reversed(ABORTED + REPEATED)),
+    ],
+    ids=["two traces", "one trace", "latest first"],
+)
+def test_a_retry_does_not_hide_an_abort(source):
+    assert courses(source) == [
+        ("ate_abort", "08:00", "08:05", "sample1", ""),
+        ("complete", "15:00", "15:10", "sample1", "data1"),
+    ]
+
+
+def test_an_unfinished_retry_and_a_repeated_ending():
+    assert [each[0] for each in courses(process(run(1), *ABORTED, REPEATED[0]))] == [
+        "ate_abort",
+        "start",
+    ]
+    assert len(courses(process(run(1), *REPEATED, REPEATED[1]))) == 1
+    assert len(courses(process(run(1), *ABORTED, event("pi_abort", "r1", time="08:06")))) == 1

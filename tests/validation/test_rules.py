@@ -129,6 +129,8 @@ CASES = [
     ("hex-hash", changed(HASH, "00" * 32), "00" * 32, f"write {'A' * 43}="),
     ("unprefixed-term", specimen(prop("plain", 1)), "plain", "`plain`"),
     ("unknown-unit", specimen(column("v:a", "1 2", units="furlong")), "v:a", "`furlong`"),
+    ("no-break-space", specimen(column("v:a", "Fe\xa0Cr", "String")), "v:a", "is one item"),
+    ("bad-item", specimen(column("v:a", "1\xa02")), "v:a", "ordinary spaces"),
     ("look-alike", specimen(prop("v:Αngle", 1)), "ngle", "U+0391 GREEK CAPITAL LETTER ALPHA"),
     (
         "draft-feature",

@@ -4,16 +4,23 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
+from maiml_rdf.base.wording import closest
 from maiml_rdf.graph.read.nodes import Node
 from maiml_rdf.xml.lexical import normal_form
-from maiml_rdf.xml.parsing import BLANKS, Element, text_of
+from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import ELEMENT_TYPES, INSTANCES
 
-COMPLETE = "complete"
+COMPLETE, UNKNOWN = "complete", "unknown"
+TRANSITION = "lifecycle:transition"
 _ENDINGS = {COMPLETE, "ate_abort", "pi_abort", "withdraw", "manualskip", "autoskip"}
 _BEFORE_ANY_WORK = {"schedule", "assign", "reassign", "withdraw", "manualskip", "autoskip"}
+# Any other child, such as an encrypted part, may hide its state.
+_PARTS_OF_AN_EVENT = ELEMENT_TYPES["event"].children.keys() - {"EncryptedData", "property"}
 _XES_EXTENSION = re.compile(r"https?://(?:www\.)?xes-standard\.org/(\w+)\.xesext#?")
 
 Side: TypeAlias = Literal["input", "output"]
@@ -25,6 +32,37 @@ def xes_key(container: Element) -> str:
     prefix, colon, name = key.partition(":")
     extension = _XES_EXTENSION.fullmatch(container.nsmap.get(prefix, "")) if colon else None
     return f"{extension[1]}:{name}" if extension else key
+
+
+def stated_transition(element: Element) -> str | None:
+    """The state that an event, or a log's defaults, gives. None only if it surely gives none."""
+    stated, is_in_doubt = set(), False
+    for child in element.iterchildren("*"):
+        name = local_name(child)
+        if "key" not in child.attrib:
+            is_in_doubt |= name not in _PARTS_OF_AN_EVENT
+        elif (key := xes_key(child)) == TRANSITION:
+            texts = (text_of(value).strip(BLANKS) for value in child.iterfind("{*}value"))
+            stated |= set(filter(None, texts)) or {UNKNOWN}
+        else:
+            is_in_doubt |= _resembles_transition(key)
+    if len(stated) == 1:
+        return stated.pop()
+    return UNKNOWN if stated or is_in_doubt else None
+
+
+@lru_cache(maxsize=1024)
+def _resembles_transition(key: str) -> bool:
+    name = key.rpartition(":")[2]
+    return name.lower() in ("transition", "lifecycle") or (
+        key.lower().startswith("life") and closest(name, ["transition"]) is not None
+    )
+
+
+def default_transition(log: Element) -> str:
+    """That of the events which state none: the log's own default, or else that of XES."""
+    defaults = (each for each in log.iterfind("{*}global") if each.get("scope", "event") == "event")
+    return next(filter(None, map(stated_transition, defaults)), COMPLETE)
 
 
 def uuid_of(node: Node) -> str | None:
@@ -71,7 +109,8 @@ class Execution:
     @property
     def last(self) -> Event:
         endings = [event for event in self.events if event.transition in _ENDINGS]
-        return (endings or self.events)[-1]
+        unread = [event for event in self.events if event.transition == UNKNOWN]
+        return (endings or unread or self.events)[-1]
 
     @property
     def started(self) -> str | None:
@@ -87,10 +126,49 @@ class Execution:
         # A whole process may be aborted before this operation has begun.
         return bool(transitions - _BEFORE_ANY_WORK - {"pi_abort"})
 
+    def attempts(self) -> list["Execution"]:
+        """Itself, or one for each try where the same results were attempted more than once."""
+        events = _by_trace_and_time(self.events)
+        endings = [index for index, event in enumerate(events) if event.transition in _ENDINGS]
+        cuts = [0]
+        for ending, following in pairwise([*endings, len(events) - 1]):
+            if _is_new_attempt(events[cuts[-1] : ending + 1], events[ending + 1 : following + 1]):
+                cuts.append(ending + 1)
+        if len(cuts) == 1:
+            return [self]
+        return [
+            Execution(self.instruction, events[start:end], set(self.results), self.run_id)
+            for start, end in pairwise([*cuts, len(events)])
+        ]
+
     def admits(self, event: Event) -> bool:
         if event.cites_results and self.results:
             return not event.results.isdisjoint(self.results)
         return not (event.run_id and self.run_id)
+
+
+def _by_trace_and_time(events: list[Event]) -> list[Event]:
+    """Each trace's in the file's order, unless all have times that can be compared."""
+    traces = {trace: n for n, trace in enumerate(dict.fromkeys(each.around for each in events))}
+    try:
+        return sorted(
+            events, key=lambda e: (traces[e.around], datetime.fromisoformat(e.time or ""))
+        )
+    except (ValueError, TypeError):
+        return events
+
+
+def _is_new_attempt(before: list[Event], after: list[Event]) -> bool:
+    """``before`` goes up to an ending, and ``after`` from there up to the next, if there is one."""
+    if not after:
+        return False
+    ending, last = before[-1], after[-1]
+    starts_again = any(event.transition == "start" for event in after)
+    if last.transition not in {*_ENDINGS, UNKNOWN}:
+        return starts_again and any(event.transition == "start" for event in before)
+    # A process that is aborted as a whole may say so after the operation's own ending.
+    ends_otherwise = last.transition not in (ending.transition, "pi_abort", UNKNOWN)
+    return starts_again or ends_otherwise or last.around != ending.around
 
 
 class EventLog:
@@ -107,10 +185,11 @@ class EventLog:
 
     def operations(self) -> list[Execution]:
         """Those that were at least begun, each with its events in the order of the file."""
+        logs = [log for each in children(self._root, "eventLog") for log in children(each, "log")]
+        defaults = {log: default_transition(log.element) for log in logs}
         traces = [
-            [self._event(node, (trace, log)) for node in children(trace, "event")]
-            for event_log in children(self._root, "eventLog")
-            for log in children(event_log, "log")
+            [self._event(node, (trace, log), defaults[log]) for node in children(trace, "event")]
+            for log in logs
             for trace in children(log, "trace")
         ]
         belonging = _group(traces)
@@ -118,9 +197,9 @@ class EventLog:
         for event in events:
             belonging[event].events.append(event)
         operations = dict.fromkeys(belonging[event] for event in events)
-        return [operation for operation in operations if operation.happened]
+        return [each for operation in operations for each in operation.attempts() if each.happened]
 
-    def _event(self, node: Node, around: tuple[Node, Node]) -> Event:
+    def _event(self, node: Node, around: tuple[Node, Node], default: str) -> Event:
         stated: defaultdict[str, list[str]] = defaultdict(list)
         for container in children(node, "property"):
             for value in container.element.iterfind("{*}value"):
@@ -134,7 +213,7 @@ class EventLog:
         return Event(
             node,
             around,
-            next(iter(stated["lifecycle:transition"]), COMPLETE).lower(),
+            (stated_transition(node.element) or default).lower(),
             normal_form("dateTime", next(iter(stated["time:timestamp"]), "")),
             frozenset(results or filter(None, (self._home(node.target, n) for n in named))),
             bool(results),

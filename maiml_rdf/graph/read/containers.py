@@ -1,5 +1,7 @@
 """What the ``value`` elements of one container say, and what is wrong with them."""
 
+import re
+
 from maiml_rdf.graph.lists import ItemList, read_list
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.read import faults
@@ -13,6 +15,7 @@ from maiml_rdf.xml.schema import ContainerType, Shape
 
 ALTERED_BY_STORES = frozenset({"float", "double", "decimal", "dateTime"})
 
+_JOINED_ITEMS = re.compile("(?<![^ ])[^ \xa0\u202f]++[\xa0\u202f]++[^ ]+")
 _VALUE, _TEXT, _SI_VALUE = M["value"], M["text"], M["siValue"]
 
 
@@ -91,6 +94,12 @@ def _read_list(
         # Markup that refers to single value elements would be lost with their division.
         needs_them = node.markup and node.markup.keys() & {"children", "order", "gaps"}
         (node.noted_markup() if needs_them else node.noted_layout())["chunks"] = items.chunks
+    # Beside ordinary spaces, a no-break space is meant to keep an item whole.
+    is_undivided = (
+        container.shape is Shape.LIST and not items.extremes and items.count <= len(texts)
+    )
+    if is_undivided and not items.bad_items and (joined := _JOINED_ITEMS.search(items.text)):
+        document.report(faults.joined_items(joined[0]), node)
     if items.bad_items:
         document.report(faults.bad_items(items.bad_items, container.item_type), node)
     elif container.item_type == "IDREF":

@@ -8,6 +8,7 @@ from maiml_rdf.base.wording import closest
 from maiml_rdf.xml.schema import INTEGER_RANGES
 
 _MOST_SEARCHED_FOR_A_HINT = 500
+_MOST_HINTS = 20
 _NAME = "of letters, digits, `.`, `-` and `_` that begins with a letter or `_`"
 _EXAMPLES = {
     **{
@@ -33,6 +34,17 @@ _EXAMPLES = {
 class Fault(NamedTuple):
     rule: str
     message: str
+
+
+class Hints:
+    """Looking for a near miss is slow, so only a file's first few faults of a kind get one."""
+
+    def __init__(self) -> None:
+        self._left = _MOST_HINTS
+
+    def among(self, known: Iterable[str]) -> Iterable[str]:
+        self._left -= 1
+        return known if self._left >= 0 else ()
 
 
 def quoted(text: str) -> str:
@@ -106,7 +118,15 @@ def bad_items(items: tuple[tuple[int, str], ...], item_type: str) -> Fault:
     (number, item), *others = items
     more = f" (and {len(others):,} more are wrong)" if others else ""
     cause = f"item {number:,} of the list is {quoted(item)}{more}"
-    return Fault("bad-item", f"{cause}: write {_EXAMPLES[item_type]}")
+    remedy = f"write {_EXAMPLES[item_type]}"
+    if len(item.split()) > 1:
+        remedy = "separate the items with ordinary spaces, not with no-break or wide ones"
+    return Fault("bad-item", f"{cause}: {remedy}")
+
+
+def joined_items(item: str) -> Fault:
+    cause = f"{quoted(item)} is one item, because no-break spaces do not separate items"
+    return Fault("no-break-space", f"{cause}: if it is several, put ordinary spaces between them")
 
 
 def nil_with_text(text: str) -> Fault:

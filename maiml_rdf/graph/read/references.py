@@ -1,6 +1,7 @@
 """Turning ``ref``, ``source``, ``target`` and ``idRef`` values into links between nodes."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from maiml_rdf.graph.read import faults
 from maiml_rdf.graph.read.nodes import DocumentNodes, Node
@@ -20,16 +21,20 @@ def link_references(document: DocumentNodes) -> None:
         if identifier:
             bearers[identifier].append(node)
 
+    targets: dict[tuple[str, tuple[str, ...]], Node | None] = {}
+    hints = faults.Hints()
     for node in document.nodes:
         for field, text in node.tag.references:
-            wanted, identifier = ELEMENT_TYPES[node.name].refers_to, text.strip(BLANKS)
-            found = [other for other in bearers.get(identifier, ()) if other.tag.id is not None]
-            target = next(
-                (other for other in found if other.name in wanted), found[0] if found else None
-            )
+            wanted = ELEMENT_TYPES[node.name].refers_to
+            sought = text.strip(BLANKS), wanted
+            if sought not in targets:
+                targets[sought] = _fittest(bearers.get(sought[0], ()), wanted)
+            target = targets[sought]
             if target is None:
                 fitting = (identifier for other, identifier in with_id if other.name in wanted)
-                document.report(faults.dangling_reference(field.predicate, text, fitting), node)
+                document.report(
+                    faults.dangling_reference(field.predicate, text, hints.among(fitting)), node
+                )
             else:
                 node.statements.append(f"{M[field.predicate]} {target.iri}")
                 node.target = target
@@ -38,6 +43,12 @@ def link_references(document: DocumentNodes) -> None:
 
     for node, identifiers in document.mentions:
         if missing := next((name for name in identifiers if name not in bearers), None):
-            document.report(faults.dangling_reference("value", missing, bearers), node)
+            document.report(faults.dangling_reference("value", missing, hints.among(bearers)), node)
         elif node.items is None:
             node.statements.append(f"{M['denotes']} {bearers[identifiers[0]][0].iri}")
+
+
+def _fittest(bearers: Iterable[Node], wanted: tuple[str, ...]) -> Node | None:
+    """Of the elements with one id, the first of the wanted kind, or else the first."""
+    elements = [each for each in bearers if each.tag.id is not None]
+    return next((each for each in elements if each.name in wanted), next(iter(elements), None))
