@@ -7,13 +7,13 @@ from lxml import etree
 from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
 from maiml_rdf.export.editable import EditableXml
-from maiml_rdf.export.traces import Traces
 from maiml_rdf.graph.naming import split_term
+from maiml_rdf.integrity.traces import Traces, value_label
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.xml.canonical import canonical_fragment, epilog, prolog, remark
 from maiml_rdf.xml.editing import all_declarations, remove, set_text, without_declarations
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, namespace_of, parse_xml, text_of
-from maiml_rdf.xml.schema import MAIML_NAMESPACE, XSI_NAMESPACE, XSI_NIL, Shape
+from maiml_rdf.xml.schema import MAIML_NAMESPACE, XSI_NAMESPACE, XSI_NIL
 
 _OPTION = "--drop-namespace"
 
@@ -45,6 +45,13 @@ class Dropper:
             self._listed.get(each, each) for each in removal.matched
         } | removal.matched
         return removal.traces if removal.is_needed else None
+
+    def words_in(self, trees: Iterable[EditableXml]) -> Traces:
+        """The texts that these documents lose. The trees are used up."""
+        words = Traces()
+        for traces in filter(None, map(self.drop, trees)):
+            words.add_words_of(traces)
+        return words
 
     def require_matches(self) -> None:
         """A misspelt namespace must not pass for one that was removed."""
@@ -78,18 +85,35 @@ class _Removal:
         names = set(tree.elements("name"))
         for element in list(tree.root.iterdescendants(etree.Element)):
             if self._is_private_element(element, is_name=element in names):
-                self._note(element, identifiers, is_name=element in names)
+                self._note(element, identifiers)
                 remove(element)
         for element in tree.root.iter(etree.Element):
             self._clear_attributes(element)
         for value in list(tree.values("QName")):
-            if private := [n for n in text_of(value).split() if self._is_private(n, value)]:
-                self.traces.add(value, *(name.rpartition(":")[2] for name in private))
-                self._blank(value)
+            self._drop_items(
+                value, [n for n in text_of(value).split() if self._is_private(n, value)]
+            )
+        for value in list(tree.values("anyURI")):
+            self._drop_items(value, list(filter(self._is_private_iri, text_of(value).split())))
         for value in list(tree.values("IDREF")):
             if self._lost_ids.intersection(text_of(value).split()):
                 self._blank(value)
         self._clear_remarks()
+        for namespace in self._private:
+            if ":" in namespace:
+                self.traces.add(f"the namespace {namespace}", namespace)
+
+    def _drop_items(self, value: Element, private: list[str]) -> None:
+        for item in private:
+            self.traces.add(value_label(value), split_term(item)[1])
+        if private:
+            self._blank(value)
+
+    def _is_private_iri(self, iri: str) -> bool:
+        spellings = (each for each in map(_bare, (iri, split_term(iri)[0])) if ":" in each)
+        found = self._private.intersection(spellings)
+        self.matched |= found
+        return bool(found)
 
     def _is_private(self, qname: str, element: Element) -> bool:
         scope = self._tree.scope(element)
@@ -122,22 +146,24 @@ class _Removal:
             if ":" in word
         )
 
-    def _note(self, element: Element, identifiers: set[Element], *, is_name: bool) -> None:
+    def _note(self, element: Element, identifiers: set[Element]) -> None:
         self.is_needed = True
+        label = value_label(element)
+        if key := element.get("key", "").strip(BLANKS):
+            self.traces.add(f"the key {key}", key if ":" in key else "")
         for inner in element.iter(etree.Element):
-            text = text_of(inner).strip(BLANKS)
-            if local_name(inner) != "description":
-                self.traces.add(element, text.rpartition(":")[2] if is_name else text)
-            self._lost_ids.add(text if inner in identifiers else inner.get("id", "").strip(BLANKS))
+            self.traces.add_element(inner, label)
+            identifier = text_of(inner) if inner in identifiers else inner.get("id", "")
+            self._lost_ids.update(identifier.split())
 
     def _clear_attributes(self, element: Element) -> None:
         for name, text in element.items():
             is_foreign = _bare(name.rpartition("}")[0][1:]) in self._private
-            is_dangling = name == "ref" and text.strip(BLANKS) in self._lost_ids - {""}
+            is_dangling = name == "ref" and text.strip(BLANKS) in self._lost_ids
             if is_foreign or is_dangling or (name != "key" and self._mentions(text)):
                 self.is_needed = True
                 if is_foreign:
-                    self.traces.add(element, text)
+                    self.traces.add(f"the attribute {name.rpartition('}')[2]}", text)
                 del element.attrib[name]
 
     def _blank(self, value: Element) -> None:
@@ -147,7 +173,7 @@ class _Removal:
         assert container is not None
         for each in container.findall("{*}value"):
             set_text(each, "")
-        if self._tree.type_of(container).shape is Shape.SINGLE:
+        if self._tree.type_of(container).is_nillable:
             value.set(XSI_NIL, "true")
         container.attrib.pop("size", None)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 from urllib.parse import quote
 
 from maiml_rdf.base.files import write_whole
@@ -23,6 +23,8 @@ from maiml_rdf.export.request import Exported, Request
 from maiml_rdf.export.selection import select
 from maiml_rdf.export.targets import Targets
 from maiml_rdf.graph.naming import split_term, term_base
+from maiml_rdf.integrity.attachments import AttachmentFilter
+from maiml_rdf.integrity.signatures import load_signer, signs_text
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
@@ -33,7 +35,15 @@ from maiml_rdf.xml.citations import NO_UUID, document_uuid, make_revision, signa
 from maiml_rdf.xml.editing import all_declarations, serialise, set_text
 from maiml_rdf.xml.insertions import insertions
 
+if TYPE_CHECKING:
+    from maiml_rdf.integrity.signer import Signer
+
 Output = str | os.PathLike[str] | IO[bytes]
+
+_SIGNED_AS_TEXT = (
+    "its signature does not survive regenerating, because an older MaiML Studio signed the "
+    "file's text and not its XML; send the original, or sign this copy with --sign"
+)
 
 
 def export(
@@ -72,13 +82,22 @@ def export(
 @contextmanager
 def prepared(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[list[Parcel]]:
     """The finished documents, which last until the block ends."""
+    signer = _signer(request)
     with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:
         drafts = _drafts(snapshot, thesaurus, request)
         if request.merge:
             together = list(drafts)
-            yield [_merged(together, Path(scratch, "merged"))] if together else []
+            yield [_merged(together, Path(scratch, "merged"), signer)] if together else []
         else:
-            yield _separate(drafts, Path(scratch))
+            yield _separate(drafts, Path(scratch), signer)
+
+
+def _signer(request: Request) -> "Signer | None":
+    if request.sign is not None:
+        return load_signer(request.sign, request.cert, request.passphrase)
+    if request.cert is not None:
+        raise InputError("--cert", "is the certificate of a signing key; give that with --sign")
+    return None
 
 
 def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[Outgoing]:
@@ -89,11 +108,25 @@ def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Itera
     documents_at = Counter(receipt.path for receipt in receipts)
     namespace_of = cache(lambda term: _as_declared(snapshot, term) if request.to else None)
     chosen = select(snapshot, receipts, request)
+
+    def load(receipt: Receipt) -> Outgoing:
+        return Outgoing.load(snapshot, receipt, shares_bundle=documents_at[receipt.path] > 1)
+
+    # One document may show what another keeps private, so all are read before any is written.
+    everywhere = [dropper.words_in(load(r).tree for r in chosen)] if dropper and chosen[1:] else []
+    wanted = AttachmentFilter(request.attachments)
     for receipt in chosen:
-        draft = Outgoing.load(snapshot, receipt, shares_bundle=documents_at[receipt.path] > 1)
+        draft = load(receipt)
+        missing = [uri for uri, found in draft.cited_attachments().items() if found is None]
+        if missing and request.attachments is None:
+            warn(receipt.path, f"the lake does not hold what it cites: {', '.join(missing)}")
+        draft.attachments = {n: path for n, path in draft.attachments.items() if wanted.keeps(n)}
         # Dropping comes first, or a private key would leave under its concept's name.
         if dropper and (traces := dropper.drop(draft.tree)):
-            draft.hide(traces)
+            draft.unchanged = None
+            draft.hide([*everywhere, traces])
+        elif everywhere:
+            draft.hide(everywhere)
         if targets:
             is_changed, draft.untranslated = harmonize(draft.tree, targets, namespace_of)
             draft.unchanged = None if is_changed else draft.unchanged
@@ -102,6 +135,8 @@ def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Itera
         yield draft
     if dropper and chosen:
         dropper.require_matches()
+    if chosen:
+        wanted.require_matches()
 
 
 def _as_declared(snapshot: Snapshot, term: str) -> str | None:
@@ -116,7 +151,7 @@ def _as_declared(snapshot: Snapshot, term: str) -> str | None:
     return None
 
 
-def _separate(drafts: Iterable[Outgoing], scratch: Path) -> list[Parcel]:
+def _separate(drafts: Iterable[Outgoing], scratch: Path, signer: "Signer | None") -> list[Parcel]:
     parcels = []
     resaved: list[Receipt] = []
     cited: set[str] = set()
@@ -124,16 +159,19 @@ def _separate(drafts: Iterable[Outgoing], scratch: Path) -> list[Parcel]:
         root, receipt = draft.tree.root, draft.receipt
         if draft.unchanged is None:
             make_revision(root, draft.citation)
-        elif (
-            not signatures(root)
-            and hashlib.sha256(draft.unchanged).hexdigest() != receipt.document_sha256
-        ):
+        data = draft.unchanged or serialise(root)
+        is_resaved = hashlib.sha256(data).hexdigest() != receipt.document_sha256
+        if draft.unchanged and not signatures(root) and (is_resaved or signer):
             resaved.append(receipt)
+        if signer:
+            data = signer.sign(root, data, receipt.path, is_regenerated=True)
+        elif is_resaved and any(map(signs_text, signatures(root))):
+            warn(receipt.path, _SIGNED_AS_TEXT)
         for path in ("chain", "parent", "insertion"):
             links = root.iterfind(f".//{{*}}{path}/{{*}}uuid")
             cited.update((link.text or "").strip().lower() for link in links)
         file = scratch / str(number)
-        file.write_bytes(draft.unchanged or serialise(root))
+        file.write_bytes(data)
         report = Exported(
             "",
             (receipt.path,),
@@ -149,7 +187,7 @@ def _separate(drafts: Iterable[Outgoing], scratch: Path) -> list[Parcel]:
     return parcels
 
 
-def _merged(drafts: list[Outgoing], file: Path) -> Parcel:
+def _merged(drafts: list[Outgoing], file: Path, signer: "Signer | None") -> Parcel:
     stems = Stems()
     attachments: dict[str, Path] = {}
     for draft in drafts:
@@ -160,7 +198,8 @@ def _merged(drafts: list[Outgoing], file: Path) -> Parcel:
             if member := cited.get(insertion.target):
                 set_text(insertion.uri, quote(folder + member))
     root = merge([(draft.tree, draft.citation) for draft in drafts])
-    file.write_bytes(serialise(root))
+    data = serialise(root)
+    file.write_bytes(signer.sign(root, data, "the merger") if signer else data)
     report = Exported(
         "",
         tuple(draft.receipt.path for draft in drafts),

@@ -1,16 +1,18 @@
 """One document on its way out of the lake."""
 
 import posixpath
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
+from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
 from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.export.parcels import member_paths, stem_of
 from maiml_rdf.export.request import Untranslated
-from maiml_rdf.export.traces import Traces
 from maiml_rdf.graph.naming import vendor_namespace
+from maiml_rdf.integrity.traces import Traces
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt
@@ -18,6 +20,8 @@ from maiml_rdf.store.documents import rebuild_document
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.citations import Citation, cite
 from maiml_rdf.xml.insertions import find_member, insertions, local_paths
+
+_LABELS_SHOWN = 3
 
 
 @dataclass
@@ -54,9 +58,6 @@ class Outgoing:
             paths[member],
             {paths[name]: snapshot.attachment(key) for name, key in receipt.attachments.items()},
         )
-        cited = draft.cited_attachments()
-        if missing := [uri for uri, found in cited.items() if found is None]:
-            warn(receipt.path, f"the lake does not hold what it cites: {', '.join(missing)}")
         if shares_bundle:  # the rest may belong to documents that were not chosen
             draft.keep_only_cited()
         return draft
@@ -70,22 +71,40 @@ class Outgoing:
         cited = set(self.cited_attachments().values())
         self.attachments = {name: path for name, path in self.attachments.items() if name in cited}
 
-    def hide(self, traces: Traces) -> None:
+    def hide(self, traces: Sequence[Traces]) -> None:
         """Keep dropped values out of attachments and file names, and tell of any in public text."""
         source = self.receipt.path
-        self.unchanged = None
-        for key, place in traces.in_document(self.tree.root).items():
-            warn(source, f"the value of {key} was dropped, but the same text stays in {place}")
+        places = {
+            k: found for each in traces for k, found in each.in_document(self.tree.root).items()
+        }
+        for label, found in places.items():
+            warn(source, f"{label} was dropped, but the same text stays in {', '.join(found)}")
         cited = set(self.cited_attachments().values())
         for name, path in list(self.attachments.items()):
-            if name not in cited or traces.in_file(path):
-                why = "holds a dropped value" if name in cited else "is not cited"
-                warn(source, f"the attachment {name} {why}, and is left out")
-                del self.attachments[name]
-        if self.attachments:
+            if name not in cited and self.unchanged is None:
+                warn(source, f"the attachment {name} is not cited, and is left out")
+            elif labels := self._dropped_in(name, path, traces):
+                held = first_few(sorted(labels), _LABELS_SHOWN)
+                warn(
+                    source, f"the attachment {name} holds a dropped value, and is left out: {held}"
+                )
+            else:
+                continue
+            del self.attachments[name]
+        if self.attachments and self.unchanged is None:
             warn(source, f"attachments are not rewritten; look at {', '.join(self.attachments)}")
-        if traces.in_name(self.stem):
-            self.stem = "document"
+        is_named_by_value = any(each.in_name(self.stem) for each in traces)
+        if is_named_by_value or self.unchanged is None:
+            self._rename("document" if is_named_by_value else self.stem)
+
+    def _dropped_in(self, name: str, path: Path, traces: Sequence[Traces]) -> set[str]:
+        seen_as = posixpath.relpath(name, posixpath.dirname(self.member) or ".")
+        with path.open("rb") as file:
+            return {label for each in traces for label in each.in_file(file, seen_as)}
+
+    def _rename(self, stem: str) -> None:
+        """Folders that all members share go too, since nothing cites them."""
+        self.stem = stem
         folders = [posixpath.dirname(path) for path in (self.member, *self.attachments)]
         shared = f"{posixpath.commonpath(folders)}/"
         self.attachments = {n.removeprefix(shared): path for n, path in self.attachments.items()}

@@ -4,6 +4,9 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from maiml_rdf.base.options import Location
+from maiml_rdf.base.passphrases import PassphraseSource
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
@@ -16,7 +19,11 @@ class Request:
     convert_units: bool = False
     units: Mapping[str, str] = field(default_factory=dict)
     drop_namespaces: Sequence[str] = ()
+    attachments: Sequence[str] | None = None
     merge: bool = False
+    sign: Location | None = None
+    cert: Location | None = None
+    passphrase: PassphraseSource = field(default=None, repr=False)
 
     @property
     def harmonizes(self) -> bool:

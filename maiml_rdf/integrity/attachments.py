@@ -1,13 +1,16 @@
-"""Opening the files that a document cites, and never one outside its folder or bundle."""
+"""The files that a document cites: opening them within its folder or bundle, and choosing some."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from functools import cache
+from fnmatch import fnmatchcase
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, TypeAlias
 
+from maiml_rdf.errors import InputError
 from maiml_rdf.xml.bundle import Bundle
-from maiml_rdf.xml.insertions import find_member, local_paths, same_name
+from maiml_rdf.xml.citations import digest_of
+from maiml_rdf.xml.insertions import find_member, folded, local_paths, same_name
 
 Opener: TypeAlias = Callable[[str], AbstractContextManager[IO[bytes]]]
 """Opens the file at a relative URI, or raises `NotAtHandError`."""
@@ -15,6 +18,34 @@ Opener: TypeAlias = Callable[[str], AbstractContextManager[IO[bytes]]]
 
 class NotAtHandError(Exception):
     """Says why a cited file is not read."""
+
+
+class AttachmentFilter:
+    """Keeps the attachments that ``names`` give by path, name or pattern; with None, all."""
+
+    def __init__(self, names: Iterable[str] | None) -> None:
+        self._names = None if names is None else {folded(n.replace("\\", "/")): n for n in names}
+        self._patterns = [name for name in self._names or () if {"*", "?"} & set(name)]
+        self._matched: set[str] = set()
+
+    def keeps(self, member: str) -> bool:
+        if self._names is None:
+            return True
+        steps = folded(member).split("/")
+        endings = ["/".join(steps[start:]) for start in range(len(steps))]
+        matched = {ending for ending in endings if ending in self._names}
+        matched.update(p for p in self._patterns if any(fnmatchcase(end, p) for end in endings))
+        self._matched |= matched
+        return bool(matched)
+
+    def require_matches(self) -> None:
+        for key, name in (self._names or {}).items():
+            if key not in self._matched:
+                raise InputError(name, "there is no such attachment, so nothing was written")
+
+
+def digest_of_stream(stream: IO[bytes], method: str) -> bytes:
+    return digest_of(iter(partial(stream.read, 1 << 20), b""), method)
 
 
 def in_bundle(bundle: Bundle, document: str) -> Opener:

@@ -1,19 +1,19 @@
 """Checking documents one at a time, and at the end the links between them."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 
 from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
-from maiml_rdf.integrity.attachments import NotAtHandError, Opener
+from maiml_rdf.integrity.attachments import NotAtHandError, Opener, digest_of_stream
 from maiml_rdf.integrity.checks import Check, Kind, Status, Verdict
+from maiml_rdf.integrity.links import Citable, Fingerprints
 from maiml_rdf.integrity.signatures import check_signature, load_trust
 from maiml_rdf.xml.citations import (
     Hash,
     child_text,
-    digest_of,
     document_uuid,
     signatures,
     signed_digests,
@@ -24,24 +24,7 @@ from maiml_rdf.xml.parsing import Element, text_of
 
 _LINKS: tuple[Kind, ...] = ("chain", "parent")
 _WEAK_METHODS = ("MD5", "SHA-1")
-
-
-@dataclass(frozen=True)
-class Fingerprints:
-    """A document's digests, worked out only if something cites it."""
-
-    of_bytes: Callable[[str], bytes | None]
-    """By method; None if the bytes are no longer to be had."""
-    of_canonical_xml: Callable[[], bytes]
-
-
-@dataclass(frozen=True, eq=False)
-class _Citable:
-    file: str
-    fingerprints: Fingerprints
-    signed: tuple[Hash, ...] = ()
-    content: frozenset[Status] = frozenset()
-    """What its signatures say of its content."""
+_SAME_LENGTH = {f"SHA-{bits}": f"SHA3-{bits}" for bits in (224, 256, 384, 512)}
 
 
 class Audit:
@@ -49,83 +32,159 @@ class Audit:
 
     def __init__(self, trust: Locations) -> None:
         self._trust = load_trust(trust)
-        self._by_uuid: defaultdict[str | None, list[_Citable]] = defaultdict(list)
-        self._results: list[Check | Callable[[], Check]] = []
+        self._by_uuid: defaultdict[str | None, list[Citable]] = defaultdict(list)
+        self._results: list[Check | Callable[[], Check | None]] = []
 
     def record(self, check: Check) -> None:
         self._results.append(check)
 
     def add_citable(self, file: str, root: Element, fingerprints: Fingerprints) -> None:
         """A document that others may cite, but that has nothing of its own to check."""
-        self._by_uuid[document_uuid(root)].append(_Citable(file, fingerprints))
+        self._by_uuid[document_uuid(root)].append(Citable(file, fingerprints))
 
-    def add(self, file: str, root: Element, opener: Opener, fingerprints: Fingerprints) -> None:
+    def add(
+        self, file: str, root: Element, data: bytes, opener: Opener, fingerprints: Fingerprints
+    ) -> None:
         content: set[Status] = set()
         for found in signatures(root):
-            verdict, of_content = check_signature(found, self._trust)
+            verdict, of_content = check_signature(
+                found, data, self._trust, is_regenerated=fingerprints.is_regenerated
+            )
             self.record(Check(file, "signature", "", *verdict, found.sourceline))
             content.add(of_content)
         if not content:
             self.record(Check(file, "signature", "", "unchecked", "it is not signed"))
-        citing = _Citable(file, fingerprints, tuple(signed_digests(root)), frozenset(content))
+        citing = Citable(file, fingerprints, tuple(signed_digests(root)), frozenset(content))
         self._by_uuid[document_uuid(root)].append(citing)
+        paired = set()
         for insertion in insertions(root):
             self._add_insertion(citing, insertion, opener)
+            paired.add(insertion.uuid)
+        for hidden in root.iter("{*}childUuid"):
+            if hidden not in paired:
+                self._add_unpaired(citing, hidden)
         for kind in _LINKS:
             for link in root.iterfind(f"{{*}}document//{{*}}{kind}"):
-                uuid = child_text(link, "{*}uuid")
-                about = partial(Check, file, kind, uuid, line=link.sourceline)
-                if isinstance(stated := _stated(link.find("{*}hash")), Verdict):
-                    self.record(about(*stated))
-                else:
-                    absent = "no other file given has this UUID"
-                    self._defer(about, citing, uuid, stated, absent)
+                self._add_link(citing, kind, link)
 
     def finish(self) -> list[Check]:
-        return [result if isinstance(result, Check) else result() for result in self._results]
+        checks = (each if isinstance(each, Check) else each() for each in self._results)
+        return [check for check in checks if check]
 
-    def _add_insertion(self, citing: _Citable, insertion: Insertion, opener: Opener) -> None:
-        uri = insertion.target
+    def _add_link(self, citing: Citable, kind: Kind, link: Element) -> None:
+        uuid, stated = child_text(link, "{*}uuid"), _stated(link.find("{*}hash"))
+        about = partial(Check, citing.file, kind, uuid, line=link.sourceline)
+        if isinstance(stated, Verdict):
+            self.record(about(*stated))
+            return
+        absent = Verdict("unchecked", "no other file given has this UUID")
+        self._results.append(lambda: about(*(self._by_its_uuid(citing, uuid, stated) or absent)))
+
+    def _add_insertion(self, citing: Citable, insertion: Insertion, opener: Opener) -> None:
+        uri, stated = insertion.target, _stated(insertion.hash)
         about = partial(Check, citing.file, "insertion", uri, line=insertion.uri.sourceline)
-        stated = _stated(insertion.hash)
         if isinstance(stated, Verdict):
             self.record(about(*stated))
             return
         try:
-            self.record(about(*_compare_attachment(uri, stated, opener)))
-        except NotAtHandError as absent:
-            # A cited MaiML file can also be found by its UUID (guideline 6.1).
-            uuid = "" if insertion.uuid is None else text_of(insertion.uuid)
-            self._defer(about, citing, uuid, stated, str(absent))
+            self.record(about(*_best(stated, partial(_compare_attachment, uri, opener))))
+            return
+        except NotAtHandError as error:
+            absent = Verdict("unchecked", str(error))
+        uuid = "" if insertion.uuid is None else text_of(insertion.uuid)
+        is_bundle = _cites_bundle(insertion.uri)
 
-    def _defer(
-        self, about: Callable[..., Check], citing: _Citable, uuid: str, stated: Hash, absent: str
-    ) -> None:
-        def resolve() -> Check:
-            bearers = self._by_uuid.get(normal_form("uuid", uuid) or "", ())
-            verdicts = [_compare_document(each, stated) for each in bearers if each is not citing]
-            # Copies may share a UUID; the link holds if one of them is the file that was cited.
-            verdicts.sort(key=lambda v: ("intact", "unchecked", "changed").index(v.status))
-            return about(*(verdicts[0] if verdicts else Verdict("unchecked", absent)))
+        def find_elsewhere() -> Check:
+            # Guideline 6.1: a file that has moved can be found by its UUID or its hash.
+            verdict = self._by_its_uuid(citing, uuid, stated, is_bundle=is_bundle)
+            if not verdict or verdict.status != "intact":
+                verdict = self._by_its_hash(citing, uri, stated[0]) or verdict
+            return about(*(verdict or absent))
 
-        self._results.append(resolve)
+        self._results.append(find_elsewhere)
+
+    def _add_unpaired(self, citing: Citable, hidden: Element) -> None:
+        """The UUID of one of several hidden insertions: its file must have one of their hashes."""
+        uuid, line = text_of(hidden).strip(), hidden.sourceline
+        found = map(_stated, hidden.itersiblings("{*}childHash", preceding=True))
+        stated = [each for hashes in found if isinstance(hashes, list) for each in hashes[:1]]
+        is_bundle = any(map(_cites_bundle, hidden.itersiblings("{*}childUri", preceding=True)))
+
+        def compare() -> Check | None:
+            verdict = self._by_its_uuid(citing, uuid, stated, is_bundle=is_bundle)
+            return verdict and Check(citing.file, "insertion", uuid, *verdict, line)
+
+        if stated:
+            self._results.append(compare)
+
+    def _by_its_uuid(
+        self, citing: Citable, uuid: str, stated: Sequence[Hash], *, is_bundle: bool = False
+    ) -> Verdict | None:
+        """Copies may share a UUID. The link holds if one of them is the file that was cited."""
+        verdicts, unpacked = [], None
+        for bearer in self._by_uuid.get(normal_form("uuid", uuid) or "", ()):
+            if bearer is citing:
+                continue
+            verdict = _best(stated, bearer.compare)
+            if is_bundle and verdict.status == "changed" and not bearer.fingerprints.of_bundle:
+                cause = f"the hash is that of a bundle, and {bearer.file} was given without it"
+                unpacked = Verdict("unchecked", cause)
+            else:
+                verdicts.append(verdict)
+        order = ("intact", "unchecked", "changed")
+        return min(verdicts, key=lambda verdict: order.index(verdict.status), default=unpacked)
+
+    def _by_its_hash(self, citing: Citable, uri: str, stated: Hash) -> Verdict | None:
+        """Among the documents and bundles given, and for a local file in its own bundle."""
+        if stated.method != "SHA-256":
+            return None
+        file = self._at_hand.get(stated.digest)
+        if not file and local_paths(uri):
+            file = citing.fingerprints.of_attachments().get(stated.digest)
+        return Verdict("intact", f"it was found by its hash, as {file}") if file else None
+
+    @cached_property
+    def _at_hand(self) -> dict[bytes | None, str]:
+        documents = (each for bearers in self._by_uuid.values() for each in bearers)
+        return dict(found for document in documents for found in document.by_sha256())
 
 
-def _stated(element: Element | None) -> Hash | Verdict:
+def _stated(element: Element | None) -> list[Hash] | Verdict:
+    """The likeliest reading first. A ``childHash`` has no method, so it may be SHA-2 or SHA-3."""
     if element is None or not text_of(element).strip():
         return Verdict("unchecked", "it states no hash")
     try:
-        return Hash.read(text_of(element), element.get("method"))
+        stated = Hash.read(text_of(element), element.get("method"))
     except ValueError as error:
         return Verdict("unchecked", str(error))
+    if element.get("method") or stated.method not in _SAME_LENGTH:
+        return [stated]
+    return [stated, replace(stated, method=_SAME_LENGTH[stated.method])]
 
 
-def _compare_attachment(uri: str, stated: Hash, opener: Opener) -> Verdict:
+def _best(readings: Iterable[Hash], compare: Callable[[Hash], Verdict]) -> Verdict:
+    """The verdict on the first, unless another matches."""
+    verdicts = []
+    for verdict in map(compare, readings):
+        if verdict.status == "intact":
+            return verdict
+        verdicts.append(verdict)
+    return verdicts[0]
+
+
+def _cites_bundle(uri: Element) -> bool:
+    insertion = uri.getparent()
+    media_type = "" if insertion is None else child_text(insertion, "{*}format")
+    path = text_of(uri).strip().partition("#")[0].partition("?")[0]
+    return any(each.lower().endswith("zip") for each in (media_type, path))
+
+
+def _compare_attachment(uri: str, opener: Opener, stated: Hash) -> Verdict:
     if not local_paths(uri):
         raise NotAtHandError("it is not a relative path, and nothing is fetched")
     try:
         with opener(uri) as stream:
-            digest = digest_of(iter(partial(stream.read, 1 << 20), b""), stated.method)
+            digest = digest_of_stream(stream, stated.method)
     except InputError as error:
         return Verdict("unchecked", f"the bundle {error.cause}")
     except OSError as error:
@@ -134,22 +193,3 @@ def _compare_attachment(uri: str, stated: Hash, opener: Opener) -> Verdict:
         return Verdict("changed", f"its {stated.method} hash is not the one stated")
     caveat = ", though that method can be forged" if stated.method in _WEAK_METHODS else ""
     return Verdict("intact", f"its {stated.method} hash matches{caveat}")
-
-
-def _compare_document(cited: _Citable, stated: Hash) -> Verdict:
-    if stated in cited.signed:
-        match = f"it matches the signed digest of {cited.file}"
-        if cited.content == {"intact"}:
-            return Verdict("intact", match)
-        doubt = "has changed since signing" if "changed" in cited.content else "cannot be checked"
-        return Verdict("unchecked", f"{match}, but that file {doubt}")
-    of_bytes = cited.fingerprints.of_bytes(stated.method)
-    if stated.digest == of_bytes:
-        return Verdict("intact", f"it matches the bytes of {cited.file}")
-    if stated.digest == cited.fingerprints.of_canonical_xml():
-        return Verdict("intact", f"it matches the canonical XML of {cited.file}")
-    if any(signed.method == stated.method for signed in cited.signed):
-        return Verdict("changed", f"{cited.file} has this UUID, but another signed digest")
-    if of_bytes is None:
-        return Verdict("unchecked", f"no {stated.method} hash of {cited.file} was kept")
-    return Verdict("changed", f"{cited.file} has this UUID, but was edited or saved anew")

@@ -3,17 +3,28 @@
 from typing import TYPE_CHECKING
 
 from maiml_rdf.base.extras import require
-from maiml_rdf.base.options import Locations, flat
-from maiml_rdf.errors import MaimlError
+from maiml_rdf.base.options import Location, Locations, flat
+from maiml_rdf.base.passphrases import Passphrase, PassphraseSource
+from maiml_rdf.errors import MaimlError, warn
 from maiml_rdf.integrity.checks import Status, Verdict
-from maiml_rdf.xml.citations import WHOLE_DOCUMENT
+from maiml_rdf.xml.citations import DS, WHOLE_DOCUMENT, child_text, signatures
 from maiml_rdf.xml.parsing import Element
 
 if TYPE_CHECKING:
+    from maiml_rdf.integrity.signer import Signer
     from maiml_rdf.integrity.trust import Trust
     from maiml_rdf.integrity.xmldsig import XmlSignature
 
 _EXTRA = "signatures"
+_EC_PUBLIC_KEY = f"{DS}KeyInfo/{DS}KeyValue/{{*}}ECKeyValue/{{*}}PublicKey"
+_TEXT_IS_GONE = (
+    "an older MaiML Studio signed the file's text and not its XML, and a lake keeps only the XML; "
+    "verify the file itself"
+)
+_TEXT_CHANGED = (
+    "the text has changed since it was signed; an older MaiML Studio signed the text and not "
+    "the XML, so saving the file anew counts too"
+)
 
 
 def load_trust(certificates: Locations) -> "Trust | None":
@@ -26,19 +37,45 @@ def load_trust(certificates: Locations) -> "Trust | None":
     return Trust(paths)
 
 
-def check_signature(element: Element, trust: "Trust | None") -> tuple[Verdict, Status]:
-    """The verdict, and what the digests alone say of the whole document's content."""
-    _load_xmlsec()
+def load_signer(key: Location, cert: Location | None, passphrase: PassphraseSource) -> "Signer":
+    load_libraries("Signing")
+    from maiml_rdf.integrity.signer import Signer
+
+    return Signer(key, cert, Passphrase(passphrase))
+
+
+def signs_text(signature: Element) -> bool:
+    """Whether an older Studio made it. Its key is DER where the standard has a bare point."""
+    return child_text(signature, _EC_PUBLIC_KEY).startswith("M")  # a DER sequence, in base64
+
+
+def check_signature(
+    element: Element, data: bytes, trust: "Trust | None" = None, *, is_regenerated: bool = False
+) -> tuple[Verdict, Status]:
+    """The verdict, and what the digests alone say of the whole document's content.
+
+    ``data`` is the document's text, and ``is_regenerated`` says that it is not the saved one.
+    """
+    load_libraries("Checking a signature")
+    from maiml_rdf.integrity.text_signatures import TextSignature
     from maiml_rdf.integrity.xmldsig import UnusableError, XmlSignature
 
     content: Status = "unchecked"
     try:
         signature = XmlSignature(element)
-        if not (signature.content_matches() or signature.content_matches(counting_comments=True)):
-            return Verdict("changed", "the content has changed since it was signed"), "changed"
+        if signs_text(element) and (of_text := TextSignature(element, data)).content_matches():
+            signature = of_text
+        elif not (signature.content_matches() or signature.content_matches(counting_comments=True)):
+            if not signs_text(element):
+                return Verdict("changed", "the content has changed since it was signed"), "changed"
+            if is_regenerated:
+                raise UnusableError(_TEXT_IS_GONE)
+            return Verdict("changed", _TEXT_CHANGED), "changed"
         if set(signature.covered) & set(WHOLE_DOCUMENT):
             content = "intact"
         verdict = _judge_key(signature, trust)
+        if verdict.status == "changed" and is_regenerated and isinstance(signature, TextSignature):
+            raise UnusableError(_TEXT_IS_GONE)
     except UnusableError as error:
         return Verdict("unchecked", str(error)), content
     if verdict.status == "intact" and content != "intact":
@@ -47,9 +84,20 @@ def check_signature(element: Element, trust: "Trust | None") -> tuple[Verdict, S
     return verdict, content
 
 
-def _load_xmlsec() -> None:
+def warn_if_broken(
+    root: Element, data: bytes, source: str, *, is_regenerated: bool = False
+) -> None:
+    """For whatever removes a signature, since the evidence of a change goes with it."""
+    for signature in signatures(root):
+        verdict, _ = check_signature(signature, data, is_regenerated=is_regenerated)
+        if verdict.status == "changed":
+            warn(source, f"its signature did not hold: {verdict.reason}")
+
+
+def load_libraries(purpose: str) -> None:
+    require("cryptography", extra=_EXTRA, purpose=purpose)
     try:
-        require("xmlsec", extra=_EXTRA, purpose="Checking a signature")
+        require("xmlsec", extra=_EXTRA, purpose=purpose)
     except MaimlError:
         raise
     except Exception as error:  # its own error class, which a failed import does not hand out

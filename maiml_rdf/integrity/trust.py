@@ -2,20 +2,18 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509 import verification
 
-from maiml_rdf.base.files import read_file
-from maiml_rdf.errors import InputError
+from maiml_rdf.integrity.keys import read_certificates
 
 
 class Trust:
     def __init__(self, paths: Iterable[str | os.PathLike[str]]) -> None:
-        self._certificates = [found for path in paths for found in _read(Path(path))]
+        self._certificates = [found for path in paths for found in read_certificates(path)]
 
     def signers(self) -> list[tuple[str, bytes]]:
         """Each certificate's subject, and the certificate in DER."""
@@ -40,13 +38,3 @@ class Trust:
 
 def _subject(certificate: x509.Certificate) -> str:
     return certificate.subject.rfc4514_string()
-
-
-def _read(path: Path) -> list[x509.Certificate]:
-    data = read_file(path)
-    try:
-        if b"-----BEGIN" in data:
-            return x509.load_pem_x509_certificates(data)
-        return [x509.load_der_x509_certificate(data)]
-    except ValueError:
-        raise InputError(str(path), "holds no X.509 certificate in PEM or DER") from None

@@ -1,18 +1,23 @@
 """Verifying what a lake holds, without the files that it was filled from."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import IO
 
-from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.base.files import digest
 from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.integrity.attachments import NotAtHandError, Opener
-from maiml_rdf.integrity.audit import Audit, Fingerprints
+from maiml_rdf.integrity.audit import Audit
 from maiml_rdf.integrity.checks import Check
+from maiml_rdf.integrity.links import Fingerprints
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.store.documents import rebuild_document
 from maiml_rdf.xml.insertions import find_member
+from maiml_rdf.xml.parsing import Element
 
 
 def verify_lake(snapshot: Snapshot, trust: Locations = ()) -> list[Check]:
@@ -37,7 +42,8 @@ def verify_lake(snapshot: Snapshot, trust: Locations = ()) -> list[Check]:
                 audit.record(
                     Check(file, "graph", "", "intact", "it gives the XML that was ingested")
                 )
-                audit.add(file, rebuilt.root, _kept(snapshot, receipt), _fingerprints(receipt))
+                opener, fingerprints = _kept(snapshot, receipt), _fingerprints(snapshot, receipt)
+                audit.add(file, rebuilt.root, rebuilt.data, opener, fingerprints)
     return audit.finish()
 
 
@@ -45,10 +51,28 @@ def _name(receipt: Receipt) -> str:
     return f"{receipt.path}/{receipt.member}" if receipt.member else receipt.path
 
 
-def _fingerprints(receipt: Receipt) -> Fingerprints:
+def _fingerprints(snapshot: Snapshot, receipt: Receipt) -> Fingerprints:
+    def kept(sha256: str) -> Callable[[str], bytes | None]:
+        return lambda method: bytes.fromhex(sha256) if method == "SHA-256" else None
+
+    def read_again() -> tuple[Element, bytes]:
+        rebuilt = rebuild_document(snapshot, receipt.graph, _name(receipt))
+        return rebuilt.root, rebuilt.data
+
+    def of_attachments() -> dict[bytes, str]:
+        """Of what the lake holds now, which may have been damaged since."""
+        digests = {}
+        for member, key in receipt.attachments.items():
+            with suppress(InputError, LakeError):
+                digests[digest(snapshot.attachment(key), "sha256")] = f"{receipt.path}/{member}"
+        return digests
+
     return Fingerprints(
-        lambda method: bytes.fromhex(receipt.document_sha256) if method == "SHA-256" else None,
-        lambda: bytes.fromhex(receipt.graph.removeprefix(FILE)),
+        of_bytes=kept(receipt.document_sha256),
+        of_bundle=kept(receipt.sha256) if receipt.member else None,
+        of_attachments=cache(of_attachments),
+        read_again=read_again,
+        is_regenerated=True,
     )
 
 

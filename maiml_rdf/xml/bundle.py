@@ -20,7 +20,7 @@ MAIML_SUFFIXES = (".maiml", ".mai")
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 
 _UTF8_NAME_FLAG = 0x800
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 class Bundle:
@@ -78,7 +78,7 @@ class Bundle:
             yield
         except InputError:
             raise
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(self.source, f"cannot be unpacked: {error}") from None
         except OSError as error:
             if not reading_only and error.errno:  # the caller's own writing failed

@@ -25,16 +25,17 @@ class Insertion:
 
 
 def insertions(root: Element) -> Iterator[Insertion]:
-    """Those in encrypted parts too, which show as ``childUri`` and ``childHash``."""
+    """Those in encrypted parts too, which show as ``childUri``, ``childHash`` and ``childUuid``."""
     for element in root.iter("{*}insertion", "{*}EncryptedData"):
         holder = element.getparent()
         if (uri := element.find("{*}uri")) is not None:
             yield Insertion(uri, element.find("{*}hash"), element.find("{*}uuid"))
         elif holder is not None and element is holder.find("{*}EncryptedData"):
-            uris, hashes = holder.findall("{*}childUri"), holder.findall("{*}childHash")
-            # Unless they pair off, nobody can say which hash is whose.
-            pairs = zip_longest(uris, hashes if len(hashes) == len(uris) else ())
-            yield from (Insertion(*pair) for pair in pairs)
+            uris = holder.findall("{*}childUri")
+            others = (holder.findall(name) for name in ("{*}childHash", "{*}childUuid"))
+            # Unless they pair off, nobody can say which hash or UUID is whose.
+            rows = zip_longest(uris, *(each if len(each) == len(uris) else () for each in others))
+            yield from (Insertion(*row) for row in rows)
 
 
 def local_paths(uri: str) -> list[str]:
