@@ -2,29 +2,36 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
-from typing import cast
+from typing import TypeAlias, cast
 
 from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
 
-from maiml_rdf.base.namespaces import MAIML, PREFIXES, RDF
+from maiml_rdf.base.namespaces import PREFIXES, RDF
 from maiml_rdf.errors import QueryError
+
+Token: TypeAlias = re.Match[str]
+Edit: TypeAlias = tuple[int, int, str]
+"""The start and end of a span, and the text to put there."""
 
 _TOKEN = re.compile(
     r"""
     (?P<string>\"\"\"(?:[^\\]|\\.)*?\"\"\"|'''(?:[^\\]|\\.)*?'''
         |"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')
     |(?P<iri><[^<>"{}|^`\x00-\x20]*>)
+    |(?P<language>@[A-Za-z]+(?:--?[A-Za-z0-9]+)*)
+    |(?P<number>[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.?[0-9]+))
     |(?P<comment>\#[^\r\n]*)
     |(?P<variable>[?$](?:\w|[^\s\x00-\xb6])+)
     |(?P<name>(?:[^\W\d][\w-]*(?:\.[\w-]+)*)?:(?:\.*(?:[\w:%-]|[^\s\x00-\xb6]|\\.))*)
     |(?P<word>[A-Za-z_]\w*)
     |(?P<brace>[{}])
-    |(?P<mark>[][().;,/|^@*+?!])
+    |(?P<mark>\^\^|<<\(|\)>>|<<|<=|\S)
     """,
     re.VERBOSE | re.DOTALL,
 )
+_LESS = re.compile("(?P<mark><=?)")
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
 _PROLOGUE = {"PREFIX", "BASE", "VERSION"}
 _ESCAPED_LETTER = re.compile(r"\\(?:u|U0000)00([4-7][0-9A-Fa-f])")
@@ -54,9 +61,37 @@ def literal(text: str) -> str:
     return re.sub(r"(?<=\\\\)[uU]", lambda u: f"\\u{ord(u[0]):04X}", str(Literal(text)))
 
 
-def tokens(query: str) -> Iterator[re.Match[str]]:
-    """Without comments, numbers and comparisons. ``lastgroup`` tells each one's kind."""
-    return (token for token in _TOKEN.finditer(query) if token.lastgroup != "comment")
+def tokens(query: str) -> Iterator[Token]:
+    """Without comments. ``lastgroup`` tells each one's kind."""
+    inside = ["clauses"]  # what each open bracket holds
+    recent = ["", ""]
+    after_operand, position = False, 0
+    while token := _TOKEN.search(query, position):
+        if token.lastgroup == "iri" and after_operand and inside[-1] == "expression":
+            token = cast(Token, _LESS.match(query, token.start()))  # as in ?a<1&&?b>2
+        position, text = token.end(), token[0].upper()
+        if token.lastgroup == "comment":
+            continue
+        if text == "(" and (inside[-1] != "terms" or {"FILTER", "BIND"}.intersection(recent)):
+            inside.append("expression")
+        elif text in ("(", "{", "<<("):
+            inside.append("terms")
+        elif text in (")", "}", ")>>"):
+            inside = inside[:-1] or inside
+        elif text == "SELECT":
+            inside[-1] = "clauses"
+        after_operand = text in (")", "}") or (token.lastgroup != "mark" and text != "DISTINCT")
+        recent = [recent[-1], text]
+        yield token
+
+
+def edited(query: str, edits: Iterable[Edit]) -> str:
+    """The spans must not overlap."""
+    pieces, copied = [], 0
+    for start, end, text in sorted(edits):
+        pieces += [query[copied:start], text]
+        copied = end
+    return "".join(pieces) + query[copied:]
 
 
 def variables(query: str) -> list[str]:
@@ -75,22 +110,18 @@ def iris(query: str) -> Iterator[str]:
 
     Raises `QueryError` if one is malformed, or has a prefix that is not declared.
     """
-    found = list(tokens(query))
     expanded = expansions(query)
-    return (expanded[token[0]] for token in found[_prologue_length(found) :] if _is_iri(token))
+    return (expanded[spelling] for spelling in _spellings(query))
 
 
 def expansions(query: str) -> dict[str, str]:
     """The full IRI for each way in which the query spells one."""
-    found = list(tokens(query))
-    at = _prologue_length(found)
-    spellings = list(dict.fromkeys(token[0] for token in found[at:] if _is_iri(token)))
+    spellings = list(dict.fromkeys(_spellings(query)))
     if not spellings:
         return {}
     # The parser knows best how BASE, PREFIX and escapes combine.
-    rows = (f"({n} {'<' + RDF + 'type>' if s == 'a' else s})" for n, s in enumerate(spellings))
-    prologue = query[: found[at].start()]
-    asking = f"{prologue} SELECT ?n ?iri {{ VALUES (?n ?iri) {{ {' '.join(rows)} }} }}"
+    rows = " ".join(f"({n} {f'<{RDF}type>' if s == 'a' else s})" for n, s in enumerate(spellings))
+    asking = f"{prologue(query)} SELECT ?n ?iri {{ VALUES (?n ?iri) {{ {rows} }} }}"
     try:
         answer = cast(QuerySolutions, Store().query(asking, prefixes=PREFIXES))
     except SyntaxError:
@@ -98,18 +129,20 @@ def expansions(query: str) -> dict[str, str]:
     return {spellings[int(number.value)]: node.value for number, node in answer}
 
 
-def _is_iri(token: re.Match[str]) -> bool:
-    is_name = token.lastgroup == "name" and not token[0].startswith("_:")
-    return is_name or token.lastgroup == "iri" or token[0] == "a"
+def _spellings(query: str) -> Iterator[str]:
+    for token in tokens(query.removeprefix(prologue(query))):
+        if (token.lastgroup in ("iri", "name") or token[0] == "a") and token[0][:2] != "_:":
+            yield token[0]
 
 
-def _prologue_length(found: list[re.Match[str]]) -> int:
-    words = ((at, token[0].upper()) for at, token in enumerate(found) if token.lastgroup == "word")
-    return next((at for at, word in words if word not in _PROLOGUE), len(found))
+def prologue(query: str) -> str:
+    """All that comes before ``SELECT``, ``ASK``, ``CONSTRUCT`` or ``DESCRIBE``."""
+    words = (token for token in tokens(query) if token.lastgroup == "word")
+    return query[: next((w.start() for w in words if w[0].upper() not in _PROLOGUE), len(query))]
 
 
 def keywords(query: str) -> Iterator[str]:
-    return (token[0].upper() for token in _TOKEN.finditer(query) if token.lastgroup == "word")
+    return (token[0].upper() for token in tokens(query) if token.lastgroup == "word")
 
 
 def check(query: str, *, allow_service: bool) -> None:
@@ -125,22 +158,6 @@ def check(query: str, *, allow_service: bool) -> None:
         if any(word.startswith("SERVICE") for word in keywords(plain)):
             raise QueryError("SERVICE calls another server; `query --allow-service` permits it")
         raise syntax_error(query)
-
-
-def local_names_outside_graphs(query: str) -> Iterator[int]:
-    in_graph = [False]
-    opens_graph = False
-    for token in _TOKEN.finditer(query):
-        text = token[0]
-        if text == "{":
-            in_graph.append(in_graph[-1] or opens_graph)
-            opens_graph = False
-        elif text == "}":
-            in_graph = in_graph[:-1] or [False]
-        elif text.upper() in ("GRAPH", "SERVICE"):
-            opens_graph = True
-        elif text in ("maiml:localName", f"<{MAIML}localName>") and not in_graph[-1]:
-            yield token.end()
 
 
 def complaint(query: str) -> str | None:
@@ -170,14 +187,14 @@ def syntax_error(query: str) -> QueryError:
 def _undeclared_prefix(query: str) -> tuple[int, str] | None:
     declared = {*PREFIXES, "_"}
     previous = ""
-    for token in _TOKEN.finditer(query):
+    for token in tokens(query):
         if token.lastgroup == "name":
             prefix = token[0].partition(":")[0]
             if previous.upper() == "PREFIX":
                 declared.add(prefix)
             elif prefix not in declared:
                 return token.start(), f"`{prefix}:` is not declared; add PREFIX {prefix}: <...>"
-        previous = previous if token.lastgroup == "comment" else token[0]
+        previous = token[0]
     return None
 
 
@@ -186,7 +203,6 @@ def _parser_place(query: str) -> tuple[int, str]:
     words = list(re.finditer(r"(\S+)(\s*)", query))
     pieces = [f"{word[1]}{_LONGEST_KEYWORD}{word[2]}" for word in words]
     padded = "".join(pieces)
-    # A blank-for-blank stand-in that parses as SERVICE does, without calling anything.
     place = _PARSER_PLACE.search(complaint(_as_graph_patterns(padded)) or "")
     if place is None:
         return 0, "this is not a SPARQL 1.1 query"
@@ -201,6 +217,7 @@ def _parser_place(query: str) -> tuple[int, str]:
 
 
 def _as_graph_patterns(query: str) -> str:
-    return re.sub(
-        r"(?i)(?<![\w?$:])SERVICE(\s+SILENT)?(?![\w:])", lambda m: "GRAPH".ljust(len(m[0])), query
-    )
+    """A blank-for-blank stand-in that parses as ``SERVICE`` does, without calling anything."""
+    stand_ins = {"SERVICE": "GRAPH  ", "SILENT": "      "}
+    words = ((token, stand_ins.get(token[0].upper())) for token in tokens(query))
+    return edited(query, ((*token.span(), text) for token, text in words if text))

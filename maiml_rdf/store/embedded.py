@@ -14,6 +14,7 @@ from pyoxigraph import (
     QueryResultsFormat,
     QuerySolution,
     QuerySolutions,
+    QueryTriples,
     Store,
     Triple,
     parse_query_results,
@@ -22,10 +23,10 @@ from pyoxigraph import (
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.rdf import sparql
-from maiml_rdf.rdf.serialising import Answer
+from maiml_rdf.rdf.serialising import Answer, evaluating
 from maiml_rdf.store.backend import Backend, Dataset, Snapshot, Transaction
 from maiml_rdf.store.loading import Loader
-from maiml_rdf.store.planning import for_oxigraph
+from maiml_rdf.store.planning import Planner
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
 _TSV = QueryResultsFormat.TSV
@@ -36,6 +37,7 @@ class EmbeddedSnapshot(Snapshot):
         self.store = store
         self.cache = cache
         self._attachments = attachments
+        self._planner = Planner(for_oxigraph=True)
 
     def query(
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
@@ -47,14 +49,18 @@ class EmbeddedSnapshot(Snapshot):
                 graphs = {"use_default_graph_as_union": "FROM" not in sparql.keywords(text)}
             else:
                 graphs = {
-                    "default_graph": list(map(NamedNode, dataset.default_graphs)),
-                    "named_graphs": list(map(NamedNode, dataset.named_graphs)),
+                    "default_graph": list(map(NamedNode, set(dataset.default_graphs))),
+                    "named_graphs": list(map(NamedNode, set(dataset.named_graphs))),
                 }
-            return self.store.query(for_oxigraph(text), prefixes=PREFIXES, **graphs)
+            answer = self.store.query(self._planner.plan(text, self), prefixes=PREFIXES, **graphs)
         except SyntaxError:
             raise sparql.syntax_error(text) from None
         except (RuntimeError, ValueError) as error:
             raise QueryError(f"the query cannot be run: {error}") from None
+        if isinstance(answer, QueryTriples) and "DESCRIBE" in sparql.keywords(text):
+            with evaluating():
+                return iter(dict.fromkeys(answer))  # it gives a triple once for each of its graphs
+        return answer
 
     def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
         threads = ThreadPoolExecutor(os.cpu_count())

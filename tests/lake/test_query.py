@@ -2,10 +2,9 @@ import socket
 
 import pytest
 
-from maiml_rdf import Lake, QueryError
+from maiml_rdf import Lake, MaimlWarning, QueryError
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.rdf import sparql
-from maiml_rdf.store.planning import for_oxigraph
 from tests.documents import EXAMPLES
 
 
@@ -60,22 +59,37 @@ def test_a_name_that_several_files_state_is_found_once(lake):
 
 
 @pytest.mark.parametrize(
-    ("block", "is_rewritten"),
+    ("pattern", "count"),
     [
-        ("?i maiml:effective ?p . ?p maiml:key ?t ; maiml:siValue ?v FILTER (?v > 1)", True),
-        ("?p a maiml:Property, maiml:Property ; maiml:key ?t OPTIONAL { ?p maiml:units ?u }", True),
-        ("?p maiml:key ?t ; maiml:value ?v", False),
-        ("?i maiml:effective ?p OPTIONAL { ?p maiml:units ?u . ?p maiml:key ?t }", False),
-        ("?i maiml:property ?p ; maiml:property/maiml:key ?t FILTER (true)", False),
-        ("?p maiml:position 1 ; maiml:key ?t FILTER (true)", False),
-        ("?i maiml:property [ maiml:key ?t ] FILTER (true)", False),
+        ('?s maiml:id "sample"; !maiml:localName ?o', 32),
+        ('?p maiml:key/maiml:localName "AccVoltage"', 3),
+        ('?p m:key/m:localName "AccVoltage"', 3),
+        ('?p m:key _:t . _:t ?q "AccVoltage"', 3),
+        ('GRAPH ?g { ?t m:localName "AccVoltage" }', 2),
     ],
 )
-def test_planning_leaves_answers_as_they_are(lake, block, is_rewritten):
-    query = f"SELECT * {{ GRAPH ?g {{ {block} }} ?t maiml:means ?concept }}"
-    unplanned = query.replace("maiml:key", f"<{MAIML}key>")
-    assert (for_oxigraph(query) != query) == is_rewritten
-    assert sorted(map(str, lake.query(query))) == sorted(map(str, lake.query(unplanned))) != []
+def test_a_count_is_that_of_the_files(lake, pattern, count):
+    ((found,),) = lake.query(f"PREFIX m: <{MAIML}> SELECT (COUNT(*) AS ?n) {{ {pattern} }}")
+    assert int(found) == count
+
+
+REPEATED = "SELECT DISTINCT ?p { GRAPH ?g { ?s ?p ?o } } GROUP BY ?s ?p ?o HAVING (COUNT(*) > 1)"
+
+
+def test_our_graphs_repeat_nothing_but_names():
+    """The rewriting of queries relies on it."""
+    with Lake(thesaurus=EXAMPLES / "thesaurus") as lake:
+        lake.ingest(EXAMPLES / "lake", EXAMPLES / "provenance", EXAMPLES / "formats")
+        assert [str(row.p) for row in lake.query(REPEATED)] == [f"{MAIML}localName"]
+
+
+def test_real_files_repeat_nothing_but_names(real_lake):
+    assert [str(row.p) for row in real_lake.query(REPEATED)] == [f"{MAIML}localName"]
+
+
+def test_a_query_beyond_sparql_1_1_is_answered_with_a_warning(lake):
+    with pytest.warns(MaimlWarning, match="SELECT DISTINCT"):
+        assert not lake.query("ASK { ?t maiml:localName ?n {| ?p ?o |} }").askAnswer
 
 
 @pytest.mark.parametrize(
@@ -88,6 +102,7 @@ def test_planning_leaves_answers_as_they_are(lake, block, is_rewritten):
         ("SELECT * { ?s foaf:name ?o }", "column 15: `foaf:` is not declared"),
         ("SELECT * { ?s\u3000maiml:key ?o }", "column 12: `?s` is not expected"),
         ("SELECT ?o { ?s ?p ?o } GROUP BY ?s", "variable"),
+        ("SELECT * { { _:t maiml:localName ?n } _:t ?p ?o }", "syntax error"),
         ("SELECT * { ?service ?p ?o ?x }", "column 27"),
         ("PREFIX a: <urn:a> DROP ALL", "DROP is an update"),
         (" # nothing", "the query is empty"),

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
-from maiml_rdf.store.remote.selects import Select, with_subqueries
-from maiml_rdf.store.remote.virtuoso_selects import with_clauses_mended, with_subqueries_mended
+from maiml_rdf.store.remote.clauses import Select, with_subqueries
+from maiml_rdf.store.remote.virtuoso_queries import with_clauses_mended, with_subqueries_mended
 
 PREFIX = "PREFIX : <urn:> "
 ORDERED = [

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from pyoxigraph import Quad
 
-from maiml_rdf.store.planning import for_oxigraph
+from maiml_rdf.store.remote.clauses import Select
 from maiml_rdf.store.remote.results import Binding, Row
-from maiml_rdf.store.remote.selects import Select
 
 TURTLE = "text/turtle"
 _UPLOAD_BYTES = 8 << 20
@@ -65,6 +64,3 @@ class Oxigraph(Dialect):
     graph_store_path = "store"
     union_parameters = (("union-default-graph", ""),)
     longest_line = 16_000_000  # its parsers hold 16 MiB
-
-    def adapt(self, query: str) -> str:
-        return for_oxigraph(query)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import chain
 
 from maiml_rdf.rdf.sparql import keywords
+from maiml_rdf.store.remote.clauses import Select
 from maiml_rdf.store.remote.results import Row
-from maiml_rdf.store.remote.selects import Select
 
 _VOLATILE = {"BNODE", "NOW", "RAND", "STRUUID", "UUID"}
 

@@ -10,12 +10,11 @@ from urllib.parse import urlencode
 from maiml_rdf.errors import LakeError
 from maiml_rdf.rdf import sparql
 from maiml_rdf.store.remote.address import Address
+from maiml_rdf.store.remote.clauses import Parts, Select, split
 from maiml_rdf.store.remote.client import Client, RefusalError
 from maiml_rdf.store.remote.dialects import Dialect, Oxigraph
 from maiml_rdf.store.remote.paging import Pager, volatile_function
-from maiml_rdf.store.remote.queries import Parts, split
 from maiml_rdf.store.remote.results import Row, to_row
-from maiml_rdf.store.remote.selects import Select
 from maiml_rdf.store.remote.virtuoso import SYSTEM_GRAPH, Virtuoso
 
 Parameters: TypeAlias = Sequence[tuple[str, str]]

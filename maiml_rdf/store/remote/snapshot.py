@@ -7,15 +7,16 @@ from pathlib import Path
 
 from pyoxigraph import NamedNode, Quad, Triple
 
-from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.errors import QueryError
 from maiml_rdf.rdf import sparql
 from maiml_rdf.rdf.serialising import Answer
 from maiml_rdf.store.backend import Dataset, Snapshot
+from maiml_rdf.store.planning import Planner
 from maiml_rdf.store.remote import attachments, results
+from maiml_rdf.store.remote.clauses import Parts, split
 from maiml_rdf.store.remote.client import RefusalError
+from maiml_rdf.store.remote.dialects import Oxigraph
 from maiml_rdf.store.remote.layout import HOUSEKEEPING, STAGING, term
-from maiml_rdf.store.remote.queries import Parts, split
 from maiml_rdf.store.remote.server import Parameters, Server
 
 _SUBJECTS_AT_ONCE = 200
@@ -34,7 +35,7 @@ class RemoteSnapshot(Snapshot):
         sparql.check(text, allow_service=allow_service)
         variables = sparql.variables(text)  # which finds syntax errors too
         dialect = self._server.dialect
-        parts = split(dialect.adapt(text))
+        parts = split(dialect.adapt(self._planner.plan(text, self)))
         if dataset:
             parts, parameters = replace(parts, dataset=""), _parameters(dataset)
         elif parts.dataset:
@@ -88,22 +89,26 @@ class RemoteSnapshot(Snapshot):
             yield from (Triple(*row) for row in dict.fromkeys(rows))  # type: ignore[arg-type]
 
     @cached_property
+    def _planner(self) -> Planner:
+        return Planner(for_oxigraph=isinstance(self._server.dialect, Oxigraph))
+
+    @cached_property
     def _union(self) -> Parameters:
         server = self._server
         if server.dialect.union_parameters is not None:
             return server.dialect.union_parameters
         if server.ask(f"ASK {{ <{HOUSEKEEPING}> {term('formatVersion')} ?version }}"):
             return ()
-        documents = server.texts(
-            f"SELECT DISTINCT ?g {{ GRAPH <{CATALOGUE_GRAPH}> {{ ?g maiml:receipt ?receipt }} }}"
-        )
-        graphs = [CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH, *(g for (g,) in documents)]
+        # The first way needs no scan, but not every server knows it.
+        listed = server.texts("SELECT ?g { GRAPH ?g {} }")
+        listed = listed or server.texts("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")
+        graphs = [name for (name,) in listed if not name.startswith((HOUSEKEEPING, STAGING))]
         return _parameters(Dataset(graphs, graphs))
 
 
 def _parameters(dataset: Dataset) -> Parameters:
     # Given no graph of a kind, a server would choose its own; this one is always empty.
     return [
-        *(("default-graph-uri", graph) for graph in dataset.default_graphs or [STAGING]),
-        *(("named-graph-uri", graph) for graph in dataset.named_graphs or [STAGING]),
+        *(("default-graph-uri", graph) for graph in sorted({*dataset.default_graphs}) or [STAGING]),
+        *(("named-graph-uri", graph) for graph in sorted({*dataset.named_graphs}) or [STAGING]),
     ]

@@ -11,12 +11,15 @@ from maiml_rdf.base.namespaces import MAIML, XSD
 from maiml_rdf.errors import warn
 from maiml_rdf.rdf.sparql import keywords
 from maiml_rdf.rdf.syntaxes import write_rdf
+from maiml_rdf.store.remote.clauses import Select
 from maiml_rdf.store.remote.dialects import TURTLE, Dialect
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.store.remote.results import Binding, Row, Value
-from maiml_rdf.store.remote.rewriting import with_names_distinct, with_wide_constants
-from maiml_rdf.store.remote.selects import Select
-from maiml_rdf.store.remote.virtuoso_selects import with_clauses_mended, with_subqueries_mended
+from maiml_rdf.store.remote.virtuoso_queries import (
+    with_clauses_mended,
+    with_subqueries_mended,
+    with_wide_constants,
+)
 
 SYSTEM_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
 _HIDDEN = (
@@ -48,7 +51,7 @@ class Virtuoso(Dialect):
         return "".join(f"DEFINE input:default-graph-exclude <{graph}> " for graph in _HIDDEN)
 
     def adapt(self, query: str) -> str:
-        return with_wide_constants(with_subqueries_mended(with_names_distinct(query)))
+        return with_wide_constants(with_subqueries_mended(query))
 
     def adapt_clauses(self, select: Select) -> Select:
         return with_clauses_mended(select)

@@ -1,12 +1,11 @@
-"""Respelling the groups, subqueries and slices that Virtuoso 7.2.5 answers wrongly, or refuses."""
+"""Respelling the queries that Virtuoso 7.2.5 answers wrongly, or refuses."""
 
 import re
 from dataclasses import replace
 
 from maiml_rdf.errors import warn
 from maiml_rdf.rdf import sparql
-from maiml_rdf.store.remote.queries import split
-from maiml_rdf.store.remote.selects import Select, with_subqueries
+from maiml_rdf.store.remote.clauses import Select, split, with_subqueries
 
 _NO_LIMIT = 2_000_000_000
 _MOST_SORTED = 10_000  # the default of MaxSortedTopRows
@@ -68,3 +67,30 @@ def _with_slice_outside(select: Select) -> Select:
     whole = replace(Select.over(replace(select, offset=0, limit=None)), limit=_NO_LIMIT)
     limit = max(_NO_LIMIT - select.offset, 0) if select.limit is None else select.limit
     return replace(Select.over(whole), offset=select.offset, limit=limit)
+
+
+def with_wide_constants(query: str) -> str:
+    """Virtuoso garbles a plain constant's Japanese on its way into an ``(... AS ?x)``."""
+    if not _is_wide(query) or "AS" not in sparql.keywords(query):
+        return query
+    found = list(sparql.tokens(query))
+    texts = [token[0].upper() for token in found]
+    wide: list[sparql.Token] = []
+    brackets: list[tuple[str, list[sparql.Token]]] = [("", [])]
+    for at, text in enumerate(texts):
+        if text in ("(", "{"):
+            brackets.append((texts[at - 1], []))
+        elif text in (")", "}") and len(brackets) > 1:
+            opener, constants = brackets.pop()
+            # It puts a constant that a FILTER compares with in the variable's place.
+            if text == ")" and (opener == "FILTER" or texts[at - 2] == "AS"):
+                wide += constants
+            elif text == ")":
+                brackets[-1][1].extend(constants)
+        elif found[at].lastgroup == "string" and _is_wide(text) and texts[at + 1][0] not in "^@":
+            brackets[-1][1].append(found[at])
+    return sparql.edited(query, ((*token.span(), f"STR({token[0]}@und)") for token in wide))
+
+
+def _is_wide(text: str) -> bool:
+    return not text.isascii() or "\\u" in text.lower()
