@@ -27,6 +27,8 @@ class Term:
     means: tuple[str, ...] = ()
     mappings: tuple[Mapping, ...] = ()
     """The rows in force that name it, rejections included."""
+    techniques: tuple[str, ...] = ()
+    """The IRIs of the techniques of the runs that use it."""
 
     @property
     def name(self) -> str:

@@ -3,6 +3,7 @@
 from maiml_rdf.authoring.model import Part, Property
 from maiml_rdf.importers.animl.categories import contents
 from maiml_rdf.importers.animl.parameters import stated
+from maiml_rdf.importers.animl.terms import SUPPORTING_SAMPLE
 from maiml_rdf.importers.elements import attribute, attribute_items, children, find_all, tag
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element
@@ -59,7 +60,7 @@ class Samples:
     def _part(self, sample: Element, *, analysed: bool) -> Part:
         if (sample, analysed) not in self._parts:
             # A solvent's name must not answer a question for the sample's.
-            key = "Sample" if analysed else "SupportingSample"
+            key = "Sample" if analysed else SUPPORTING_SAMPLE
             items = [*attribute_items(sample, key), *contents(self._source, sample, (key,))]
             name = stated(attribute(sample, "name"))
             self._parts[sample, analysed] = Part(items or [Property(key)], description=name)

@@ -17,6 +17,7 @@ from maiml_rdf.units.spellings import find_unit
 from maiml_rdf.xml.parsing import Element
 
 NamePath = tuple[str, ...]
+SUPPORTING_SAMPLE = "SupportingSample"
 
 # A name made only of these says nothing without its category.
 _GENERIC_WORDS = frozenset(
@@ -27,6 +28,8 @@ _GENERIC_WORDS = frozenset(
     size start state status step stop table target temperature time type unit upper value vendor
     version voltage volume width""".split()  # noqa: SIM905
 )
+# A peak's retention time is not a time axis, nor a splitter's ratio the inlet's.
+_ALWAYS_NAMED = ("Peak Table", "Post-column Splitter")
 _UNIT_IN_NAME = re.compile(r"(.*\S)\s*\[([^\[\]]+)\]")
 # Labels with two readings, which the SI unit, the quantity or the name beside them settles.
 _SETTLED_LABELS = {
@@ -63,12 +66,14 @@ def qualified(name: str, path: NamePath) -> str:
         if not _needs_context(steps[0], outer):
             break
         steps.insert(0, outer)
+    if path[:1] == (SUPPORTING_SAMPLE,) and steps[0] != SUPPORTING_SAMPLE:
+        steps.insert(0, SUPPORTING_SAMPLE)  # a mobile phase's molar mass is not the sample's
     return ".".join(steps)
 
 
 def _needs_context(name: str, outer: str) -> bool:
     generic = _GENERIC_WORDS.issuperset(re.findall(r"\w+", name.lower()))
-    return generic or outer == "Peak Table"  # a peak's retention time is not a time axis
+    return generic or outer in _ALWAYS_NAMED
 
 
 def term_of(element: Element, path: NamePath, fallback: str) -> KeyAndUnit:
