@@ -80,7 +80,7 @@ def undo(draft: ThesaurusEdit, term: str, target: str | None) -> list[Mapping]:
 def adopt(draft: ThesaurusEdit, incoming: Incoming, credit: dict[str, str]) -> Imported:
     """Adds the rows that are news. ``credit`` says who and when, for rows that do not."""
     contents = draft.contents
-    standing = {(claim_of(row), row.rejected) for row in (*contents.rows, *hierarchy(contents))}
+    standing = set(map(_statement, (*contents.rows, *contents.value_rows, *hierarchy(contents))))
     refused = {claim_of(row) for row in contents.rows if row.rejected and not row.shipped}
     fresh: dict[frozenset[str], list[Mapping]] = defaultdict(list)
     still_rejected = 0
@@ -88,8 +88,8 @@ def adopt(draft: ThesaurusEdit, incoming: Incoming, credit: dict[str, str]) -> I
         if not row.rejected and claim_of(row) in refused:
             still_rejected += 1
             warn(row.place, f"{draft.names.describe(row)} was rejected here, and stays rejected")
-        elif (claim_of(row), row.rejected) not in standing and row.term != row.target:
-            standing.add((claim_of(row), row.rejected))
+        elif _statement(row) not in standing and row.term != row.target:
+            standing.add(_statement(row))
             authored = row.details.keys() & {"author_id", "author_label"}
             own = {k: v for k, v in credit.items() if k != "author_label" or not authored}
             fresh[row.pair].append(replace(row, details=own | row.details))
@@ -101,6 +101,10 @@ def adopt(draft: ThesaurusEdit, incoming: Incoming, credit: dict[str, str]) -> I
     unchanged = len(incoming.rows) - len(added) - still_rejected
     concepts = len(find_concepts(incoming.statements))
     return Imported(len(added), unchanged, still_rejected, incoming.other_rows, concepts)
+
+
+def _statement(row: Mapping) -> tuple[object, ...]:
+    return claim_of(row), row.rejected, row.under, row.unit, row.about, row.text
 
 
 def new_concept_iri(draft: ThesaurusEdit, name: str) -> str:

@@ -51,7 +51,9 @@ def test_sssom_py_reads_what_we_write(thesaurus, other, exported, tmp_path):
     command = [sys.executable, "-X", "utf8", "-c", READ_BY_SSSOM_PY, *paths]
     run = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert run.returncode == 0, run.stderr
-    assert "WARNING" not in run.stderr, run.stderr
+    # It notes each extension column, although the set defines them as SSSOM prescribes.
+    warnings = [line for line in run.stderr.splitlines() if "WARNING" in line]
+    assert [line for line in warnings if "No attr for" not in line] == []
     for path, line in zip(paths, run.stdout.splitlines(), strict=True):
         rows = read_sssom(path.read_text(encoding="utf-8"), path.name).mappings
         assert line == f"{len(rows)} {sum(row.rejected for row in rows)} {rows[0].term}"
