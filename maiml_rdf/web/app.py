@@ -17,6 +17,7 @@ _SAFEGUARDS = {
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
 }
 
 
@@ -45,6 +46,6 @@ def _refusal(error: HTTPException) -> tuple[str, int, list[tuple[str, str]]]:
 
 
 def _safeguard(response: Response) -> Response:
-    response.headers.update(_SAFEGUARDS)
-    response.headers.setdefault("Cache-Control", "no-cache")
+    for name, value in _SAFEGUARDS.items():
+        response.headers.setdefault(name, value)
     return response

@@ -6,10 +6,13 @@ Each is written to disk before the first byte is sent.
 import codecs
 import io
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import IO, TYPE_CHECKING
 from urllib.parse import quote
 
@@ -86,6 +89,11 @@ def written_by(
         encoded = quote(file_name, safe="", errors="replace")
         response.headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{encoded}"
     return response
+
+
+def copy_of(path: Path, media_type: str, file_name: str) -> Response:
+    with path.open("rb") as source:
+        return written_by(partial(shutil.copyfileobj, source), media_type, file_name)
 
 
 def as_spreadsheet(table: Table) -> Response:

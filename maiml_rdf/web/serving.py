@@ -47,7 +47,7 @@ def serve_lake(
     timeout: float,
     curate: bool,
 ) -> None:
-    for module in ("flask", "waitress"):
+    for module in ("flask", "waitress", "PIL"):
         require(module, extra="web", purpose="serve")
     from maiml_rdf.web import server
 

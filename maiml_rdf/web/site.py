@@ -1,22 +1,41 @@
 """The lake as a request reaches it."""
 
 import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from flask import current_app, request
+from pyoxigraph import Quad
 
 from maiml_rdf import Lake
 from maiml_rdf.answers.inventory import list_terms
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.validating import Tallies
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.store.catalogue import Receipt, read_receipts
 from maiml_rdf.terms.suggestions.ranking import Suggestion
 from maiml_rdf.terms.thesaurus import fingerprint_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.web.memo import Memo
 from maiml_rdf.web.settings import Settings
 from maiml_rdf.web.worker import CLOCK_KEY
+
+
+@dataclass(frozen=True)
+class StoredDocument:
+    snapshot: Snapshot
+    graph: str
+    receipts: list[Receipt]
+
+    def quads(self) -> Iterable[Quad]:
+        return self.snapshot.quads(self.graph)
+
+    @property
+    def attachments(self) -> dict[str, Path]:
+        kept = self.receipts[0].attachments
+        return {name: self.snapshot.attachment(sha256) for name, sha256 in kept.items()}
 
 
 class Site:
@@ -44,6 +63,11 @@ class Site:
         if start_clock := request.environ.get(CLOCK_KEY):
             start_clock()
         return self.lake
+
+    def document(self, graph: str) -> StoredDocument | None:
+        snapshot = self.snapshot()
+        receipts = read_receipts(snapshot, graph)
+        return StoredDocument(snapshot, graph, receipts) if receipts else None
 
     def suggestions(self) -> list[Suggestion]:
         version = _edition(self._repository.backend.snapshot()), fingerprint_of(self.thesaurus)

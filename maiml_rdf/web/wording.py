@@ -7,7 +7,6 @@ from typing import Any
 from flask import url_for
 from pyoxigraph import NamedNode
 
-from maiml_rdf.answers.arrays import Array
 from maiml_rdf.answers.spreadsheets import cell_text
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.wording import counted
@@ -30,13 +29,20 @@ def clipped(text: object, longest: int = 300) -> str:
     return whole if len(whole) <= longest else f"{whole[:longest]}… ({len(whole):,} characters)"
 
 
-def axis_title(array: Array | None, longest: int = 100) -> str:
+def shortened(text: str, longest: int) -> str:
     """A long name loses its start, since the end of a path says the most."""
-    if array is None:
-        return "Item number"
-    name = array.label if array.label.casefold() not in ("x", "y", "z") else array.name
-    name = name if len(name) <= longest else f"…{name[1 - longest :]}"
-    return f"{name} [{array.unit}]" if array.unit else name
+    return text if len(text) <= longest else f"…{text[1 - longest :]}"
+
+
+def file_size(size: int) -> str:
+    for unit, bytes_in_one in ("GB", 10**9), ("MB", 10**6), ("kB", 10**3):
+        if size >= bytes_in_one:
+            return f"{size / bytes_in_one:,.1f} {unit}"
+    return counted(size, "byte")
+
+
+def as_on_an_axis(number: float) -> str:
+    return f"{number:,.10g}"
 
 
 def document_url(graph: str) -> str:
@@ -49,17 +55,19 @@ def node_url(term: object) -> str | None:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    "axis_title": axis_title,
+    "as_on_an_axis": as_on_an_axis,
     "cell_text": cell_text,
     "clipped": clipped,
     "concept_url": lambda iri: url_for("concepts.show", name=iri),
     "counted": counted,
     "document_url": document_url,
+    "file_size": file_size,
     "for_a_page": for_a_page,
     "label": label,
     "local_name": local_name,
     "moment": lambda text: text.replace("T", " ", 1),
     "node_url": node_url,
     "short_iri": short_iri,
+    "shortened": shortened,
     "thousands": "{:,}".format,
 }

@@ -116,6 +116,12 @@ def test_the_overview_fills_itself_in_and_a_long_plot_loads_and_zooms(page, cura
     expect(plot.get_by_role("button", name="Show all")).to_be_visible()
     limits = [float(plot.get_by_label(name, exact=True).input_value()) for name in ("from", "to")]
     assert limits == pytest.approx([15_000, 18_000], abs=100)
+    plot.get_by_label("from", exact=True).fill("20,000")
+    plot.get_by_label("to", exact=True).fill("19,001")
+    page.keyboard.press("Enter")
+    expect(plot).to_contain_text("1,000 points")
+    page.reload()
+    expect(plot).to_contain_text("1,000 points")
     plot.get_by_role("button", name="Show all").click()
     expect(plot).to_contain_text("30,000 points")
     page.get_by_role("link", name="Findings").click()

@@ -1,3 +1,4 @@
+import io
 import re
 import zipfile
 
@@ -6,9 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
+from PIL import Image
 
-from maiml_rdf import Lake
-from maiml_rdf.web.drawing.plots import HEIGHT, WIDTH, draw_plot
+from maiml_rdf import InputError, Lake
+from maiml_rdf.web.drawing.plots import HEIGHT, WIDTH, Trace, draw_plot, read_number
+from maiml_rdf.web.outline.compact import rounded
 from tests.documents import EXAMPLES, canonical, column, document, prop
 from tests.web.reading import link_to, open_document, parsed, rows, words
 
@@ -23,7 +26,17 @@ def nested_rows(page):
 
 
 def axes_of(page):
-    return page.xpath("//svg[@role='img']/@aria-label")
+    return page.xpath("//*[@role='img']/@aria-label")
+
+
+def drawn(x, y):
+    return draw_plot([Trace(x, y)]).paths[0][1]
+
+
+def ticks_across(page):
+    """From left to right."""
+    ticks = sorted(page.find_class("across"), key=lambda tick: float(tick.get("x")[:-1]))
+    return [read_number(tick.text) for tick in ticks]
 
 
 def spots(path):
@@ -49,8 +62,8 @@ def test_a_document_shows_all_its_parts(client):
 def test_spectra_are_plotted_and_compositions_listed(client):
     page = open_document(client, "cassia-brass.maiml")
     assert axes_of(page) == ["強度 [counts] against エネルギー [keV]"]
-    assert rows(page, "tables") == [["Cu", "615"], ["Zn", "355"], ["Pb", "30"]]
-    assert client.get(link_to(page, "↓ CSV")).text.splitlines()[1] == "0.08,5"
+    assert rows(page, "results") == [["Cu", "615"], ["Zn", "355"], ["Pb", "30"]]
+    assert client.get(page.xpath("//*[@id='plots']//a/@href")[0]).text.splitlines()[1] == "0.08,5"
 
 
 def test_defaults_stand_inside_the_group_that_kept_them(client_with):
@@ -109,6 +122,109 @@ def test_a_faulty_document_still_opens_and_says_what_is_wrong(client_with):
     assert rows(page, "tables")[0] == ["1", "?"]
 
 
+def meaning(data):
+    """With the prefix ``v:`` bound to the concepts, so that each key means one."""
+    return re.sub(rb'xmlns:v="[^"]*"', b'xmlns:v="https://w3id.org/maiml-rdf/concept#"', data)
+
+
+@pytest.mark.parametrize(
+    ("concept", "unit", "descends"),
+    [("ChemicalShift", "ppm", True), ("Wavenumber", "1/cm", True), ("RamanShift", "1/cm", False)],
+)
+def test_an_axis_runs_as_its_field_draws_it(client_with, concept, unit, descends):
+    lists = column("v:Intensity", "9 1 1 1 1") + column(f"v:{concept}", "1 2 3 4 5", units=unit)
+    page = open_document(client_with({"a.maiml": meaning(document(lists))}), "a.maiml")
+    assert ticks_across(page) == sorted(ticks_across(page), reverse=descends)
+    points = spots(page.find_class("trace")[0].get("d"))
+    assert points[points[:, 1].argmax(), 0] == (WIDTH if descends else 0)
+
+
+def test_a_peak_list_is_sticks_on_its_own_axis(client_with):
+    shifts = column("v:ChemicalShift", "17.7 146.7 61.3", units="ppm")
+    data = document(shifts + column("v:PeakNumber", "1 2 3") + column("v:PeakWidth", "1 1 1"))
+    page = open_document(client_with({"a.maiml": meaning(data)}), "a.maiml")
+    assert axes_of(page) == ["Positions against Chemical shift [ppm]"]
+    assert len(spots(page.find_class("sticks")[0].get("d"))) == 3
+
+
+SCANS = {
+    "counted": column("v:RetentionTime", "10 20 30", units="s")
+    + column("v:Points", "2 3 2")
+    + column("v:MassToCharge", "50 60 50 70 80 60 90")
+    + column("v:Intensity", "1 1 2 9 2 3 3"),
+    "grid": column("v:RetentionTime", "10 20 30", units="s")
+    + column("v:MassToCharge", "50 70 80 90")
+    + column("v:Intensity", "1 1 NaN NaN 2 9 2 NaN NaN NaN 3 3"),
+}
+
+
+@pytest.mark.parametrize("layout", SCANS)
+def test_one_scan_is_shown_at_a_time(client_with, layout):
+    client = client_with({"a.maiml": meaning(document(SCANS[layout]))})
+    (form,) = open_document(client, "a.maiml").xpath("//form[.//*[@name='at']]")
+    assert "Scan 2 of 3" in words(form)
+    assert len(spots(form.find_class("sticks")[0].get("d"))) == 3
+    later = words(parsed(client.get(form.action, query_string={"at": "28"})))
+    assert "Scan 3 of 3" in later
+    assert "2 points" in later
+
+
+@pytest.mark.parametrize(
+    ("text", "number"), [("400,000", 4e5), ("−1,250.5", -1250.5), ("１２", 12), ("1e-05", 1e-5)]
+)
+def test_a_limit_is_read_as_an_axis_writes_it(text, number):
+    assert read_number(text) == number
+
+
+@pytest.mark.parametrize("text", ["1,5", "0,500", "nan", "1 kV", "1_000"])
+def test_a_doubtful_limit_is_refused(text):
+    with pytest.raises(InputError, match="is not a number"):
+        read_number(text)
+
+
+@pytest.mark.parametrize(
+    ("cells", "shown"),
+    [
+        ([69.17345678912, 0.326705411331078, None], ["69.173", "0.327", ""]),
+        ([14.0, 13.25], ["14.00", "13.25"]),
+        ([358730.0, 2], ["358730", "2"]),
+        ([7.77419189388857e-09, 0.5], ["7.774e-09", "0.5"]),
+    ],
+)
+def test_a_column_gets_sensible_digits(cells, shown):
+    assert rounded(cells) == shown
+
+
+def test_a_missing_cell_is_blank(client_with):
+    data = document(column("v:A", "1 NaN") + column("v:B", "3 4"))
+    page = open_document(client_with({"a.maiml": data}), "a.maiml")
+    assert rows(page, "tables") == [["1", "3"], ["", "4"]]
+
+
+def test_pictures_are_shown_and_no_attachment_can_run_as_a_page(client_with):
+    tiff, bundle = io.BytesIO(), io.BytesIO()
+    Image.fromarray(np.array([[1000, 3000]], np.uint16)).save(tiff, "TIFF")
+    script = b"<svg xmlns='http://www.w3.org/2000/svg' onload='alert(1)'/>"
+    members = {"像 1.tif": tiff.getvalue(), "a.svg": script, "a.html": script, "false.png": script}
+    with zipfile.ZipFile(bundle, "w") as archive:
+        for name, data in {"a.maiml": document(prop("v:A", 1)), **members}.items():
+            archive.writestr(name, data)
+    client = client_with({"a.maiml.zip": bundle.getvalue()})
+    page = open_document(client, "a.maiml.zip")
+    for name, data in members.items():
+        reply = client.get(link_to(page, name))
+        assert (reply.data, reply.mimetype) == (data, "application/octet-stream")
+        assert reply.headers["Content-Disposition"].startswith("attachment;")
+        assert reply.headers["Content-Security-Policy"].startswith("sandbox")
+    pictures = {
+        each.get("alt"): client.get(each.get("src")) for each in page.iterfind(".//figure//img")
+    }
+    assert pictures.keys() == {"像 1.tif", "false.png"}
+    assert np.asarray(Image.open(io.BytesIO(pictures["像 1.tif"].data))).tolist() == [[0, 255]]
+    assert pictures["false.png"].status_code == 400
+    assert client.get(link_to(page, "a.svg").replace("a.svg", "../lake.json")).status_code == 404
+
+
 def test_every_real_file_opens(real_data, tmp_path, client_for):
     paths = [*(real_data / "maiml").iterdir(), real_data / "hmsa", real_data / "chemstation"]
     with Lake(tmp_path / "real") as lake:
@@ -116,30 +232,42 @@ def test_every_real_file_opens(real_data, tmp_path, client_for):
         names = [file.path.replace("\\", "/").rpartition("/")[2] for file in lake.files()]
     client = client_for(tmp_path / "real")
     pages = {name: open_document(client, name) for name in names}
-    assert axes_of(pages["breccia_eds.xml"]) == ["Dataset.Values [counts] against Channel [eV]"]
+    assert axes_of(pages["breccia_eds.xml"]) == [
+        "Dataset.Values [counts] against X-ray energy [eV]"
+    ]
     assert "templates’ defaults" in words(pages["hplc_protocol.maiml"])
-    assert len(rows(pages["gc6890_result.xml"], "tables")) >= 36
+    assert len(rows(pages["gc6890_result.xml"], "results")) >= 36
 
     page = pages["GC-MS.maiml.zip"]
-    assert axes_of(page)[0] == "Intensity [Total Counts] against Retention Time [msec]"
-    assert len(rows(page, "tables")) == 11
-    reply = client.get(page.xpath("//*[@id='plots']//@data-later")[0])
-    assert "517,726 points" in reply.text
-    assert len(reply.data) < 100_000
-    masses, intensities = spectrum_as_written(real_data)
-    (frame,) = parsed(reply).find_class("frame")
-    drawn = spots(parsed(reply).find_class("trace")[0].get("d"))
-    span = float(frame.get("data-low")), float(frame.get("data-high"))
-    tallest = np.interp(drawn[drawn[:, 1].argmax(), 0], (0, WIDTH), span)
-    assert tallest == pytest.approx(masses[intensities.argmax()], abs=0.05)
+    assert axes_of(page) == ["Total ion current [Total Counts] against Retention time [msec]"]
+    assert len(rows(page, "results")) == 11
+    (address,) = page.xpath("//*[@id='plots']//@data-later")
+    masses, intensities, times, starts, counts = spectrum_as_written(real_data)
+    peaks = parsed(client.get(address)).xpath("//select[@name='peak']/option/@value")[1:]
+    assert len(peaks) == 11
+    for peak in peaks[0], peaks[-1]:
+        scan = np.abs(times - float(peak)).argmin()
+        own = slice(int(starts[scan]) - 1, int(starts[scan] + counts[scan]) - 1)
+        shown = parsed(client.get(f"{address}peak={peak}"))
+        (frame,) = shown.find_class("frame")
+        sticks = spots(shown.find_class("trace")[0].get("d"))
+        span = float(frame.get("data-low")), float(frame.get("data-high"))
+        assert np.interp(sticks[:, 0], (0, WIDTH), span) == pytest.approx(masses[own], abs=0.05)
+        assert sticks[:, 1].argmax() == intensities[own].argmax()
 
 
 def spectrum_as_written(real_data):
     with zipfile.ZipFile(real_data / "maiml" / "GC-MS.maiml.zip") as bundle:
         name = next(n for n in bundle.namelist() if n.endswith(".maiml") and "__MACOSX" not in n)
         root = etree.fromstring(bundle.read(name), etree.XMLParser(huge_tree=True))
-    for key in "gcmsSpectrumMassValue", "gcmsSpectrumIntensity":
-        content = root.find(f"{{*}}data//{{*}}content[@key='{key}']")
+    for key in [
+        "MassValue",
+        "Intensity",
+        "RetentionTime",
+        "FirstPointIndexOfScan",
+        "PointCountOfScan",
+    ]:
+        content = root.find(f"{{*}}data//{{*}}content[@key='gcmsSpectrum{key}']")
         items = " ".join(value.text for value in content.iterfind("{*}value")).split()
         yield np.array(items, float) * float(content.get("scaleFactor", 1))
 
@@ -148,26 +276,27 @@ def test_thinning_keeps_every_peak_and_dip_one_point_wide():
     x, y = np.arange(1_000_000.0), np.random.default_rng(0).normal(size=1_000_000)
     places = np.arange(12_345, 1_000_000, 20_011)
     y[places] = np.resize([1000, -1000], len(places))
-    drawn = spots(draw_plot(x, y).path)
-    assert len(drawn) <= 2 * WIDTH + 2
-    far = drawn[abs(drawn[:, 1] - HEIGHT / 2) > HEIGHT / 4]
+    kept = spots(drawn(x, y))
+    assert len(kept) <= 2 * WIDTH + 2
+    far = kept[abs(kept[:, 1] - HEIGHT / 2) > HEIGHT / 4]
     assert far[:, 0] == pytest.approx(places / 999_999 * WIDTH, abs=0.06)
 
 
 def test_a_missing_value_leaves_a_gap_and_disorder_is_never_joined():
-    assert draw_plot(np.arange(5.0), np.array([1, 2, np.nan, 4, 5])).path.count("M") == 2
-    assert "L" not in draw_plot(np.array([1.0, 3, 2]), np.ones(3)).path
+    assert drawn(np.arange(5.0), np.array([1, 2, np.nan, 4, 5])).count("M") == 2
+    assert "L" not in drawn(np.array([1.0, 3, 2]), np.ones(3))
 
 
-@given(st.lists(st.tuples(st.floats(), st.floats()), max_size=6))
-def test_any_numbers_stay_in_the_frame_under_true_labels(points):
-    plot = draw_plot(*np.array(points, float).reshape(-1, 2).T)
+@given(st.lists(st.tuples(st.floats(), st.floats()), max_size=6), st.booleans())
+def test_any_numbers_stay_in_the_frame_under_true_labels(points, descending):
+    plot = draw_plot([Trace(*np.array(points, float).reshape(-1, 2).T)], descending=descending)
     if plot is None:
         assert not any(abs(x) < 1e300 and abs(y) < 1e300 for x, y in points)
         return
-    assert ((spots(plot.path) >= 0) & (spots(plot.path) <= (WIDTH, HEIGHT))).all()
+    marks = spots(plot.paths[0][1])
+    assert ((marks >= 0) & (marks <= (WIDTH, HEIGHT))).all()
     for scale, ticks in (plot.x, plot.x_ticks), (plot.y, plot.y_ticks):
         places, labels = zip(*ticks, strict=True)
-        values = np.array([label.replace(",", "") for label in labels], float)
+        values = np.array([read_number(label) for label in labels])
         assert len(places) >= 2
         assert scale.place(values) == pytest.approx(places, abs=0.5)

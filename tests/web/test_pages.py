@@ -181,4 +181,4 @@ def test_text_from_files_stays_text_on_every_page(client_with):
         fresh = {link for link in links if link.startswith(("/doc", "/node?iri=urn:m"))} - seen
         waiting += fresh
         seen |= fresh
-    assert {"text", "title", "option", "td", "h3", "a"} <= shown
+    assert {"div", "title", "option", "td", "h3", "a"} <= shown

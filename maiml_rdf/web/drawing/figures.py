@@ -1,47 +1,74 @@
-"""A table of a document, made ready to show as a plot or as its first rows."""
+"""A table of a document as a plot, drawn as its reader has chosen."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
-from maiml_rdf.answers.arrays import Array
-from maiml_rdf.errors import InputError
-from maiml_rdf.web.drawing.plots import Plot, draw_plot
-from maiml_rdf.web.outline.series import Series, points
+import numpy as np
 
-_ROWS_SHOWN = 200
+from maiml_rdf import InputError
+from maiml_rdf.web.drawing.plots import Plot, Trace, draw_plot, read_number
+from maiml_rdf.web.outline.series import Scans, Series, SeriesColumn, descends
+
+_Choice = TypeVar("_Choice")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Figure:
     series: Series
-    x: Array | None
-    y: Array
-    low: float | None
-    high: float | None
-    plot: Plot | None
+    choices: Mapping[str, str]
+    """Its form's fields: ``x``, ``y``, the limits ``low`` and ``high``, and a scan's time."""
+    x: SeriesColumn | None
+    y: SeriesColumn | None
+    scan: int | None = None
+    plot: Plot | None = None
     problem: str = ""
 
+    @property
+    def x_title(self) -> str:
+        return self.x.title if self.x else "Item number"
 
-def figure_of(
-    series: Series, x: int = 0, y: int = 0, low: float | None = None, high: float | None = None
-) -> Figure:
-    """``x`` and ``y`` are places among the series' choices; ``low`` and ``high`` bound x."""
-    across = series.x_choices[x % len(series.x_choices)] if series.x_choices else None
-    up = series.y_choices[y % len(series.y_choices)]
-    between = -math.inf if low is None else low, math.inf if high is None else high
+    @property
+    def y_title(self) -> str:
+        return self.y.title if self.y else ""
+
+    def trace(self) -> Trace:
+        """Raises `InputError` if its numbers cannot be read."""
+        series, scans = self.series, self.series.scans
+        if scans and self.x and self.x is not scans.when:
+            self.scan = self._chosen_scan(scans)
+        x, y = series.points(self.x, self.y, self.scan)
+        return Trace(x, y, "sticks" if series.is_discrete(self.x) else "curve")
+
+    def _chosen_scan(self, scans: Scans) -> int:
+        """The nearest to the time that was asked for, or else the one with the highest point."""
+        time = read_number(self.choices.get("peak") or self.choices.get("at", ""))
+        if time is not None:
+            return int(np.nan_to_num(np.abs(scans.when.numbers - time), nan=math.inf).argmin())
+        highest = np.nan_to_num(self.y.numbers, nan=-math.inf).argmax() if self.y else 0
+        return int(np.searchsorted(np.cumsum(scans.counts), highest, side="right"))
+
+
+def figure_of(series: Series, choices: Mapping[str, str]) -> Figure:
+    x, y = _chosen(series.x_choices, choices.get("x")), _chosen(series.y_choices, choices.get("y"))
+    figure = Figure(series, choices, x, y)
     try:
-        plot = draw_plot(*points(across, up), sticks=series.is_discrete(across), between=between)
+        traces = [figure.trace()]
+        figure.plot = draw_plot(traces, between=limits_in(choices), descending=descends(x))
     except InputError as error:
-        return Figure(series, across, up, low, high, None, str(error))
-    return Figure(series, across, up, low, high, plot)
+        figure.problem = str(error)
+    return figure
 
 
-def first_rows(series: Series) -> list[tuple[object, ...]]:
-    """A column whose numbers cannot be trusted has question marks."""
-    columns: list[list[object]] = []
-    for column in series.columns:
-        try:
-            columns.append(column.to_numpy()[:_ROWS_SHOWN].tolist())
-        except InputError:
-            columns.append(["?"] * min(series.rows, _ROWS_SHOWN))
-    return list(zip(*columns, strict=True))
+def limits_in(choices: Mapping[str, str]) -> tuple[float, float]:
+    """Two limits may come in either order, as a descending axis has them."""
+    low, high = (read_number(choices.get(name, "")) for name in ("low", "high"))
+    if low is not None and high is not None:
+        return min(low, high), max(low, high)
+    return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def _chosen(offered: Sequence[_Choice], place: str | None) -> _Choice | None:
+    number = int(place) if place and place.isdecimal() and len(place) < 9 else 0
+    return offered[number % len(offered)] if offered else None

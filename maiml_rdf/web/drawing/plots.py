@@ -1,17 +1,24 @@
-"""A curve or a stick spectrum of any length, as a path of a few thousand points."""
+"""Curves, stick spectra and dots of any number, as paths of a few thousand points."""
 
 import math
+import re
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from maiml_rdf import InputError
+
 Numbers: TypeAlias = NDArray[np.float64]
+Style: TypeAlias = Literal["curve", "sticks", "dots"]
 
 WIDTH, HEIGHT = 1000, 220
 _TICKS_ACROSS, _TICKS_UP = 9, 5
 _LARGEST = 1e300  # beyond this, a difference may overflow
+_NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+(\.\d*)?|\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -19,9 +26,11 @@ class Scale:
     low: float
     high: float
     length: int
+    descends: bool = False
 
     def place(self, values: Numbers) -> Numbers:
-        return (values - self.low) / (self.high - self.low) * self.length
+        offsets = self.high - values if self.descends else values - self.low
+        return offsets / (self.high - self.low) * self.length
 
     def ticks(self, wanted: int) -> list[tuple[float, str]]:
         """Each with its place and its label, at steps of 1, 2 or 5 times a power of ten."""
@@ -38,14 +47,19 @@ class Scale:
         return list(zip(self.place(values).round(1).tolist(), labels, strict=True))
 
 
+class Trace(NamedTuple):
+    x: Numbers
+    y: Numbers
+    style: Style = "curve"
+
+
 @dataclass(frozen=True)
 class Plot:
     x: Scale
     y: Scale
-    path: str
-    """SVG path data, with y growing upwards."""
+    paths: list[tuple[Style, str]]
+    """SVG path data for each trace, with y growing upwards."""
     points: int
-    is_sticks: bool
     is_thinned: bool
 
     @property
@@ -57,40 +71,62 @@ class Plot:
         return self.y.ticks(_TICKS_UP)
 
 
+def read_number(text: str) -> float | None:
+    """As an axis writes it, such as 400,000 or 1e-05. Raises `InputError` if it is no number."""
+    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if plain and (not _NUMBER.fullmatch(plain) or re.match(r"[-+]?0,", plain)):
+        raise InputError(f"“{text}”", "is not a number; write it as the axis does, such as 1,250.5")
+    return float(plain.replace(",", "")) if plain else None
+
+
 def draw_plot(
-    x: Numbers,
-    y: Numbers,
+    traces: Sequence[Trace],
     *,
-    sticks: bool = False,
     between: tuple[float, float] = (-math.inf, math.inf),
+    descending: bool = False,
 ) -> Plot | None:
     """None if there is no point to draw. Points that are not in the order of x are never joined."""
-    on_axis = np.abs(x) < _LARGEST
-    steps = np.diff(x[on_axis])
-    sticks = sticks or not ((steps >= 0).all() or (steps <= 0).all())
-    on_axis &= (between[0] <= x) & (x <= between[1])
-    x, y = x[on_axis], y[on_axis]
-    is_known = np.abs(y) < _LARGEST
-    stretch = np.cumsum(~is_known)[is_known]  # a missing value leaves a gap
-    x, y = x[is_known], y[is_known]
+    shown = [_visible(trace, *between) for trace in traces]
+    x, y = (np.concatenate([trace[axis] for trace, _ in shown]) for axis in (0, 1))
     if not len(x):
         return None
-    across = _scale(x.min(), x.max(), WIDTH, 0.02 if sticks else 0)
-    low, high = (min(y.min(), 0), max(y.max(), 0)) if sticks else (y.min(), y.max())
+    styles = {trace.style for trace, _ in shown}
+    across = _scale(x.min(), x.max(), WIDTH, 0 if styles == {"curve"} else 0.02, descending)
+    low, high = (min(y.min(), 0), max(y.max(), 0)) if "sticks" in styles else (y.min(), y.max())
     up = _scale(low, high, HEIGHT, 0.05)
-    x, y = across.place(x), up.place(y)
+    paths = [(trace.style, _path(trace, stretch, across, up)) for trace, stretch in shown]
+    is_thinned = any(len(each.x) > 2 * WIDTH and each.style != "dots" for each, _ in shown)
+    return Plot(across, up, paths, len(x), is_thinned)
+
+
+def _visible(trace: Trace, low: float, high: float) -> tuple[Trace, NDArray[np.intp]]:
+    """With the number of each point's stretch: a missing value leaves a gap."""
+    x, y, style = trace
+    on_axis = np.abs(x) < _LARGEST
+    steps = np.diff(x[on_axis])
+    if style == "curve" and not ((steps >= 0).all() or (steps <= 0).all()):
+        style = "dots"
+    on_axis &= (low <= x) & (x <= high)
+    x, y = x[on_axis], y[on_axis]
+    is_known = np.abs(y) < _LARGEST
+    return Trace(x[is_known], y[is_known], style), np.cumsum(~is_known, dtype=np.intp)[is_known]
+
+
+def _path(trace: Trace, stretch: NDArray[np.intp], across: Scale, up: Scale) -> str:
+    x, y = across.place(trace.x), up.place(trace.y)
+    if trace.style == "dots":  # those that would hide each other are drawn once
+        cells = np.round(x / 3) * HEIGHT + np.round(y / 3)
+        return "".join(f"M{x[n]:.1f} {y[n]:.1f}h0" for n in np.unique(cells, return_index=True)[1])
     kept = extremes_by_column(x, y) if len(x) > 2 * WIDTH else np.arange(len(x))
     spots = zip(x[kept], y[kept], strict=True)
-    if sticks:
+    if trace.style == "sticks":
         floor = up.place(np.zeros(1))[0]
-        path = "".join(f"M{a:.1f} {floor:.1f}V{b:.1f}" for a, b in spots)
-    else:
-        starts = np.diff(stretch[kept], prepend=-1) > 0
-        path = "".join(
-            f"M{a:.1f} {b:.1f}h0" if start else f"L{a:.1f} {b:.1f}"
-            for start, (a, b) in zip(starts, spots, strict=True)
-        )
-    return Plot(across, up, path, len(x), sticks, len(kept) < len(x))
+        return "".join(f"M{a:.1f} {floor:.1f}V{b:.1f}" for a, b in spots)
+    starts = np.diff(stretch[kept], prepend=-1) > 0
+    return "".join(
+        f"M{a:.1f} {b:.1f}h0" if start else f"L{a:.1f} {b:.1f}"
+        for start, (a, b) in zip(starts, spots, strict=True)
+    )
 
 
 def extremes_by_column(x: Numbers, y: Numbers) -> NDArray[np.intp]:
@@ -105,9 +141,9 @@ def extremes_by_column(x: Numbers, y: Numbers) -> NDArray[np.intp]:
     return np.union1d(*kept)
 
 
-def _scale(low: float, high: float, length: int, margin: float) -> Scale:
+def _scale(low: float, high: float, length: int, margin: float, descends: bool = False) -> Scale:
     size = max(abs(low), abs(high))
     if size < 1 / _LARGEST:
-        return Scale(-1, 1, length)
+        return Scale(-1, 1, length, descends)
     room = (high - low) * margin if high - low > size * 1e-12 else size * 0.1
-    return Scale(float(low - room), float(high + room), length)
+    return Scale(float(low - room), float(high + room), length, descends)

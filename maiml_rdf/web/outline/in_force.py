@@ -28,14 +28,14 @@ def values_in_force(instance: LinkedNode) -> list[ValueInForce]:
     in_force = _in_force(instance)
     by_path = defaultdict(list)
     for container in in_force:
-        by_path[_path(container)].append(container)
+        by_path[container.keys].append(container)
 
     def shown_parent(container: LinkedNode) -> LinkedNode:
         parent = container.parent
         if parent is None or not parent.kind:
             return instance
         # An overridden group gives way to what overrode it, unless its key is repeated.
-        same = by_path.get(_path(parent), [])
+        same = by_path.get(parent.keys, [])
         return same[0] if len(same) == 1 else parent
 
     members: defaultdict[LinkedNode, set[LinkedNode]] = defaultdict(set)
@@ -46,7 +46,7 @@ def values_in_force(instance: LinkedNode) -> list[ValueInForce]:
             container = parent
 
     def under(parent: LinkedNode, depth: int) -> Iterator[ValueInForce]:
-        holders = {each: _holder(each) for each in members[parent]}
+        holders = {each: each.holder for each in members[parent]}
         for each in sorted(holders, key=lambda c: (holders[c] is not instance, c.order)):
             origin = None if holders[each] is instance else holders[each]
             yield ValueInForce(each, depth, origin, each in in_force)
@@ -55,13 +55,13 @@ def values_in_force(instance: LinkedNode) -> list[ValueInForce]:
     return list(under(instance, 0))
 
 
-def lists_in_use(instances: Iterable[LinkedNode]) -> set[str]:
-    """The IRIs of the contents in force, and of the other lists that are too long to spell out."""
+def lists_in_use(instances: Iterable[LinkedNode]) -> set[LinkedNode]:
+    """The contents in force, other lists that are too long to spell out, and cited files."""
     return {
-        each.iri
+        each
         for instance in instances
-        for each in _in_force(instance)
-        if each.kind == "content" or int(each.text("count") or 0) > _SHORT_LIST
+        for each in (*_in_force(instance), *instance.children("insertion"))
+        if each.kind in ("content", "") or int(each.text("count") or 0) > _SHORT_LIST
     }
 
 
@@ -72,12 +72,3 @@ def _in_force(instance: LinkedNode) -> set[LinkedNode]:
     for each in stated:
         stated += each.children(*CONTAINERS)
     return set(stated)
-
-
-def _path(container: LinkedNode) -> tuple[LinkedNode | None, ...]:
-    parent = container.parent
-    return (*(_path(parent) if parent and parent.kind else ()), container.one("key"))
-
-
-def _holder(node: LinkedNode) -> LinkedNode:
-    return _holder(node.parent) if node.parent else node

@@ -1,21 +1,20 @@
 """A document's graph as linked objects."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from pyoxigraph import Literal, QuerySolution
+from pyoxigraph import Literal, Quad
 
-from maiml_rdf.answers.containers import document_order
 from maiml_rdf.base.namespaces import FILE, MAIML
 from maiml_rdf.graph.read.fields import measure_of
 from maiml_rdf.rdf.labels import label
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.units.measures import Measure
+from maiml_rdf.xml.lexical import name_as_text
 from maiml_rdf.xml.schema import CONTAINERS
 
 _CHARACTERS_OF_A_LIST = 40
+_UNREAD = {"inherited", "layout", "xml"}
 
 
 class LinkedNode:
@@ -26,7 +25,7 @@ class LinkedNode:
         self.kind = ""
         """The link from its parent, if it is a container."""
         self.parent: LinkedNode | None = None
-        """Known for containers only."""
+        """Known for containers and insertions only."""
         self.links: defaultdict[str, list[LinkedNode]] = defaultdict(list)
         self.literals: dict[str, Literal] = {}
 
@@ -52,11 +51,29 @@ class LinkedNode:
 
     @property
     def order(self) -> int:
-        return document_order(self.iri) if self.iri.startswith(FILE) else 0
+        """Elements are numbered as they are read."""
+        number = self.iri.partition("#")[2]
+        return int(number) if self.iri.startswith(FILE) and number.isdecimal() else 0
+
+    @property
+    def holder(self) -> "LinkedNode":
+        """The nearest element around it that is no container; itself, if it is none."""
+        return self.parent.holder if self.parent else self
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Its own key, and those that it is nested in, the nearest first."""
+        key = self.one("key")
+        return (key.iri if key else "", *self.parent.keys) if self.parent and self.kind else ()
 
     @property
     def title(self) -> str:
-        return self.named("name") or self.text("id")
+        return name_as_text(self.named("name"), self.text("description")) or self.text("id")
+
+    @property
+    def caption(self) -> str:
+        """What a heading calls it."""
+        return self.text("description").strip() or self.title
 
     @property
     def remark(self) -> str:
@@ -91,32 +108,35 @@ def _letters(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 
 
-def read_nodes(snapshot: Snapshot, graph: str) -> LinkedNode:
-    """The root. Cells are left out, and a list's ``items`` are only its first few."""
+def read_nodes(quads: Iterable[Quad]) -> dict[str, LinkedNode]:
+    """By IRI. Cells are left out, and a list's ``items`` are only its first few."""
     nodes: dict[str, LinkedNode] = {}
 
     def node(name: str) -> LinkedNode:
         return nodes.get(name) or nodes.setdefault(name, LinkedNode(name))
 
-    def in_graph(variables: str, pattern: str) -> Iterator[QuerySolution]:
-        return snapshot.select(f"SELECT {variables} {{ GRAPH {iri(graph)} {{ {pattern} }} }}")
-
-    unwanted = "maiml:effective, maiml:inherited, maiml:items, maiml:layout, maiml:xml, rdf:type"
-    said = f"?s ?p ?o FILTER (?p NOT IN ({unwanted}))"
-    for subjects in f"VALUES ?s {{ {iri(graph)} }}", "?s maiml:position ?place .":
-        for subject, predicate, value in in_graph("?s ?p ?o", f"{subjects} {said}"):
-            holder, name = node(subject.value), predicate.value.removeprefix(MAIML)
-            if isinstance(value, Literal):
-                holder.literals[name] = value
-                continue
+    for subject, predicate, value, _ in quads:
+        name = predicate.value.removeprefix(MAIML)
+        if ":" in name or name in _UNREAD or _is_cell(subject.value):
+            continue
+        holder = node(subject.value)
+        if isinstance(value, Literal):
+            is_list = name == "items"
+            holder.literals[name] = (
+                Literal(value.value[: _CHARACTERS_OF_A_LIST + 1]) if is_list else value
+            )
+        elif _is_cell(value.value):
+            holder.links.setdefault(name, [])
+        else:
             other = node(value.value)
             holder.links[name].append(other)
             if name in CONTAINERS:
                 other.kind, other.parent = name, holder
-    for instance, value in in_graph("?s ?o", "?s maiml:effective ?o"):
-        if container := nodes.get(value.value):
-            node(instance.value).links["effective"].append(container)
-    cut = f"(SUBSTR(?o, 1, {_CHARACTERS_OF_A_LIST + 1}) AS ?start)"
-    for listed, start in in_graph(f"?s {cut}", "?s maiml:items ?o"):
-        node(listed.value).literals["items"] = start
-    return node(graph)
+            elif name == "insertion":
+                other.parent = holder
+    return nodes
+
+
+def _is_cell(iri: str) -> bool:
+    """A derived node is named after the element that it comes from."""
+    return iri.startswith(FILE) and "-" in iri.partition("#")[2]

@@ -1,4 +1,5 @@
 const SHORTEST_DRAG = 4; // pixels
+const WHOLE = { low: "", high: "" };
 const latest = new Map(); // the address last asked for, by card
 
 // The page at `address` holds a newer card with the same id.
@@ -23,11 +24,16 @@ async function reload(card, address) {
   if (focused >= 0) fresh.elements?.[Math.min(focused, fresh.elements.length - 1)].focus();
 }
 
-function redraw(form, low = form.elements.low.value, high = form.elements.high.value) {
-  const choices = new URLSearchParams(new FormData(form));
-  choices.set("low", low);
-  choices.set("high", high);
-  reload(form, `${form.action}?${choices}`);
+// The page's own address keeps the choices, so that a reload or a bookmark shows the same.
+function redraw(form, changes = {}) {
+  const fields = { ...Object.fromEntries(new FormData(form)), ...changes };
+  const choices = new URLSearchParams(Object.entries(fields).filter(([, value]) => value));
+  const [here, there] = [new URL(location), new URL(form.action)];
+  there.search = choices;
+  if (here.pathname === there.pathname) here.search = choices;
+  else here.searchParams.set(form.id, choices);
+  history.replaceState(null, "", here);
+  reload(form, there.href);
 }
 
 const nearView = new IntersectionObserver(
@@ -47,15 +53,23 @@ for (const card of document.querySelectorAll("[data-later]")) {
 document.addEventListener("submit", (event) => {
   if (!event.target.matches(".plot")) return;
   event.preventDefault();
-  redraw(event.target);
+  redraw(event.target, event.submitter?.name === "peak" ? { peak: event.submitter.value } : {});
 });
 document.addEventListener("change", ({ target }) => {
-  if (target.name === "x") redraw(target.form, "", "");
-  if (target.name === "y") redraw(target.form);
+  if (!target.matches(".plot select")) return;
+  redraw(target.form, target.name === "x" ? WHOLE : {});
 });
 document.addEventListener("click", ({ target }) => {
-  if (target.name === "whole") redraw(target.form, "", "");
+  if (target.name === "whole") redraw(target.form, WHOLE);
 });
+
+function pickScan(chromatogram, time) {
+  const { clock } = chromatogram.dataset;
+  if (!clock || chromatogram.elements.at) return;
+  for (const form of document.querySelectorAll("form[data-clock]:has([name=at])")) {
+    if (form.dataset.clock === clock) redraw(form, { at: time });
+  }
+}
 
 document.addEventListener("pointerdown", (down) => {
   const frame = down.target;
@@ -66,18 +80,20 @@ document.addEventListener("pointerdown", (down) => {
   const span = (event) => [share(down), share(event)].sort((a, b) => a - b);
   frame.setPointerCapture(down.pointerId);
   frame.onpointermove = (event) => {
-    const [from, to] = span(event).map((part) => part * frame.width.baseVal.value);
-    band.setAttribute("x", from);
-    band.setAttribute("width", to - from);
+    const [from, to] = span(event);
+    band.setAttribute("x", from * box.width);
+    band.setAttribute("width", (to - from) * box.width);
   };
   frame.onpointerup = frame.onpointercancel = (event) => {
     frame.onpointermove = frame.onpointerup = frame.onpointercancel = null;
     band.setAttribute("width", 0);
-    if (event.type !== "pointerup" || Math.abs(event.clientX - down.clientX) < SHORTEST_DRAG) return;
+    if (event.type !== "pointerup") return;
     const [low, high] = [Number(frame.dataset.low), Number(frame.dataset.high)];
+    const [left, right] = "descends" in frame.dataset ? [high, low] : [low, high];
     // As many digits as tell one pixel from the next.
     const digits = 4 + Math.ceil(Math.log10(Math.max(-low, high) / (high - low)));
-    const valueAt = (part) => Number((low + part * (high - low)).toPrecision(digits));
-    redraw(frame.closest("form"), ...span(event).map(valueAt));
+    const [from, to] = span(event).map((part) => `${Number((left + part * (right - left)).toPrecision(digits))}`);
+    if (Math.abs(event.clientX - down.clientX) < SHORTEST_DRAG) pickScan(frame.closest("form"), from);
+    else redraw(frame.closest("form"), { low: from, high: to });
   };
 });
