@@ -16,9 +16,12 @@ from maiml_rdf.terms.curies import KNOWN_PREFIXES, expand, local_name
 from maiml_rdf.terms.mappings import RDFS, SKOS, Mapping
 from maiml_rdf.terms.sheets import read_sheet
 
+_ELEMENT = f"{CONCEPT}Element"
+_LONGEST_SPELLING = 100
 _WHOLE_NUMBER = re.compile(r"\+?0*(\d+?)(\.0*)?", re.ASCII)
-_SEPARATOR = re.compile(r"[\s_^<>]+|(?<=\w)-(?=\w)")
+_SEPARATOR = re.compile(r"[\s_^<>{}]+|(?<=\w)-(?=\w)")
 _WITH_GLOSS = re.compile(r"(.+?)\s*\((.+)\)")
+_LIKE_SYMBOLS = {VALUE + formula for formula in ("CO", "NO", "HF")}
 _NOT_GIVEN = {"na", "no"}
 """In a file, these stand for sodium and nobelium only when they are written as symbols are."""
 
@@ -86,10 +89,10 @@ class ControlledValues:
         concepts: dict[str, Concept],
         meanings: dict[str, list[str]],
     ) -> None:
-        self.sets = sets
+        self.sets = sorted(sets, key=lambda found: _ELEMENT not in found.concepts)
         self._concepts = concepts
         self._meanings = meanings
-        self._values = {v.iri: v for found in reversed(sets) for v in found.spellings}
+        self._values = {v.iri: v for found in reversed(self.sets) for v in found.spellings}
         self._fitting: dict[str | None, list[ValueSet]] = {None: []}
         rows = list(rows)
         claims = [(row.term, plain_text(row.text or ""), row.target) for row in rows]
@@ -126,7 +129,9 @@ class ControlledValues:
         if _loosely(text) in _NOT_GIVEN and not any(text in found.exact for found in sets):
             return None
         value = _spelt(text, sets)
-        return None if value is None or (term, text, value.iri) in self._refused else value
+        if value is None or (term, text, value.iri) in self._refused:
+            return None
+        return self._values[value.iri]
 
     def named(self, text: str, concept: str | None = None) -> ControlledValue | None:
         """What a user means by ``text``, as a value of ``concept`` if one is given."""
@@ -134,7 +139,21 @@ class ControlledValues:
         if iri := expand(text, KNOWN_PREFIXES):
             return self.get(iri)
         sets = self.sets if concept is None else self.sets_for(concept)
-        return _spelt(text, sets) or self._coded_as(text)
+        value = _spelt(text, sets)
+        return self._values[value.iri] if value else self._coded_as(text)
+
+    def about(self, text: str) -> str:
+        """What a user means by a subject: an element's IRI, or else a compound's name.
+
+        ``co`` is cobalt, but ``CO`` is carbon monoxide.
+        """
+        text = " ".join(text.split())
+        value, element = self.named(text), self.named(text, _ELEMENT)
+        if value and expand(text, KNOWN_PREFIXES):
+            return value.iri
+        if element and element.atomic_number and not (value and value.iri in _LIKE_SYMBOLS):
+            return element.iri
+        return text
 
     def sets_for(self, concept: str | None) -> list[ValueSet]:
         """The sets of the concept, of its equals and of the concepts above it."""
@@ -171,6 +190,8 @@ class ControlledValues:
 
 def _spelt(text: str, sets: Sequence[ValueSet]) -> ControlledValue | None:
     """Where two sets have the spelling, the first has it: nitrogen is an element, then a gas."""
+    if len(text) > _LONGEST_SPELLING:
+        return None
     if value := next((found.exact[text] for found in sets if text in found.exact), None):
         return value
     loose = _loosely(text)
@@ -179,7 +200,7 @@ def _spelt(text: str, sets: Sequence[ValueSet]) -> ControlledValue | None:
     # "Chloroform-D1 (CDCl3)" says one thing twice. "Water (10% D2O)" does not.
     if parts := _WITH_GLOSS.fullmatch(text):
         value = _spelt(parts[1], sets)
-        return value if value == _spelt(parts[2], sets) else None
+        return value if all(value == _spelt(g, sets) for g in parts[2].split(", ")) else None
     return None
 
 

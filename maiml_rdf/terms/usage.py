@@ -8,6 +8,19 @@ from typing import Protocol
 from maiml_rdf.terms.concepts import hold_words
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.mappings import Mapping
+from maiml_rdf.terms.senses import Sense
+
+
+@dataclass(frozen=True)
+class Nesting:
+    """The use of a term inside one chain of keys."""
+
+    parents: tuple[str, ...]
+    """The IRIs of those keys, nearest first. Empty where the term is not nested."""
+    units: tuple[str, ...] = ()
+    examples: tuple[str, ...] = ()
+    senses: tuple[Sense, ...] = ()
+    """What its values are there."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +40,13 @@ class Term:
     means: tuple[str, ...] = ()
     mappings: tuple[Mapping, ...] = ()
     """The rows in force that name it, rejections included."""
+    nestings: tuple[Nesting, ...] = ()
+    siblings: frozenset[str] = frozenset()
+    """The IRIs of the keys that share a record with it."""
+    is_name: bool = False
+    """Whether files use it only as the name of something, such as a method, and never as a key."""
     techniques: tuple[str, ...] = ()
-    """The IRIs of the techniques of the runs that use it."""
+    """The techniques of the runs that use it."""
 
     @property
     def name(self) -> str:

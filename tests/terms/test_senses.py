@@ -90,3 +90,40 @@ def test_a_concept_is_found_by_name_or_label(contents, name):
 def test_a_condition_and_its_predicate_go_together(row):
     with pytest.raises(InputError, match="maiml:readAs"):
         read_sssom(HEADER + row, "x")
+
+
+@pytest.mark.parametrize(
+    ("concept", "name", "texts"),
+    [
+        ("XRayLine", "Kα", ["Ka", "KA", "Kα", "K-alpha", "Ka1,2", "Kα線"]),
+        ("XRayLine", "Lγ1", ["Lr1", "Lg1", "L2-N4"]),
+        ("ObservedNucleus", "27Al", ["^27Al", "<27Al>", "²⁷Al", "Al-27", "al27"]),
+        ("Solvent", "CDCl3", ["Chloroform-D1 (CDCl3)", "cdcl3", "CDCl₃", "重クロロホルム"]),
+        ("Solvent", "DMSO-d6", ["Dimethylsulphoxide-D6 (DMSO-D6, C2D6SO)"]),
+        ("CarrierGas", "N2", ["Nitrogen", "窒素", "N₂"]),
+        ("Atmosphere", "air", ["AIR", "大気"]),
+        ("Polarity", "negative", ["-", "NEG", "Negative"]),
+        ("IonizationMode", "ESI", ["Electrospray ionisation", "esi"]),
+        ("DetectorType", "PDA", ["DAD"]),
+        ("SignalType", "SE", [" Secondary Electron ", "SEI"]),
+        ("Solvent", None, ["Water (10% D2O)", "CDCl3/DMSO-d6"]),
+        ("XRayLine", None, ["Kesc", "KaCOM", "Lb2,1"]),
+    ],
+)
+def test_shipped_spellings(contents, concept, name, texts):
+    found = [contents.values.find(MC + concept, V + "E", text) for text in texts]
+    assert [value and value.name for value in found] == [name] * len(texts)
+
+
+def test_no_spelling_of_a_set_has_two_values(contents):
+    for found in contents.values.sets:
+        assert found.concepts <= contents.concepts.keys()
+        assert [text for text, values in found.loose.items() if len(values) > 1] == []
+        for value in found.spellings:
+            assert contents.values.get(value.iri).name == value.name
+
+
+def test_a_subject_is_an_element_or_a_compounds_name(contents):
+    typed = ["co", "CO", "SE", "鉄", "mv:Fe", "nitrogen", "Methanol"]
+    meant = [MV + "Co", "CO", MV + "Se", MV + "Fe", MV + "Fe", MV + "N", "Methanol"]
+    assert [*map(contents.values.about, typed)] == meant
