@@ -20,7 +20,9 @@ from maiml_rdf.terms.thesaurus import fingerprint_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.web.memo import Memo
 from maiml_rdf.web.settings import Settings
-from maiml_rdf.web.worker import CLOCK_KEY
+
+CLOCK_KEY = "maiml_rdf.start_clock"
+"""In a request's environment: what to call when its time limit is to begin."""
 
 
 @dataclass(frozen=True)

@@ -12,21 +12,19 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import TypeAlias
 from wsgiref.types import WSGIApplication
 
 from werkzeug import Response
 
 from maiml_rdf.errors import MaimlWarning
+from maiml_rdf.web.app import create_app
 from maiml_rdf.web.failures import StoppedError
 from maiml_rdf.web.settings import Settings
+from maiml_rdf.web.site import CLOCK_KEY
 
 READY, CLOCK = "ready", "clock"
-CLOCK_KEY = "maiml_rdf.start_clock"
-Clock: TypeAlias = Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,6 @@ class Head:
 
 def work(connection: Connection, settings: Settings) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to obey
-    from maiml_rdf.web.app import create_app
-
     threading.Thread(target=_end_with_parent, daemon=True).start()
     warnings.simplefilter("ignore", MaimlWarning)  # each was shown when its file was ingested
     tempfile.tempdir = str(settings.scratch)  # so that being killed leaves nothing behind
