@@ -1,16 +1,17 @@
 """The two SHACL engines behind one call: N-Quads in, results out."""
 
+import re
 import typing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
-from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.rdf.long_literals import parse_quads
-from maiml_rdf.validation.shapes import SH, Shapes
+from maiml_rdf.validation.shapes import SH, Shapes, as_ntriples
 
 EngineName = typing.Literal["shacl", "pyshacl"]
 
@@ -33,7 +34,16 @@ def prepare(name: str, shapes: Shapes, source: str) -> Engine:
     """``source`` is what to blame if the shapes cannot be run."""
     if name not in _ENGINES:
         raise InputError("engine", f"there is no engine {name!r}; choose {' or '.join(_ENGINES)}")
-    return _ENGINES[name](shapes, source)
+    return (_reference if _needs_reference(shapes) else _ENGINES[name])(shapes, source)
+
+
+def _needs_reference(shapes: Shapes) -> bool:
+    """The compiled engine skips target types, lacks functions, and runs a deactivated query."""
+    return any(
+        (predicate.value == f"{SH}sparql" and shapes.is_deactivated(value))
+        or value.value in (f"{SH}SPARQLTargetType", f"{SH}SPARQLFunction")
+        for _, predicate, value in shapes.of_profiles()
+    )
 
 
 def _compiled(shapes: Shapes, source: str) -> Engine:
@@ -44,7 +54,7 @@ def _compiled(shapes: Shapes, source: str) -> Engine:
         return InputError(source, f"{cause}; correct the shape, or try the engine pyshacl")
 
     try:
-        compiled = shacl.Shapes.from_text(shapes.ntriples(), "ntriples")
+        compiled = shacl.Shapes.from_text(as_ntriples(shapes.triples).decode(), "ntriples")
     except ValueError as error:
         raise refused(error) from None
 
@@ -83,7 +93,8 @@ def _reference(shapes: Shapes, source: str) -> Engine:
 
     from maiml_rdf.rdf.rdflib_edge import to_rdflib_graph, triples_of
 
-    shapes_graph = to_rdflib_graph(shapes.triples)
+    _check_queries(shapes, source)
+    shapes_graph = to_rdflib_graph(_with_flags_inline(shapes, source))
 
     def run(nquads: bytes) -> list[Result]:
         with _rdflib_contained():
@@ -97,6 +108,37 @@ def _reference(shapes: Shapes, source: str) -> Engine:
         return list(_results_of(Shapes([("", list(triples_of(report, source)))])))
 
     return run
+
+
+def _check_queries(shapes: Shapes, source: str) -> None:
+    """pySHACL reads a query only when a node comes to it."""
+    from rdflib.plugins.sparql.parser import parseQuery
+
+    for _, predicate, query in shapes.of_profiles():
+        if predicate.value in (f"{SH}select", f"{SH}ask"):
+            try:
+                parseQuery(query.value.replace("$PATH", "<urn:path>"))
+            except Exception as error:  # of pyparsing, which is rdflib's affair
+                raise InputError(source, f"a query is not valid SPARQL: {error}") from None
+
+
+def _with_flags_inline(shapes: Shapes, source: str) -> Iterator[Triple]:
+    """pySHACL ignores all flags of a pattern but ``i`` and ``m``."""
+    for triple in shapes.triples:
+        shape, predicate, value = triple
+        if predicate.value == f"{SH}pattern":
+            flags = stated.value if (stated := shapes.parameter(shape, "flags")) else ""
+            pattern = re.escape(value.value) if "q" in flags else value.value
+            if inline := flags.replace("q", ""):
+                pattern = f"(?{inline}){pattern}"
+            try:
+                re.compile(pattern)
+            except re.error as error:
+                cause = f"pySHACL cannot read the sh:pattern {value.value!r}: {error}"
+                raise InputError(source, cause) from None
+            yield Triple(shape, predicate, Literal(pattern))
+        else:
+            yield triple
 
 
 @contextmanager

@@ -1,27 +1,22 @@
-"""Reading a lab's own shapes. An engine passes over most slips in silence, so they are refused."""
+"""Reading a lab's own shapes, so that either engine finds in them what their author meant."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from pyoxigraph import NamedNode, Store, Triple, parse
+from pyoxigraph import NamedNode, Triple, parse
 
 from maiml_rdf.base.decoding import decode_text
 from maiml_rdf.base.files import ONTOLOGY, read_file
-from maiml_rdf.base.namespaces import CONCEPT, MAIML, PREFIXES, RDF
+from maiml_rdf.base.namespaces import PREFIXES, RDF
 from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.graph.read.faults import hint
 from maiml_rdf.rdf.syntaxes import read_rdf, syntax_by_name
-from maiml_rdf.validation.shapes import SH, TARGETS
+from maiml_rdf.validation.shapes import SH, SUBCLASS_OF, TARGETS, Shapes, shipped_files
+from maiml_rdf.validation.slips import idle_parts, slips
 
-_CLASSES = {NamedNode(f"{PREFIXES[prefix]}Class") for prefix in ("rdfs", "owl")}
-_PYTHON_KEYWORDS = ("and", "class", "in", "not", "or")
-_NOT_RUN = {f"{SH}{name}": name for name in ("rule", "js")}
-_QUERIES = {f"{SH}{name}" for name in ("select", "ask", "construct")}
-_ESCAPE = re.compile(r"\\(?:u|U0000)([0-9A-Fa-f]{4})")
-_SERVICE = re.compile("(servic)e", re.IGNORECASE)
+_TYPE = NamedNode(f"{RDF}type")
+_METACLASSES = {f"{PREFIXES['rdfs']}Class", f"{PREFIXES['owl']}Class"}
 
 
 def profile_paths(profiles: Locations) -> list[Path]:
@@ -35,19 +30,26 @@ def profile_paths(profiles: Locations) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def read_profiles(paths: list[Path], thesaurus: list[Triple]) -> list[tuple[str, list[Triple]]]:
+def read_profiles(paths: list[Path], thesaurus: list[Triple]) -> tuple[Shapes, list[Triple]]:
+    """These and the shipped shapes, and the triples that they see beside a file's graph.
+
+    Raises `InputError` for a faulty profile, and warns of each part that can check nothing.
+    """
     files = [(str(path), _read(path)) for path in paths]
-    everything = [triple for _, triples in files for triple in triples]
-    if files and not any(map(_is_target, everything)):
+    files = [(name, [*triples, *_implied(triples)]) for name, triples in files]
+    stated = [triple for _, triples in files for triple in triples]
+    if not any(triple.predicate.value in TARGETS for triple in stated):
         cause = "has no shape with a target, so it would check nothing"
         raise InputError(files[0][0], f"{cause}; add one such as sh:targetClass maiml:Condition")
-    with_path = {triple.subject for triple in everything if triple.predicate.value == f"{SH}path"}
-    for name, triples in files:
-        for slip in _slips(triples, with_path, thesaurus):
-            raise InputError(name, slip)
-        if any(triple.predicate.value == f"{PREFIXES['owl']}imports" for triple in triples):
-            warn(name, "owl:imports is not followed; give each file of shapes yourself")
-    return files
+    shapes = Shapes(shipped_files() + files)
+    # SHACL looks for subclasses in the data only, but authors state theirs beside the shapes.
+    hierarchy = [triple for triple in stated if triple.predicate.value == SUBCLASS_OF]
+    background = [*thesaurus, *ontology(), *hierarchy]
+    for node, cause in slips(shapes, [*thesaurus, *ontology()]):
+        raise InputError(shapes.file_of(node), cause)
+    for node, remark in dict.fromkeys(idle_parts(shapes, background)):
+        warn(shapes.file_of(node), remark)
+    return shapes, background
 
 
 @cache
@@ -63,51 +65,19 @@ def _read(path: Path) -> list[Triple]:
     return [quad.triple for quad in read_rdf(data, name, syntax)]
 
 
-def _is_target(triple: Triple) -> bool:
-    is_class = triple.predicate.value == f"{RDF}type" and triple.object in _CLASSES
-    return is_class or triple.predicate.value in TARGETS
-
-
-def _slips(
-    triples: list[Triple], with_path: Collection[object], thesaurus: list[Triple]
-) -> Iterator[str]:
-    from rdflib.namespace import SH as SHACL_TERMS
-
-    vocabularies = {
-        "sh": (SH, {*SHACL_TERMS.__annotations__, *_PYTHON_KEYWORDS}),
-        "maiml": (MAIML, _defined(MAIML, ontology())),
-        "mc": (CONCEPT, _defined(CONCEPT, thesaurus)),
+def _implied(triples: list[Triple]) -> Iterator[Triple]:
+    """What each engine infers in some cases only: a class is its own target, and has a shape."""
+    metaclasses = _METACLASSES | {
+        str(subject.value)
+        for subject, predicate, value in triples
+        if predicate.value == SUBCLASS_OF and value.value in _METACLASSES
     }
-    used = (term.value for triple in triples for term in triple if isinstance(term, NamedNode))
-    for iri in dict.fromkeys(used):
-        for prefix, (namespace, known) in vocabularies.items():
-            name = iri.removeprefix(namespace)
-            if name not in (iri, "") and name not in known:
-                remedy = hint(name, sorted(known), "check its spelling")
-                yield f"there is no {prefix}:{name}: {remedy}"
-    for _, predicate, value in triples:
-        if predicate.value == f"{SH}property" and value not in with_path:
-            yield "a shape under sh:property has no sh:path: add one"
-        if name := _NOT_RUN.get(predicate.value, ""):
-            yield f"sh:{name} is not run: state the condition in SHACL Core or with sh:sparql"
-        if predicate.value in _QUERIES and _calls_a_service(value.value):
-            yield "a query uses SERVICE, which SHACL forbids: remove it"
-
-
-def _defined(namespace: str, triples: list[Triple]) -> set[str]:
-    subjects = (t.subject.value for t in triples if isinstance(t.subject, NamedNode))
-    return {iri.removeprefix(namespace) for iri in subjects if iri.startswith(namespace)}
-
-
-def _calls_a_service(query: str) -> bool:
-    """The parser is the judge: only a query that needs the keyword breaks without it."""
-    query = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), query)
-    if not _SERVICE.search(query):
-        return False
-    query = _SERVICE.sub(r"\1x", query)
-    prefixes = dict.fromkeys(re.findall(r"([\w.-]*):", query), "urn:")
-    try:
-        Store().query(query, prefixes=prefixes)
-    except (SyntaxError, RuntimeError):
-        return True
-    return False
+    shapes = {t.subject for t in triples if t.predicate.value.startswith(SH)}
+    with_path = {t.subject for t in triples if t.predicate.value == f"{SH}path"}
+    for subject, predicate, value in triples:
+        is_class = predicate == _TYPE and value.value in metaclasses
+        if is_class and subject in shapes and isinstance(subject, NamedNode):
+            yield Triple(subject, NamedNode(f"{SH}targetClass"), subject)
+        if predicate.value == f"{SH}target":
+            kind = "PropertyShape" if subject in with_path else "NodeShape"
+            yield Triple(subject, _TYPE, NamedNode(SH + kind))

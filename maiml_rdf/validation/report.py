@@ -2,53 +2,17 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from maiml_rdf.base.wording import counted
-from maiml_rdf.graph.read.faults import quoted
-from maiml_rdf.validation.engines import Result
+from maiml_rdf.validation.findings import Finding, Severity, ungrouped
 from maiml_rdf.validation.shapes import Shapes
 
 if TYPE_CHECKING:
     import rdflib
 
 JSON_VERSION = 1
-_REPEATS_SHOWN = 4
-
-Severity = Literal["violation", "warning", "info"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Finding:
-    file: str
-    line: int | None
-    element: str | None
-    """The start tag, cut down to its key or id."""
-    rule: str
-    severity: Severity
-    message: str
-    value: str | None = None
-    """The text or name at fault, where the rule is about one."""
-    repeats: tuple["Finding", ...] = ()
-    """For a warning, the file's other warnings under the same rule."""
-    _results: tuple[Result, ...] = field(default=(), repr=False, compare=False)
-
-    def __str__(self) -> str:
-        place = f"{self.file}:{self.line}" if self.line else self.file
-        about = f" {self.element}" if self.element else ""
-        text = f"{place}: {self.severity} [{self.rule}]{about}: {self.message}{self._others()}"
-        return text.replace("\n", "\\n")
-
-    def _others(self) -> str:
-        if not self.repeats:
-            return ""
-        # Names and units are worth listing; hashes and UUIDs are not.
-        values = dict.fromkeys(each.value for each in self.repeats if each.value != self.value)
-        shown = [quoted(value) for value in values if value and not _is_digest(value)]
-        shown = shown or [f"line {each.line}" for each in self.repeats if each.line]
-        listed = ", ".join(shown[:_REPEATS_SHOWN] + ["..."] * (len(shown) > _REPEATS_SHOWN))
-        return f" (and {len(self.repeats):,} more{listed and ': '}{listed})"
 
 
 @dataclass(frozen=True)
@@ -142,16 +106,6 @@ class Report:
         from maiml_rdf.validation.shacl_report import shacl_report
 
         return shacl_report(list(ungrouped(tuple(self.findings))), self._shapes)
-
-
-def ungrouped(findings: tuple[Finding, ...]) -> Iterator[Finding]:
-    for finding in findings:
-        yield replace(finding, repeats=())
-        yield from finding.repeats
-
-
-def _is_digest(text: str) -> bool:
-    return len(text) >= 32 and not text.lower().strip("0123456789abcdef- \n\t")
 
 
 def _as_json(finding: Finding) -> dict[str, Any]:

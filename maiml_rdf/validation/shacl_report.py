@@ -1,7 +1,5 @@
 """Findings as the report graph that the SHACL standard defines."""
 
-from typing import TYPE_CHECKING
-
 import rdflib
 from pyoxigraph import BlankNode
 from rdflib import RDF, SH, BNode, Literal, URIRef
@@ -12,16 +10,14 @@ from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.rdf.rdflib_edge import to_rdflib, to_rdflib_graph
 from maiml_rdf.validation import shapes as shacl
 from maiml_rdf.validation.engines import Result
-
-if TYPE_CHECKING:
-    from maiml_rdf.validation.report import Finding
+from maiml_rdf.validation.findings import Finding
 
 MAIML = rdflib.Namespace(namespaces.MAIML)
 # Of SHACL 1.2. It says that `sh:conforms` passes over warnings.
 _DISALLOWS = URIRef(f"{shacl.SH}conformanceDisallows")
 
 
-def shacl_report(findings: list["Finding"], shapes: shacl.Shapes) -> rdflib.Graph:
+def shacl_report(findings: list[Finding], shapes: shacl.Shapes) -> rdflib.Graph:
     graph = to_rdflib_graph(())
     graph.bind("shapes", shacl.SHIPPED)
     report = BNode("report")
@@ -40,7 +36,7 @@ def shacl_report(findings: list["Finding"], shapes: shacl.Shapes) -> rdflib.Grap
     return graph
 
 
-def _statements(finding: "Finding", result: Result) -> dict[URIRef, Identifier | None]:
+def _statements(finding: Finding, result: Result) -> dict[URIRef, Identifier | None]:
     shape = result.shape.value
     is_unnamed = shape.startswith(shacl.UNNAMED)
     return {

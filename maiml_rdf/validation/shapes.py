@@ -8,7 +8,7 @@ from pathlib import Path
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse, serialize
 
 from maiml_rdf.base.files import SHAPES
-from maiml_rdf.base.namespaces import MAIML, RDF
+from maiml_rdf.base.namespaces import MAIML, PREFIXES, RDF
 from maiml_rdf.graph.naming import split_term
 from maiml_rdf.graph.write.stated import RdfTerm
 
@@ -16,6 +16,7 @@ SH = "http://www.w3.org/ns/shacl#"
 SHIPPED = "https://w3id.org/maiml-rdf/shapes#"
 UNNAMED = "urn:maiml-rdf:shape:"
 TARGETS = {f"{SH}target{kind}" for kind in ("", "Class", "Node", "SubjectsOf", "ObjectsOf")}
+SUBCLASS_OF = f"{PREFIXES['rdfs']}subClassOf"
 
 _PROPERTY = NamedNode(f"{SH}property")
 
@@ -30,16 +31,27 @@ class Shapes:
         )
         self._outer: dict[object, RdfTerm] = {}
         self._files: dict[object, str] = {}
+        self._of_profiles: list[Triple] = []
         for number, (name, triples) in enumerate(files):
             for subject, predicate, value in _named(triples, number):
                 self.triples.append(Triple(subject, predicate, value))
+                if name != SHIPPED:
+                    self._of_profiles.append(self.triples[-1])
                 self._about[subject][predicate.value].append(value)
                 self._files.setdefault(subject, name)
                 if predicate == _PROPERTY:
                     self._outer[value] = subject
 
-    def ntriples(self) -> str:
-        return (serialize(self.triples, format=RdfFormat.N_TRIPLES) or b"").decode()
+    def of_profiles(self) -> list[Triple]:
+        return self._of_profiles
+
+    def file_of(self, node: object) -> str:
+        """For a blank node that an engine has renamed, any of the profiles."""
+        profiles = dict.fromkeys(name for name in self._files.values() if name != SHIPPED)
+        return self._files.get(node) or " or ".join(profiles)
+
+    def is_deactivated(self, node: RdfTerm) -> bool:
+        return self.parameter(node, "deactivated") == Literal(True)
 
     def about(self, node: RdfTerm) -> dict[str, list[RdfTerm]]:
         return self._about.get(node, {})
@@ -82,6 +94,18 @@ class Shapes:
             seen.add(shape)
             yield shape
             shape = self._outer.get(shape)
+
+
+def as_ntriples(triples: Iterable[Triple]) -> bytes:
+    return serialize(triples, format=RdfFormat.N_TRIPLES) or b""
+
+
+def short_name(term: RdfTerm | None) -> str:
+    """With one of our prefixes, or else only its last part. A blank node has none."""
+    if not isinstance(term, NamedNode):
+        return term.value if isinstance(term, Literal) else ""
+    namespace, name = split_term(term.value)
+    return next((f"{p}:{name}" for p, iri in PREFIXES.items() if iri == namespace), name)
 
 
 @cache

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 
-from pyoxigraph import Literal, NamedNode, RdfFormat, serialize
+from pyoxigraph import NamedNode
 
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.base.options import Locations
@@ -13,10 +13,11 @@ from maiml_rdf.errors import InputError
 from maiml_rdf.graph.forward import FileGraph, SourcePlace
 from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
 from maiml_rdf.validation.engines import EngineName, Result, prepare
+from maiml_rdf.validation.findings import Finding, Severity, file_fault, grouped
 from maiml_rdf.validation.places import Places, start_tag, within
-from maiml_rdf.validation.profiles import ontology, profile_paths, read_profiles
-from maiml_rdf.validation.report import FileReport, Finding, Report, Severity
-from maiml_rdf.validation.shapes import SH, SHIPPED, Shapes, shipped_files
+from maiml_rdf.validation.profiles import profile_paths, read_profiles
+from maiml_rdf.validation.report import FileReport, Report
+from maiml_rdf.validation.shapes import SH, Shapes, as_ntriples, shipped_files
 from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
 from maiml_rdf.xml.schema import FOREIGN_ELEMENTS, TEXT_ELEMENTS, link_name
 
@@ -38,12 +39,11 @@ class Validator:
         paths = profile_paths(profiles)
         self.has_profile = bool(paths)
         self._background = b""
-        files = shipped_files()
         if paths:  # only a profile speaks of concepts and superclasses
-            concepts = triples_of(thesaurus or Thesaurus())
-            files = files + read_profiles(paths, concepts)
-            self._background = serialize(concepts + ontology(), format=RdfFormat.N_TRIPLES) or b""
-        self._shapes = Shapes(files)
+            self._shapes, background = read_profiles(paths, triples_of(thesaurus or Thesaurus()))
+            self._background = as_ntriples(background)
+        else:
+            self._shapes = Shapes(shipped_files())
         self._engine, self._source = engine, ", ".join(map(str, paths)) or "shapes"
         self._run = prepare(engine, self._shapes, self._source)
 
@@ -81,7 +81,7 @@ class Validator:
             causes[cause] = (
                 replace(earlier, _results=(*earlier._results, result)) if earlier else finding
             )
-        return FileReport(file, _grouped(causes.values()))
+        return FileReport(file, grouped(causes.values()))
 
     def report(self, files: Iterable[FileReport]) -> Report:
         return Report(tuple(files), self._shapes)
@@ -131,27 +131,6 @@ def validator_for(
     return shipped_validator() if is_usual else Validator(paths, engine, thesaurus)
 
 
-def file_fault(file: str, rule: str, message: str, line: int | None = None) -> Finding:
-    """A violation that precedes any graph, so that no shape could report it."""
-    result = Result(
-        focus=Literal(file),
-        shape=NamedNode(f"{SHIPPED}ReadableFile"),
-        component=f"{SH}NodeConstraintComponent",
-        severity=f"{SH}Violation",
-        value=None,
-        messages=(),
-    )
-    return Finding(
-        file=file,
-        line=line,
-        element=None,
-        rule=rule,
-        severity="violation",
-        message=message,
-        _results=(result,),
-    )
-
-
 def unreadable(error: InputError) -> FileReport:
     return FileReport(
         error.source, (file_fault(error.source, "unreadable", error.cause, error.line),)
@@ -161,18 +140,6 @@ def unreadable(error: InputError) -> FileReport:
 def _in_a_fixed_order(result: Result) -> tuple[int, str, str, str, str]:
     focus = result.focus.value
     return len(focus), focus, result.shape.value, plain(result.value), result.component
-
-
-def _grouped(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    ordered = sorted(findings, key=lambda finding: (finding.line or 0, finding.rule))
-    milder: dict[tuple[str, str], list[Finding]] = {}
-    for finding in ordered:
-        if finding.severity != "violation":
-            milder.setdefault((finding.rule, finding.severity), []).append(finding)
-    return (
-        *(finding for finding in ordered if finding.severity == "violation"),
-        *(replace(first, repeats=tuple(others)) for first, *others in milder.values()),
-    )
 
 
 def _declaration_fault(data: bytes) -> str | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode
 
-from maiml_rdf.base.namespaces import FILE, PREFIXES
+from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.graph.lists import read_list
 from maiml_rdf.graph.naming import split_term
 from maiml_rdf.graph.read.faults import hint, quoted
@@ -16,7 +16,7 @@ from maiml_rdf.graph.read.fields import container_type
 from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.validation.engines import Result
 from maiml_rdf.validation.places import Places, start_tag
-from maiml_rdf.validation.shapes import SH, Shapes
+from maiml_rdf.validation.shapes import SH, Shapes, short_name
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import XSI_TYPE
 
@@ -104,17 +104,10 @@ def _demand(result: Result, shapes: Shapes) -> str:
     name = split_term(result.component)[1].removesuffix("ConstraintComponent")
     name = name[:1].lower() + name[1:]
     path, parameter = (shapes.parameter(result.shape, each) for each in ("path", name))
-    steps = list(map(_short, shapes.members(path))) or [_short(path)]
+    steps = list(map(short_name, shapes.members(path))) or [short_name(path)]
     subject = "it" if path is None else f"`{'/'.join(steps)}`" if all(steps) else "its path"
-    wanted = ", ".join(map(_short, shapes.members(parameter))) or _short(parameter)
+    wanted = ", ".join(map(short_name, shapes.members(parameter))) or short_name(parameter)
     return f"{subject} {_DEMANDS.get(name, f'fails sh:{name} {{}}').format(wanted)}".rstrip()
-
-
-def _short(term: RdfTerm | None) -> str:
-    if not isinstance(term, NamedNode):
-        return plain(term)
-    namespace, name = split_term(term.value)
-    return next((f"{p}:{name}" for p, iri in PREFIXES.items() if iri == namespace), name)
 
 
 def _an(name: str) -> str:

@@ -10,6 +10,8 @@ SEM = EXAMPLES / "profiles" / "sem.ttl"
 PREFIXES = """@prefix : <https://lab.example/#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
 @prefix maiml: <https://w3id.org/maiml-rdf/core#> .
 @prefix mc: <https://w3id.org/maiml-rdf/concept#> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 """
 BOTH_ENGINES = pytest.mark.parametrize("engine", ["shacl", "pyshacl"])
 
@@ -89,7 +91,7 @@ def test_codes_messages_and_severities(engine, profile):
         (":a sh:targetNode mc:AccelerationVoltage .", "did you mean `AcceleratingVoltage`?"),
         (":a sh:targetClass maiml:File ; sh:property [ sh:minCount 1 ] .", "no sh:path"),
         (':a sh:targetClass maiml:File ; sh:pattern "(?!a)" .', "try the engine pyshacl"),
-        (':a sh:targetClass maiml:File ; sh:sparql [ sh:select "SELECT" ] .', "SPARQL"),
+        (':a sh:targetClass maiml:File ; sh:sparql [ sh:select "SELECT *" ] .', "SPARQL"),
         (":a sh:targetClass maiml:File ; sh:rule [] .", "sh:rule is not run"),
         (
             ":a sh:targetClass maiml:File ;"
@@ -112,3 +114,84 @@ def test_a_query_may_use_the_word_service(profile):
         "SELECT $this { $this <urn:service> ?service FILTER (?service = 'Service') }" ] ."""
     )
     assert maiml_rdf.validate(specimen().encode(), shapes=path).conforms
+
+
+ON_DATA = ":a sh:targetClass maiml:Data ; "
+ON_ID = ON_DATA + "sh:path maiml:id ; "
+HAS_ID = "<https://w3id.org/maiml-rdf/core#id>"
+UNDESCRIBED = "sh:property [ sh:path maiml:description ; sh:minCount 1 ] ."
+AT_DATA = ['<data id="data">']
+
+
+@BOTH_ENGINES
+@pytest.mark.parametrize(
+    ("turtle", "expected"),
+    [
+        (f"maiml:Data a owl:Class, sh:NodeShape ; {UNDESCRIBED}", AT_DATA),
+        (f"maiml:Data a rdfs:Class ; {UNDESCRIBED}", AT_DATA),
+        (f"maiml:Data rdfs:subClassOf :All . :a sh:targetClass :All ; {UNDESCRIBED}", AT_DATA),
+        (
+            f""":a sh:target [ sh:select "SELECT ?this {{ ?this {HAS_ID} 'data' }}" ] ;
+            {UNDESCRIBED}""",
+            AT_DATA,
+        ),
+        (
+            f""":Named a sh:SPARQLTargetType ; rdfs:subClassOf sh:Target ;
+            sh:parameter [ sh:path :id ] ; sh:select "SELECT ?this {{ ?this {HAS_ID} $id }}" .
+            :a sh:target [ a :Named ; :id "data" ] ; {UNDESCRIBED}""",
+            AT_DATA,
+        ),
+        (
+            """:yes a sh:SPARQLFunction ; sh:parameter [ sh:path :of ] ; sh:ask "ASK {}" ."""
+            f"""{ON_DATA} sh:sparql [ sh:select
+            "SELECT $this {{ FILTER (<https://lab.example/#yes>($this)) }}" ] .""",
+            AT_DATA,
+        ),
+        (ON_DATA + 'sh:sparql [ sh:deactivated true ; sh:select "SELECT $this {}" ] .', []),
+        (ON_ID + 'sh:pattern "d.ta" ; sh:flags "q" .', AT_DATA),
+        (ON_ID + 'sh:pattern "D A T A" ; sh:flags "ix" .', []),
+    ],
+    ids=range(9),
+)
+def test_features_on_which_the_bare_engines_differ(turtle, expected, engine, profile):
+    report = maiml_rdf.validate(specimen().encode(), shapes=profile(turtle), engine=engine)
+    assert [finding.element for finding in report.findings] == expected
+
+
+@BOTH_ENGINES
+@pytest.mark.parametrize(
+    ("turtle", "cause"),
+    [
+        (ON_ID + 'sh:minCount "1" .', "sh:minCount is `1`: write a whole number"),
+        (ON_ID + "sh:maxCount -1 .", "write a whole number from 0"),
+        (ON_ID + "sh:minCount 1, 2 .", "more than once"),
+        (ON_ID + "sh:in :list .", "write a list"),
+        (ON_ID + 'sh:class "Data" .', "write an IRI"),
+        (ON_ID + "sh:qualifiedMinCount 1 .", "need each other"),
+        (ON_ID + 'sh:pattern "(" .', "sh:pattern"),
+        (ON_DATA + "sh:minCount 1 .", "without a sh:path"),
+        (ON_ID + "sh:or ( [ sh:minCount 3 ] ) .", r"lab\.ttl: .* without a sh:path"),
+        (ON_DATA + "sh:node :Missing .", "Missing, which no file defines"),
+        (ON_DATA + 'sh:sparql [ sh:ask "ASK {}" ] .', "returns \\$this"),
+        (':a sh:targetClass maiml:Cell ; sh:sparql [ sh:select "SELECT $this {" ] .', "SPARQL"),
+    ],
+)
+def test_ill_formed_shapes_are_refused_by_both_engines(turtle, cause, engine, profile):
+    with pytest.raises(maiml_rdf.InputError, match=cause):
+        maiml_rdf.validate(specimen().encode(), shapes=profile(turtle), engine=engine)
+
+
+@pytest.mark.parametrize(
+    ("turtle", "remark"),
+    [
+        (f":a sh:targetClass :Record ; {UNDESCRIBED}", "nothing in a file's graph is a Record"),
+        (f":a sh:targetClass mc:Magnification ; {UNDESCRIBED}", "is a mc:Magnification"),
+        (ON_DATA + "sh:path ( maiml:results :Voltage ) ; sh:maxInclusive 5 .", "#Voltage>"),
+        (ON_DATA + 'sh:message "is wrong" .', "a target but no constraint"),
+        (ON_ID + f"sh:minCount 1 . :b {UNDESCRIBED}", "b has no target"),
+        (ON_ID + "sh:minCount 1 ; sh:deactivated true .", "is deactivated"),
+    ],
+)
+def test_a_shape_that_can_check_nothing_is_named(turtle, remark, profile):
+    with pytest.warns(maiml_rdf.MaimlWarning, match=remark):
+        maiml_rdf.validate(specimen().encode(), shapes=profile(turtle))

@@ -1,6 +1,7 @@
 """The shapes as files of their own, and in step with the converter."""
 
 import re
+import warnings
 from pathlib import Path
 
 import pyshacl
@@ -52,7 +53,9 @@ def classes_and_predicates(shapes, constraint):
 
 def test_the_shapes_are_well_formed_shacl_in_our_vocabulary(shapes):
     assert pyshacl.validate(rdflib.Graph(), shacl_graph=shapes, meta_shacl=True)[0]
-    assert len(read_profiles(FILES, [])) == len(FILES)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", maiml_rdf.MaimlWarning)
+        read_profiles(FILES, [])
 
 
 def test_what_the_schema_requires_is_what_the_shapes_require(shapes):
