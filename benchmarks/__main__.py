@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import conversion, lakes
+from benchmarks import conversion, growth, lakes
 from benchmarks.corpus import ROOT
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -24,5 +24,6 @@ print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count(
 print("| Work | Takes | Beside | Takes | Ratio | Target |\n| --- | --: | --- | --: | --: | --- |")
 with tempfile.TemporaryDirectory() as scratch:
     conversion.measure(arguments.data, Path(scratch))
+    growth.measure(Path(scratch))
     if arguments.files:
         lakes.measure(arguments.data, Path(scratch), max(arguments.files, 100))

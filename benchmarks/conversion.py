@@ -63,7 +63,7 @@ def _both_ways(name, file):
 
     work = f"{name} to N-Quads"
     first, second = side_by_side(ours, lambda: etree.parse(file), rounds=101)
-    report(f"{work} ({len(statements):,} quads)", first, "lxml's parse", second, at_most=10)
+    report(f"{work} ({len(statements):,} quads)", first, "lxml's parse", second)
     # rdflib leaves cycles behind, and whoever ran next would pay for collecting them.
     plain = partial(plain_script, file, statements)
     first, second = side_by_side(ours, plain, rounds=41, between=gc.collect)

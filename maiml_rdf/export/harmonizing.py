@@ -1,14 +1,14 @@
 """Rewriting a document's keys, without changing which values are in force."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.export.request import Untranslated
 from maiml_rdf.export.rescaling import NotConvertibleError, convert_units
 from maiml_rdf.export.targets import Target, Targets
-from maiml_rdf.xml.parsing import BLANKS, Element, local_name
-from maiml_rdf.xml.schema import CONTAINERS, INSTANCES, TEMPLATES, XES_NAMESPACES
+from maiml_rdf.xml.parsing import BLANKS, Element
+from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, XES_NAMESPACES
 
 _XES = tuple(XES_NAMESPACES.values())
 
@@ -49,23 +49,27 @@ def _confounded(
     tree: EditableXml, uses: dict[str, list[Element]], renamed: dict[str, str]
 ) -> set[str]:
     """The terms that, under one name, would override each other or be taken for each other."""
-    families = _families(tree)
+    places = _places(tree)
     rivals: defaultdict[object, set[str]] = defaultdict(set)
     for term, containers in uses.items():
         for container in containers:
-            rivals[renamed.get(term, term), *_place(tree, container, families)].add(term)
+            rivals[renamed.get(term, term), places[container]].add(term)
     clashing = (term for terms in rivals.values() if len(terms) > 1 for term in terms)
     return {term for term in clashing if renamed.get(term, term) != term}
 
 
-def _place(
-    tree: EditableXml, container: Element, families: dict[Element, Element]
-) -> Iterator[object]:
-    for above in container.iterancestors():
-        if local_name(above) not in CONTAINERS:
-            yield families.get(above, above)
-            return
-        yield tree.key(above)
+def _places(tree: EditableXml) -> dict[Element, object]:
+    """For each container, what it shares with all that stand under the same keys of one family."""
+    families = _families(tree)
+    places: dict[Element, object] = {}
+    inside: dict[Element, object] = {}
+    paths: dict[tuple[object, str | None], int] = {}
+    for container in tree.containers():  # each comes after those around it
+        above = container.getparent()
+        assert above is not None
+        places[container] = inside.get(above, families.get(above, above))
+        inside[container] = paths.setdefault((places[container], tree.key(container)), len(paths))
+    return places
 
 
 def _families(tree: EditableXml) -> dict[Element, Element]:

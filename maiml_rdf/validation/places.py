@@ -6,7 +6,7 @@ from functools import cached_property
 
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.graph.forward import FileGraph, SourcePlace
-from maiml_rdf.graph.read.faults import quoted
+from maiml_rdf.graph.read.faults import Hints, quoted
 from maiml_rdf.graph.write.stated import RdfTerm
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name
 
@@ -19,6 +19,7 @@ class Places:
     def __init__(self, graph: FileGraph) -> None:
         self._graph = graph
         self._nodes = graph.places()
+        self.hints = Hints()
 
     def of(self, term: RdfTerm | None) -> SourcePlace | None:
         """A cell stands where its column does, and a term where it is first used."""

@@ -128,7 +128,7 @@ def _wrong_reference(case: Case) -> str:
     assert target is not None
     identifier = target.element.get("id", "")
     fitting = (name for name, other in case.places.by_id.items() if local_name(other) == wanted)
-    remedy = hint(identifier, fitting, "give the id of one")
+    remedy = hint(identifier, case.places.hints.among(fitting), "give the id of one")
     found = f"`ref` is {quoted(identifier)}, {_an(local_name(target.element))}"
     return f"{found}, but must name {_an(wanted)}: {remedy}"
 
