@@ -14,6 +14,7 @@ import pytest
 import typer
 
 import maiml_rdf
+import maiml_rdf.authoring
 import maiml_rdf.importers
 from maiml_rdf.cli.app import all_commands
 
@@ -61,7 +62,8 @@ def members(name, kind):
 
 
 def python_surface():
-    for package, prefix in ((maiml_rdf, ""), (maiml_rdf.importers, "importers.")):
+    for package in (maiml_rdf, maiml_rdf.authoring, maiml_rdf.importers):
+        prefix = f"{package.__name__}.".removeprefix("maiml_rdf.")
         for name in package.__all__:
             thing, name = getattr(package, name), prefix + name
             yield name
@@ -120,7 +122,7 @@ def test_nothing_becomes_public_by_accident():
 
 def test_the_reference_names_all_of_the_python_surface():
     documented = set(re.findall(r"\w+", REFERENCE.read_text("utf-8")))
-    lines = (line for line in python_surface() if not line.startswith("importers."))
+    lines = (line for line in python_surface() if not line.startswith(("authoring.", "importers.")))
     names = {re.findall(r"[A-Za-z_]\w*", line)[-1] for line in lines}
     assert sorted(names - documented - set(PROTOCOLS)) == []
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.authoring.elements import ElementFactory, add
+from maiml_rdf.authoring.elements import ElementFactory, add, xml_name
 from maiml_rdf.authoring.model import Column, Item, Property
 from maiml_rdf.authoring.times import Moment, TimeReader, UnreadableTimeError
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
-from maiml_rdf.xml.lexical import normal_form, xml_name
+from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import CONTAINER_TYPES, XSI_TYPE
 
@@ -100,10 +100,11 @@ class ContainerWriter:
         self._unread.setdefault(reason, {}).setdefault(text, key)
 
     def _open(self, parent: Element, name: str, type_name: str, item: Item) -> Element:
-        element = add(parent, name, **{XSI_TYPE: type_name, "key": self._tree.term(item.key)})
+        key = f"mc:{item.concept}" if item.concept else self._tree.term(item.key)
+        element = add(parent, name, **{XSI_TYPE: type_name, "key": key})
         if item.units and CONTAINER_TYPES[type_name].is_numeric:
             element.set("units", " ".join(item.units.split()))
-        if item.description or xml_name(item.key) != item.key:
+        if item.description or (item.concept or xml_name(item.key)) != item.key:
             add(element, "description", item.description or item.key)
         return element
 

@@ -1,16 +1,25 @@
 """A whole MaiML file: the document, then its protocol, data and event log."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from lxml import etree
 
 from maiml_rdf.authoring.agents import Agents
 from maiml_rdf.authoring.containers import ContainerWriter, add_property, mark_supplied
-from maiml_rdf.authoring.elements import ElementFactory, add, cite, id_of, lasting_uuid, uuid_of
+from maiml_rdf.authoring.elements import (
+    ElementFactory,
+    add,
+    cite,
+    id_of,
+    lasting_uuid,
+    new_root,
+    uuid_of,
+)
 from maiml_rdf.authoring.model import Part, Record, Step
 from maiml_rdf.authoring.origin import Origin
-from maiml_rdf.authoring.protocol import Protocol, parts_of
+from maiml_rdf.authoring.protocol import ELEMENT_OF_KIND, Protocol, parts_of
 from maiml_rdf.authoring.times import UNDATED, Moment, TimeReader
 from maiml_rdf.base.files import digest
 from maiml_rdf.base.options import Options
@@ -24,6 +33,37 @@ def build_maiml(record: Record, origin: Origin, options: Options) -> tuple[bytes
     return builder.build(), tuple(builder.hashes)
 
 
+def describe_conversion(document: Element, origin: Origin, others: Mapping[Path, bytes]) -> None:
+    """Cite the source and the ``others`` that were read with it, each by its SHA-256."""
+    if converted := origin.converted:
+        cite(document, converted.file_name, converted.sha256, converted.media_type)
+    for path, sha256 in others.items():
+        cite(document, path.name, sha256, None)
+    if converted:
+        add(document, "description", f"Imported from {converted.format_name} by maiml-rdf")
+        add_property(document, "import:format", converted.format_name)
+
+
+def add_completion(
+    tree: ElementFactory,
+    trace: Element,
+    instruction: Element,
+    moment: Moment | None,
+    description: str | None = None,
+) -> Element:
+    """The event that says that ``instruction`` was carried out."""
+    event = tree.entity(trace, "event", ref=id_of(instruction))
+    if description:
+        add(event, "description", description)
+    add_property(event, "concept:instance", uuid_of(event), kind="uuid")
+    add_property(event, "lifecycle:transition", "complete")
+    if moment:
+        timestamp = add_property(event, "time:timestamp", moment.text, kind="dateTime")
+        if moment.zone_supplied:
+            mark_supplied(timestamp, "time zone")
+    return event
+
+
 class _Builder:
     def __init__(self, record: Record, origin: Origin, options: Options) -> None:
         self._origin = origin
@@ -35,7 +75,7 @@ class _Builder:
         seed = b"".join([origin.seed, *self.hashes.values()])
         self._fingerprint = hashlib.sha256(seed).hexdigest()
         root_type = "protocolFileRootType" if record.planned else "maimlRootType"
-        self._tree = ElementFactory(origin, root_type, self._fingerprint)
+        self._tree = ElementFactory(new_root(origin, root_type), origin, self._fingerprint)
         self._values = ContainerWriter(self._tree, TimeReader(options.timezone, options.date_order))
         self._moments = {step: self._moment(step.time) for step in record.steps}
 
@@ -57,13 +97,7 @@ class _Builder:
 
     def _document(self) -> Agents:
         document = self._tree.entity(self._tree.root, "document")
-        if converted := self._origin.converted:
-            cite(document, converted.file_name, converted.sha256, converted.media_type)
-        for path, sha256 in self.hashes.items():
-            cite(document, path.name, sha256, None)
-        if converted:
-            add(document, "description", f"Imported from {converted.format_name} by maiml-rdf")
-            add_property(document, "import:format", converted.format_name)
+        describe_conversion(document, self._origin, self.hashes)
         stated = self._moment(self._record.date)
         if stated is None:
             mark_supplied(document, "date")
@@ -97,12 +131,12 @@ class _Builder:
             self._values.write(results, step.details)
             for kind, part in parts_of(step):
                 template = id_of(protocol.template(step, kind, part))
-                name = kind
+                name = ELEMENT_OF_KIND[kind]
                 if protocol.has_own_template(kind, part):
-                    identity = lasting_uuid(self._fingerprint, template, "instance")
+                    identity = part.uuid or lasting_uuid(self._fingerprint, template, "instance")
                     self._tree.entity(results, name, identity=identity, ref=template)
                 else:
-                    instance = self._tree.entity(results, name, ref=template)
+                    instance = self._tree.entity(results, name, identity=part.uuid, ref=template)
                     self._fill(instance, part)
         return written
 
@@ -111,14 +145,10 @@ class _Builder:
         log = tree.entity(tree.entity(tree.root, "eventLog"), "log", ref=id_of(protocol.method))
         trace = tree.entity(log, "trace", ref=id_of(protocol.program))
         for step, moment in self._moments.items():
-            event = tree.entity(trace, "event", ref=id_of(protocol.instructions[step.technique]))
-            add(event, "description", step.description or step.technique)
-            add_property(event, "concept:instance", uuid_of(event), kind="uuid")
-            add_property(event, "lifecycle:transition", "complete")
-            if moment:
-                timestamp = add_property(event, "time:timestamp", moment.text, kind="dateTime")
-                if moment.zone_supplied:
-                    mark_supplied(timestamp, "time zone")
+            instruction = protocol.instructions[step.technique]
+            event = add_completion(
+                tree, trace, instruction, moment, step.description or step.technique
+            )
             if step in results:
                 tree.refer(event, "resultsRef", results[step])
             else:

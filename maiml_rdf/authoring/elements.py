@@ -2,18 +2,20 @@
 
 import base64
 import re
+import unicodedata
 import uuid
 from collections import Counter
+from functools import lru_cache
 from urllib.parse import quote
 
 from lxml import etree
 
 from maiml_rdf.authoring.origin import Origin
 from maiml_rdf.base.namespaces import CONCEPT, IMPORT
-from maiml_rdf.xml.lexical import xml_name
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import MAIML_NAMESPACE, XES_NAMESPACES, XSI_NAMESPACE, XSI_TYPE
 
+_NAMESPACES = {"xsi": XSI_NAMESPACE, **XES_NAMESPACES, "mc": CONCEPT, "import": IMPORT}
 _OUR_UUIDS = uuid.uuid5(uuid.NAMESPACE_URL, IMPORT)
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -41,39 +43,50 @@ def cite(parent: Element, file_name: str | None, sha256: bytes, format_name: str
         add(insertion, "format", format_name)
 
 
+def new_prefixes(origin: Origin) -> dict[str | None, str]:
+    """The declarations that the elements written here rely on."""
+    prefixes: dict[str | None, str] = {None: MAIML_NAMESPACE, _prefix(origin): origin.namespace}
+    prefixes.update(_NAMESPACES.items())
+    return prefixes
+
+
+def new_root(origin: Origin, root_type: str) -> Element:
+    attributes = {"version": "1.0", "features": "nested-attributes", XSI_TYPE: root_type}
+    return etree.Element(f"{{{MAIML_NAMESPACE}}}maiml", attributes, nsmap=new_prefixes(origin))
+
+
+def _prefix(origin: Origin) -> str:
+    return xml_name(origin.prefix) + ("_" if origin.prefix in _NAMESPACES else "")
+
+
 class ElementFactory:
-    def __init__(self, origin: Origin, root_type: str, fingerprint: str) -> None:
-        namespaces = {
-            "xsi": XSI_NAMESPACE,
-            **XES_NAMESPACES,
-            "mc": CONCEPT,
-            "import": IMPORT,
-        }
-        self._prefix = xml_name(origin.prefix) + ("_" if origin.prefix in namespaces else "")
+    """Adds elements under ``root``, with ids that it does not have yet."""
+
+    def __init__(self, root: Element, origin: Origin, fingerprint: str) -> None:
+        self.root = root
+        self._prefix = _prefix(origin)
         self._fingerprint = fingerprint
-        prefixes: dict[str | None, str] = {None: MAIML_NAMESPACE, self._prefix: origin.namespace}
-        prefixes.update(namespaces.items())
+        self._taken = {id_of(element).strip() for element in root.iter("*")}
         self._counts: Counter[str] = Counter()
-        self.root = etree.Element(
-            f"{{{MAIML_NAMESPACE}}}maiml",
-            {"version": "1.0", "features": "nested-attributes", XSI_TYPE: root_type},
-            nsmap=prefixes,
-        )
 
     def term(self, text: str) -> str:
         return f"{self._prefix}:{xml_name(text)}"
 
     def identified(self, parent: Element, name: str, /, **attributes: str) -> Element:
-        self._counts[name] += 1
-        return add(parent, name, id=f"{name}{self._counts[name]}", **attributes)
+        return add(parent, name, id=self._new_id(name), **attributes)
 
     def entity(
         self, parent: Element, name: str, /, *, identity: str | None = None, **attributes: str
     ) -> Element:
         """One of MaiML's global elements, which begin with a UUID."""
-        element = self.identified(parent, name, **attributes)
-        add(element, "uuid", identity or lasting_uuid(self._fingerprint, id_of(element)))
-        return element
+        return self._with_uuid(self.identified(parent, name, **attributes), identity)
+
+    def section(self, name: str, prefixes: dict[str | None, str]) -> Element:
+        """A child of a root that another file began, and that may lack our declarations."""
+        tag = f"{{{MAIML_NAMESPACE}}}{name}"
+        return self._with_uuid(
+            etree.SubElement(self.root, tag, id=self._new_id(name), nsmap=prefixes)
+        )
 
     def refer(self, parent: Element, name: str, target: Element) -> None:
         self.identified(parent, name, ref=id_of(target))
@@ -82,6 +95,16 @@ class ElementFactory:
         add(element, "name", self.term(text))
         add(element, "description", text)
 
+    def _new_id(self, name: str) -> str:
+        self._counts[name] += 1
+        while f"{name}{self._counts[name]}" in self._taken:
+            self._counts[name] += 1
+        return f"{name}{self._counts[name]}"
+
+    def _with_uuid(self, element: Element, identity: str | None = None) -> Element:
+        add(element, "uuid", identity or lasting_uuid(self._fingerprint, id_of(element)))
+        return element
+
 
 def id_of(element: Element) -> str:
     return element.get("id", "")
@@ -89,3 +112,20 @@ def id_of(element: Element) -> str:
 
 def uuid_of(element: Element) -> str:
     return element[0].text or ""
+
+
+# Letters that every edition of XML allows, since schema validators still follow the fourth.
+_LETTERS = "A-Za-z_À-ÖØ-öø-ıΑ-ΡΣ-ώА-яぁ-ゔァ-ヺ一-龥가-힣"
+_FIRST = re.compile(f"[{_LETTERS}]")
+_FORBIDDEN = re.compile(f"[^{_LETTERS}0-9.ー々-]")
+_SEPARATORS = re.compile(r"[\s()\[\]{},;:]+")
+_SPELT_OUT = str.maketrans({"/": "-", "%": "Percent"})
+
+
+@lru_cache(maxsize=4096)
+def xml_name(text: str) -> str:
+    """``Mass/Charge`` gives ``Mass-Charge``, ``Area (%)`` ``Area_Percent``, ``H+`` ``H_x002B_``."""
+    steps = unicodedata.normalize("NFKC", text).translate(_SPELT_OUT).split(".")
+    name = ".".join("_".join(filter(None, _SEPARATORS.split(step))) for step in steps)
+    name = _FORBIDDEN.sub(lambda match: f"_x{ord(match[0]):04X}_", name)
+    return name if _FIRST.match(name) else f"_{name}"

@@ -1,4 +1,4 @@
-"""What an importer makes of a file: steps, with their samples, settings and results."""
+"""What a document says, whoever writes it: steps, with their samples, settings and results."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -27,6 +27,8 @@ class Property:
     description: str | None = None
     supplied: str | None = None
     """What the importer added that the source does not state, such as ``units``."""
+    concept: str | None = None
+    """The name of a shipped concept, such as ``Supplier``, to write in place of ``key``."""
     children: "list[Item]" = field(default_factory=list)
 
 
@@ -44,6 +46,8 @@ class Column:
     scale_factor: float | None = None
     axis: str | None = None
     description: str | None = None
+    concept: str | None = None
+    """As for a `Property`."""
     children: "list[Item]" = field(default_factory=list)
 
 
@@ -59,6 +63,8 @@ class Part:
     description: str | None = None
     files: Sequence[Path] = ()
     """Files that hold its data, each cited by hash."""
+    uuid: str | None = None
+    """The UUID that it has in other files too. Without one, it gets a new one."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,8 @@ class Step:
     materials: list[Part] = field(default_factory=list)
     conditions: list[Part] = field(default_factory=list)
     results: list[Part] = field(default_factory=list)
+    products: list[Part] = field(default_factory=list)
+    """The materials that it makes of its ``materials``."""
     inputs: "list[Step]" = field(default_factory=list, repr=False)
     """The steps whose results this one works on."""
     details: list[Item] = field(default_factory=list)

@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pyoxigraph import NamedNode
+
+from maiml_rdf.errors import InputError
 from maiml_rdf.xml.citations import Citation
+
+_SHEET_NAMESPACE = "https://w3id.org/maiml-rdf/import/sheet#"
+"""That of headings. All sheets share it, so that one mapping serves next month's sheet too."""
 
 
 @dataclass(frozen=True)
@@ -30,3 +36,15 @@ class Origin:
     """None for a document that a program writes from its own values."""
     chain: Sequence[Citation] = ()
     """The MaiML files that it follows."""
+
+
+def heading_vocabulary(namespace: str | None) -> tuple[str, str]:
+    """The prefix and the namespace of keys that are made from headings."""
+    if not namespace:
+        return "sheet", _SHEET_NAMESPACE
+    try:
+        NamedNode(namespace)
+    except ValueError:
+        cause = f"{namespace!r} is not an absolute IRI such as https://example.org/terms#"
+        raise InputError("--namespace", cause) from None
+    return "lab", namespace

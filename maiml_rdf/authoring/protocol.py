@@ -6,11 +6,20 @@ from collections.abc import Callable, Iterator, Sequence
 from maiml_rdf.authoring.elements import ElementFactory, add, id_of
 from maiml_rdf.authoring.model import Part, Record, Step
 from maiml_rdf.xml.parsing import Element
-from maiml_rdf.xml.schema import INSTANCES
+
+# In the order that MaiML demands. A product is a material that comes out of its transition.
+ELEMENT_OF_KIND = {
+    "material": "material",
+    "product": "material",
+    "condition": "condition",
+    "result": "result",
+}
+_OUTPUTS = ("product", "result")
 
 
 def parts_of(step: Step) -> Iterator[tuple[str, Part]]:
-    for kind, parts in zip(INSTANCES, (step.materials, step.conditions, step.results), strict=True):
+    of_each_kind = (step.materials, step.products, step.conditions, step.results)
+    for kind, parts in zip(ELEMENT_OF_KIND, of_each_kind, strict=True):
         for part in dict.fromkeys(parts):
             yield kind, part
 
@@ -38,7 +47,7 @@ class Protocol:
         uses = Counter(use for step in record.steps for use in parts_of(step))
         self._in_template = {use for use, count in uses.items() if count > 1 or record.planned}
         self._templates: dict[tuple[str, Part | str], Element] = {}
-        for kind in INSTANCES:
+        for kind in ELEMENT_OF_KIND:
             self._write_templates(kind, record.steps, fill)
 
     def has_own_template(self, kind: str, part: Part) -> bool:
@@ -52,7 +61,7 @@ class Protocol:
         for step in steps:
             kinds.setdefault(step.technique, set()).update(kind for kind, _ in parts_of(step))
         for technique, used in kinds.items():
-            for kind in INSTANCES:
+            for kind in ELEMENT_OF_KIND:
                 if kind in used or (kind == "result" and not used):
                     place = self._places[technique, kind] = self._tree.identified(pnml, "place")
                     add(place, "description", f"{technique}: {kind}")
@@ -60,7 +69,7 @@ class Protocol:
         for technique, transition in transitions.items():
             self._tree.label(transition, technique)
         arcs = [
-            (transitions[technique], place) if kind == "result" else (place, transitions[technique])
+            (transitions[technique], place) if kind in _OUTPUTS else (place, transitions[technique])
             for (technique, kind), place in self._places.items()
         ]
         arcs += [
@@ -82,7 +91,7 @@ class Protocol:
                 owner = part if self.has_own_template(kind, part) else step.technique
                 techniques.setdefault(owner, {})[step.technique] = None
         for owner, used_by in techniques.items():
-            template = self._tree.entity(self.program, f"{kind}Template")
+            template = self._tree.entity(self.program, f"{ELEMENT_OF_KIND[kind]}Template")
             self._templates[kind, owner] = template
             if isinstance(owner, Part):
                 fill(template, owner)

@@ -1,6 +1,7 @@
 """Bytes to text, however an editor, a spreadsheet or an instrument saved them."""
 
 import codecs
+import re
 
 from maiml_rdf.errors import InputError
 
@@ -15,6 +16,8 @@ _MARKS = (
 _ALIASES = {"windows-31j": "cp932", "x-sjis": "shift_jis", "x-euc-jp": "euc_jp"}
 # Windows adds characters such as ① and ㎝ and still calls the result by the standard's name.
 _SUPERSETS = {"shift_jis": "cp932", "euc_jp": "euc_jis_2004", "gb2312": "gbk", "euc_kr": "cp949"}
+_JAPANESE_WORD = re.compile("[ぁ-んァ-ヶー一-龥]{2}")
+_LAST_COMMON_KANJI = 0x98
 
 
 def evident_encoding(data: bytes) -> str | None:
@@ -28,6 +31,25 @@ def evident_encoding(data: bytes) -> str | None:
     if zeros == [True, False, True, False]:
         return "utf-16-be"
     return None
+
+
+def is_japanese_windows(data: bytes) -> bool:
+    """Whether text that states no encoding is plainly cp932.
+
+    It must not be UTF-8, and must hold two kana or common kanji in a row. Their first bytes are
+    rare punctuation in Western code pages, and are unused in EUC.
+    """
+    if evident_encoding(data):
+        return False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        try:
+            words = _JAPANESE_WORD.findall(data.decode("cp932"))
+        except UnicodeDecodeError:
+            return False
+        return any(max(word.encode("cp932")[::2]) <= _LAST_COMMON_KANJI for word in words)
+    return False
 
 
 def codec_name(label: str, source: str) -> str:

@@ -1,7 +1,7 @@
 """The choices that shape how a file becomes a graph, and arguments that may be one or several."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -15,6 +15,7 @@ class ParsingKeywords(TypedDict, total=False):
     timezone: str | None
     operator: str | None
     date_order: DateOrder | None
+    sample: str | None
 
 
 class OptionKeywords(ParsingKeywords, total=False):
@@ -23,6 +24,22 @@ class OptionKeywords(ParsingKeywords, total=False):
     namespace: str | None
     max_table_rows: int
     max_cells: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetLayout:
+    """What `import_file` can be told of a sheet. Columns are named by their headings."""
+
+    uuid: str | None = None
+    material: Sequence[str] = ()
+    condition: Sequence[str] = ()
+    result: Sequence[str] = ()
+    text: Sequence[str] = ()
+    term: Sequence[str] = ()
+    decimal: str | None = None
+    worksheet: str | None = None
+    like: tuple[str, bytes] | None = None
+    """The name and the content of the MaiML file whose protocol the rows fill."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +56,9 @@ class Options:
     """For imported formats: the operator of files that name none."""
     date_order: DateOrder | None = None
     """For imported formats: how to read a date such as 01/02/03."""
+    sample: str | None = None
+    """For sheets: the heading of the column that identifies each row's sample."""
+    sheet: SheetLayout = SheetLayout()
     unit_spellings: Mapping[str, str] = field(default_factory=dict)
     """Spellings that a lake has been taught, each with the known unit that it stands for."""
 
@@ -55,3 +75,7 @@ Locations: TypeAlias = Location | Iterable[Location]
 def flat(*arguments: Locations) -> list[Location]:
     groups = ([each] if isinstance(each, str | os.PathLike) else each for each in arguments)
     return [location for group in groups for location in group]
+
+
+def one_or_more(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

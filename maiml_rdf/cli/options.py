@@ -120,6 +120,10 @@ _FLAGS = {
         DateOrder | None,
         typer.Option(help="Imported formats: how to read a date such as 01/02/03."),
     ],
+    "sample": Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Sheets: the column that identifies the sample."),
+    ],
 }
 
 

@@ -12,6 +12,7 @@ from maiml_rdf.base.limits import DEPTH, allow_for_depth
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, NotADocumentError, warn
 from maiml_rdf.importers.interface import Importer, SourceFile
+from maiml_rdf.importers.sheets import SHEET, is_sheet
 from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import Element
 
@@ -57,7 +58,7 @@ def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
 
     importer = next((each for each in installed_importers() if each.recognises(file)), None)
     if importer is None:
-        return None
+        return _convert_sheet(file, options) if is_sheet(file, options) else None
     if file.root is not None:
         _check_depth(file.root, file.name)
     allow_for_depth()
@@ -69,6 +70,12 @@ def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
     except RecursionError:
         raise InputError(file.name, "its elements are nested too deeply to import") from None
     return ImportedDocument(importer.name, maiml, companions)
+
+
+def _convert_sheet(file: SourceFile, options: Options) -> ImportedDocument:
+    from maiml_rdf.importers.sheets.sheet import sheet_as_maiml
+
+    return ImportedDocument(SHEET, sheet_as_maiml(file, options), ())
 
 
 def _origin(file: SourceFile, importer: Importer) -> Origin:

@@ -2,15 +2,17 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeAlias, Unpack
 
 from maiml_rdf.base.files import read_file, read_stream, unreadable
-from maiml_rdf.base.options import Options, ParsingKeywords
+from maiml_rdf.base.options import Options, ParsingKeywords, SheetLayout, one_or_more
 from maiml_rdf.errors import InputError, NotADocumentError
 from maiml_rdf.importers import SourceFile
 from maiml_rdf.importers.registry import convert, installed_importers
+from maiml_rdf.importers.sheets import SHEET, is_called_a_workbook, is_workbook
 from maiml_rdf.importers.source import BINARY_SUFFIX, other_half
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES, ZIP_MAGIC, Bundle
 from maiml_rdf.xml.parsing import Element, local_name, parse_xml
@@ -55,12 +57,12 @@ def read_documents(source: Source, options: Options, name: str | None = None) ->
         path = Path(source)
         if path.suffix.lower() == BINARY_SUFFIX and path.is_file():
             return [_read_by_binary_half(path, name, options)]
-        if is_bundle(path):
+        if is_bundle(path) and not is_called_a_workbook(path.name):
             return _read_bundle(path, name, options)
         data = read_file(path)
     else:
         data = source if isinstance(source, bytes) else read_stream(source, name)
-    if data.startswith(ZIP_MAGIC):
+    if data.startswith(ZIP_MAGIC) and not is_workbook(name, data):
         return _read_bundle(data, name, options)
     return [_read_file(data, name, path if path and path.is_file() else None, options)]
 
@@ -151,14 +153,44 @@ def _read_bundle(archive: Path | bytes, name: str, options: Options) -> list[Doc
     ]
 
 
-def import_file(source: Source, **options: Unpack[ParsingKeywords]) -> bytes:
-    """The MaiML, in UTF-8, of an AnIML, HMSA, ChemStation XML or CMLSpect file.
+def import_file(
+    source: Source,
+    *,
+    uuid: str | None = None,
+    material: str | Iterable[str] = (),
+    condition: str | Iterable[str] = (),
+    result: str | Iterable[str] = (),
+    text: str | Iterable[str] = (),
+    term: str | Iterable[str] = (),
+    decimal: str | None = None,
+    worksheet: str | None = None,
+    namespace: str | None = None,
+    like: Source | None = None,
+    **options: Unpack[ParsingKeywords],
+) -> bytes:
+    """The MaiML, in UTF-8, of a sheet, or of an AnIML, HMSA, ChemStation XML or CMLSpect file.
 
     ``source`` is a path, bytes or a binary stream; HMSA, being a pair of files, needs a path.
     ``timezone``, ``operator`` and ``date_order`` apply only where the file leaves them open.
+    The other keywords are for sheets, and are the flags of ``import``.
     Raises `InputError` if the file is of no known format or cannot be read without guessing.
     """
-    document = read_document(source, Options(**options))
+    protocol = None if like is None else read_document(like, Options())
+    layout = SheetLayout(
+        uuid=uuid,
+        material=one_or_more(material),
+        condition=one_or_more(condition),
+        result=one_or_more(result),
+        text=one_or_more(text),
+        term=one_or_more(term),
+        decimal=decimal,
+        worksheet=worksheet,
+        like=(protocol.source, protocol.data) if protocol else None,
+    )
+    document = read_document(source, Options(**options, namespace=namespace, sheet=layout))
     if document.imported_from is None:
         raise InputError(source_name(source), "is MaiML already, and needs no import")
+    if document.imported_from != SHEET and (namespace or layout != SheetLayout()):
+        cause = f"is {document.imported_from}, and some of the options given are only for sheets"
+        raise InputError(source_name(source), cause)
     return document.data
