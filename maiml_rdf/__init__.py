@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from maiml_rdf.answers.lineage.lineage import Lineage
     from maiml_rdf.answers.lineage.model import Entity, Link, Operation
     from maiml_rdf.answers.table.model import Table
+    from maiml_rdf.export.from_rdf import to_maiml, to_maiml_files
     from maiml_rdf.export.pnml import to_pnml
     from maiml_rdf.export.request import Exported, Untranslated
     from maiml_rdf.export.xes import to_xes
     from maiml_rdf.graph.batches import to_rdf_file
-    from maiml_rdf.graph.conversion import to_maiml, to_maiml_files, to_rdf
+    from maiml_rdf.graph.conversion import to_rdf
     from maiml_rdf.graph.shards import ShardReport
     from maiml_rdf.integrity.checks import Check
     from maiml_rdf.integrity.verifying import verify
@@ -130,8 +131,8 @@ _HOMES = {
     "Untranslated": "export.request",
     "import_file": "sources.documents",
     "serve": "web.serving",
-    "to_maiml": "graph.conversion",
-    "to_maiml_files": "graph.conversion",
+    "to_maiml": "export.from_rdf",
+    "to_maiml_files": "export.from_rdf",
     "to_pnml": "export.pnml",
     "to_rdf": "graph.conversion",
     "to_rdf_file": "graph.batches",

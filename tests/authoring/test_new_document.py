@@ -1,4 +1,5 @@
 import uuid
+import warnings
 from datetime import UTC, datetime
 
 import numpy as np
@@ -6,12 +7,13 @@ import pandas as pd
 import pytest
 from lxml import etree
 
-from maiml_rdf import InputError, Lake, validate, verify
+from maiml_rdf import InputError, Lake, MaimlWarning, to_maiml, to_rdf, validate, verify
 from maiml_rdf.authoring import NewDocument
 from tests.documents import EXAMPLES
 from tests.importers.output import Output
 
 PREPARATION = EXAMPLES / "provenance" / "in-house-preparation.maiml"
+PREFIX = "PREFIX maiml: <https://w3id.org/maiml-rdf/core#>"
 PELLET = "88e327c7-4087-4235-ab34-40913eded7cf"
 
 
@@ -94,3 +96,15 @@ def test_what_cannot_be_valid_is_refused():
     document.add_run("A")
     with pytest.raises(InputError, match="already has the UUID"):
         document.add_run("A", uuid=PELLET)
+
+
+def test_to_maiml_warns_of_an_edit_that_is_not_valid():
+    graph = to_rdf(PREPARATION)
+    with warnings.catch_warnings(action="error"):
+        graph.update(
+            f'{PREFIX} INSERT {{ ?d maiml:annotation "x" }} WHERE {{ ?f maiml:document ?d }}'
+        )
+        assert b"<annotation>x<" in to_maiml(graph)
+    graph.update(f"{PREFIX} DELETE WHERE {{ ?document maiml:date ?date }}")
+    with pytest.warns(MaimlWarning, match="not valid MaiML.*date"):
+        to_maiml(graph)

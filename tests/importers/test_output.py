@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
+from maiml_rdf import to_maiml, to_rdf
 from maiml_rdf.errors import InputError
-from maiml_rdf.graph.conversion import to_maiml, to_rdf
 from maiml_rdf.sources.documents import import_file
 from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.parsing import parse_xml

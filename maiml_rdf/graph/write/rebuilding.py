@@ -73,9 +73,8 @@ def _parsed(data: bytes, source: str) -> Element:
 _GRAPH_NAME = re.compile(f"{FILE}([0-9a-f]{{64}})")
 
 
-def revision(index: GraphIndex, file: RdfTerm, parent: Source | None = None) -> bytes:
+def revision(index: GraphIndex, file: RdfTerm, rebuilt: Rebuilt, parent: Source | None) -> bytes:
     """The MaiML of ``file``; a revision unless it is unchanged. ``parent`` is its source."""
-    rebuilt = rebuild(index, file)
     if rebuilt.is_unchanged:
         warn(index.source, "the graph was not edited, so this is the same document, not a revision")
         return rebuilt.data
