@@ -35,7 +35,7 @@ def test_the_same_bad_edit_to_two_properties_is_warned_of_twice():
         graph.set((node, M.value, Literal("many")))
     with pytest.warns(MaimlWarning, match="not a valid int") as warned:
         assert values(graph) == ["many", "many"]
-    assert len(warned) == 2
+    assert ["not valid MaiML" in str(each.message) for each in warned] == [False, False, True]
 
 
 def test_edited_items_and_units_show_and_derived_triples_do_not():

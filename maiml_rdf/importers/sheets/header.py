@@ -127,7 +127,11 @@ def _with_second_row(grid: CellGrid, top: int, sample_column: int) -> dict[int, 
         if is_merged and (is_one_of_several or not is_a_unit):
             texts[column] = _joined(above, text)
         elif is_a_unit and above and (is_merged or has_no_sample):
-            texts[column] = f"{above} [{bracketed[1] if bracketed else text}]"
+            unit, stated = bracketed[1] if bracketed else text, read_heading(above).unit
+            if stated and unit not in (stated, "-"):
+                cause = f"the unit {unit} contradicts the heading {above!r}"
+                raise InputError(grid.source, f"cell {cell_name(top + 1, column)}: {cause}")
+            texts[column] = above if stated or unit == "-" else f"{above} [{unit}]"
         else:
             return None
     return texts
@@ -156,7 +160,7 @@ def _leave_out_notes(grid: CellGrid, body: dict[int, _Row], sample_column: int, 
         for number, row in body.items()
         if sample_column not in row or min(row) == sample_column
         if _SUMMARY.fullmatch(first := folded(text_of(row[min(row)])).rstrip(":"))
-        or (first.startswith(("#", "※")) and len(row) == 1 < width)
+        or (first.startswith(("#", "※", "```")) and len(row) == 1 < width)
     }
     trailing: list[int] = []
     for number in reversed(body):
