@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from maiml_rdf.graph.conversion import to_rdf
     from maiml_rdf.graph.shards import ShardReport
     from maiml_rdf.integrity.checks import Check
+    from maiml_rdf.integrity.decrypting import Decrypted, decrypt
+    from maiml_rdf.integrity.encrypting import encrypt
+    from maiml_rdf.integrity.signing import sign
     from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.lake.ingest import IngestReport
@@ -57,6 +60,7 @@ __all__ = [
     "Concept",
     "ConflictError",
     "Coverage",
+    "Decrypted",
     "DumpReport",
     "Entity",
     "Exported",
@@ -85,8 +89,11 @@ __all__ = [
     "Thesaurus",
     "ThesaurusFinding",
     "Untranslated",
+    "decrypt",
+    "encrypt",
     "import_file",
     "serve",
+    "sign",
     "to_maiml",
     "to_maiml_files",
     "to_pnml",
@@ -107,6 +114,7 @@ _HOMES = {
     "Concept": "terms.concepts",
     "ConflictError": "terms.checks",
     "Coverage": "terms.usage",
+    "Decrypted": "integrity.decrypting",
     "DumpReport": "lake.dump.writing",
     "Entity": "answers.lineage.model",
     "Exported": "export.request",
@@ -129,8 +137,11 @@ _HOMES = {
     "Thesaurus": "terms.thesaurus",
     "ThesaurusFinding": "terms.checks",
     "Untranslated": "export.request",
+    "decrypt": "integrity.decrypting",
+    "encrypt": "integrity.encrypting",
     "import_file": "sources.documents",
     "serve": "web.serving",
+    "sign": "integrity.signing",
     "to_maiml": "export.from_rdf",
     "to_maiml_files": "export.from_rdf",
     "to_pnml": "export.pnml",

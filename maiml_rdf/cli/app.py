@@ -16,7 +16,7 @@ FINDINGS = 1
 COULD_NOT_RUN = 2
 _COMMAND_MODULES = (
     *("convert", "importing", "lake", "query", "table", "export", "provenance"),
-    *("validate", "verify", "terms", "term_decisions", "serve"),
+    *("validate", "verify", "protect", "terms", "term_decisions", "serve"),
 )
 
 

@@ -44,6 +44,10 @@ def verify(
 
     Each result is intact, changed, or could not be checked. Exit status: 1 if anything has
     changed, else 2 if a file cannot be read, else 0.
+
+    \b
+    Example:
+      maiml-rdf verify received/ --trust partner.crt --strict
     """
     location = chosen_lake(location, paths, "PATH...")
     refuse_overwriting(output, [*(paths or ()), *(trust or ())])

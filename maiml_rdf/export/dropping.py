@@ -8,6 +8,7 @@ from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
 from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.graph.naming import split_term
+from maiml_rdf.integrity.concealment import bare_namespace
 from maiml_rdf.integrity.traces import Traces, value_label
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.xml.canonical import canonical_fragment, epilog, prolog, remark
@@ -22,8 +23,10 @@ class Dropper:
     """Each of ``names`` is a namespace, or its prefix in a file or in ``terms``."""
 
     def __init__(self, names: Sequence[str], terms: Iterable[Term]) -> None:
-        self._names = {_bare(name): name for name in names}
-        listed = {_bare(split_term(term.iri)[0]): term.curie.partition(":")[0] for term in terms}
+        self._names = {bare_namespace(name): name for name in names}
+        listed = {
+            bare_namespace(split_term(term.iri)[0]): term.curie.partition(":")[0] for term in terms
+        }
         self._listed = {ns: prefix for ns, prefix in listed.items() if prefix in self._names}
         self._matched: set[str] = set()
         self._seen: set[str] = set()
@@ -37,8 +40,8 @@ class Dropper:
         named = [ns for prefix, ns in declared if self._is_named(prefix) | self._is_named(ns)]
         if needed := {MAIML_NAMESPACE, XSI_NAMESPACE, namespace_of(tree.root)}.intersection(named):
             raise InputError(_OPTION, f"MaiML cannot be written without {min(needed)}")
-        private = {*map(_bare, named), *self._names, *self._listed}
-        prefixes = {prefix for prefix, ns in declared if _bare(ns) in private}
+        private = {*map(bare_namespace, named), *self._names, *self._listed}
+        prefixes = {prefix for prefix, ns in declared if bare_namespace(ns) in private}
         removal = _Removal(tree, private, prefixes)
         removal.run()
         self._matched |= {
@@ -63,9 +66,9 @@ class Dropper:
                 raise InputError(_OPTION, cause)
 
     def _is_named(self, name: str) -> bool:
-        if _bare(name) not in self._names:
+        if bare_namespace(name) not in self._names:
             return False
-        self._matched.add(_bare(name))
+        self._matched.add(bare_namespace(name))
         return True
 
 
@@ -110,7 +113,7 @@ class _Removal:
             self._blank(value)
 
     def _is_private_iri(self, iri: str) -> bool:
-        spellings = (each for each in map(_bare, (iri, split_term(iri)[0])) if ":" in each)
+        spellings = (each for each in map(bare_namespace, (iri, split_term(iri)[0])) if ":" in each)
         found = self._private.intersection(spellings)
         self.matched |= found
         return bool(found)
@@ -121,13 +124,13 @@ class _Removal:
         # What was written with a private prefix is private even if it is no proper name.
         spellings = [prefix, scope.bindings.get(prefix, "")] if colon else []
         found = self._private.intersection(
-            map(_bare, (*spellings, split_term(scope.term(qname)[0])[0]))
+            map(bare_namespace, (*spellings, split_term(scope.term(qname)[0])[0]))
         )
         self.matched |= found
         return bool(found)
 
     def _is_private_element(self, element: Element, *, is_name: bool) -> bool:
-        if _bare(namespace_of(element)) in self._private:
+        if bare_namespace(namespace_of(element)) in self._private:
             return True
         if is_name:
             name = text_of(element).strip(BLANKS)
@@ -141,7 +144,7 @@ class _Removal:
     def _mentions(self, text: str) -> bool:
         words = text.split()
         return any(
-            word.partition(":")[0] in self._prefixes or _bare(word) in self._private
+            word.partition(":")[0] in self._prefixes or bare_namespace(word) in self._private
             for word in words
             if ":" in word
         )
@@ -158,7 +161,7 @@ class _Removal:
 
     def _clear_attributes(self, element: Element) -> None:
         for name, text in element.items():
-            is_foreign = _bare(name.rpartition("}")[0][1:]) in self._private
+            is_foreign = bare_namespace(name.rpartition("}")[0][1:]) in self._private
             is_dangling = name == "ref" and text.strip(BLANKS) in self._lost_ids
             if is_foreign or is_dangling or (name != "key" and self._mentions(text)):
                 self.is_needed = True
@@ -188,9 +191,6 @@ class _Removal:
             for node in remarks:
                 remove(node)
             alone = parse_xml(canonical_fragment(root, {}).encode(), "the rewritten document")
-            self._tree.root = without_declarations(alone, lambda _, ns: _bare(ns) in self._private)
-
-
-def _bare(name: str) -> str:
-    """People leave off a namespace's last ``#`` or ``/``, and add a prefix's colon."""
-    return name.strip().rstrip("#/:")
+            self._tree.root = without_declarations(
+                alone, lambda _, ns: bare_namespace(ns) in self._private
+            )

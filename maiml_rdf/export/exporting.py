@@ -24,7 +24,8 @@ from maiml_rdf.export.selection import select
 from maiml_rdf.export.targets import Targets
 from maiml_rdf.graph.naming import split_term, term_base
 from maiml_rdf.integrity.attachments import AttachmentFilter
-from maiml_rdf.integrity.signatures import load_signer, signs_text
+from maiml_rdf.integrity.signatures import signs_text
+from maiml_rdf.integrity.signing import load_signer
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt, read_receipts

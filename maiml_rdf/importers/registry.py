@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from lxml import etree
-
 from maiml_rdf.authoring.origin import ConvertedFile, Origin
-from maiml_rdf.base.limits import DEPTH, allow_for_depth
+from maiml_rdf.base.limits import allow_for_depth
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError, NotADocumentError, warn
 from maiml_rdf.importers.interface import Importer, SourceFile
 from maiml_rdf.importers.sheets import SHEET, is_sheet
 from maiml_rdf.xml.canonical import CanonicalForm
-from maiml_rdf.xml.parsing import Element
+from maiml_rdf.xml.parsing import check_depth
 
 ENTRY_POINT_GROUP = "maiml_rdf.importers"
 
@@ -60,7 +58,7 @@ def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
     if importer is None:
         return _convert_sheet(file, options) if is_sheet(file, options) else None
     if file.root is not None:
-        _check_depth(file.root, file.name)
+        check_depth(file.root, file.name)
     allow_for_depth()
     try:
         record = importer.read(file)
@@ -94,11 +92,3 @@ def _origin(file: SourceFile, importer: Importer) -> Origin:
         seed=b"".join(content),
         converted=converted,
     )
-
-
-def _check_depth(root: Element, source: str) -> None:
-    depth, limit = 0, DEPTH.value
-    for event, element in etree.iterwalk(root, events=("start", "end")):
-        depth += 1 if event == "start" else -1
-        if depth > limit:
-            raise DEPTH.exceeded(source, element.sourceline)

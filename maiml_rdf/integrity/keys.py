@@ -42,6 +42,10 @@ class PrivateKey:
             return False
 
 
+def in_base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
 def read_certificates(path: Location) -> list[x509.Certificate]:
     data = read_file(Path(path))
     try:

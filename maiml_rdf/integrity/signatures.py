@@ -3,15 +3,13 @@
 from typing import TYPE_CHECKING
 
 from maiml_rdf.base.extras import require
-from maiml_rdf.base.options import Location, Locations, flat
-from maiml_rdf.base.passphrases import Passphrase, PassphraseSource
+from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import MaimlError, warn
 from maiml_rdf.integrity.checks import Status, Verdict
 from maiml_rdf.xml.citations import DS, WHOLE_DOCUMENT, child_text, signatures
 from maiml_rdf.xml.parsing import Element
 
 if TYPE_CHECKING:
-    from maiml_rdf.integrity.signer import Signer
     from maiml_rdf.integrity.trust import Trust
     from maiml_rdf.integrity.xmldsig import XmlSignature
 
@@ -35,13 +33,6 @@ def load_trust(certificates: Locations) -> "Trust | None":
     from maiml_rdf.integrity.trust import Trust
 
     return Trust(paths)
-
-
-def load_signer(key: Location, cert: Location | None, passphrase: PassphraseSource) -> "Signer":
-    load_libraries("Signing")
-    from maiml_rdf.integrity.signer import Signer
-
-    return Signer(key, cert, Passphrase(passphrase))
 
 
 def signs_text(signature: Element) -> bool:

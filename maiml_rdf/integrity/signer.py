@@ -1,6 +1,5 @@
 """Making enveloped XML signatures in the profile of MaiML Studio."""
 
-import base64
 import os
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -18,6 +17,7 @@ from maiml_rdf.integrity import raw_text
 from maiml_rdf.integrity.keys import (
     FEWEST_RSA_BITS,
     PrivateKey,
+    in_base64,
     read_certificates,
     read_private_key,
 )
@@ -52,7 +52,7 @@ class Signer:
         self._method, key_value = _described(private, os.fspath(key))
         certificates = private.certificates if cert is None else read_certificates(cert)
         chain = _own_first(certificates, private, os.fspath(key if cert is None else cert))
-        encoded = (_base64(each.public_bytes(Encoding.DER)) for each in chain)
+        encoded = (in_base64(each.public_bytes(Encoding.DER)) for each in chain)
         listed = "".join(f"<ds:X509Certificate>{each}</ds:X509Certificate>" for each in encoded)
         x509_data = f"<ds:X509Data>{listed}</ds:X509Data>" if listed else ""
         self._key_info = (
@@ -108,12 +108,12 @@ def _described(private: PrivateKey, source: str) -> tuple[str, str]:
     public = private.key.public_key()
     if isinstance(public, rsa.RSAPublicKey) and public.key_size >= FEWEST_RSA_BITS:
         numbers = public.public_numbers()
-        n, e = (_base64(x.to_bytes((x.bit_length() + 7) // 8)) for x in (numbers.n, numbers.e))
+        n, e = (in_base64(x.to_bytes((x.bit_length() + 7) // 8)) for x in (numbers.n, numbers.e))
         parts = f"<ds:Modulus>{n}</ds:Modulus><ds:Exponent>{e}</ds:Exponent>"
         return "rsa-sha256", f"<ds:RSAKeyValue>{parts}</ds:RSAKeyValue>"
     if isinstance(public, ec.EllipticCurvePublicKey) and public.curve.name in _CURVES:
         method, curve = _CURVES[public.curve.name]
-        point = _base64(public.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint))
+        point = in_base64(public.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint))
         return method, (
             '<ECKeyValue xmlns="http://www.w3.org/2009/xmldsig11#">'
             f'<NamedCurve URI="urn:oid:{curve.dotted_string}"/><PublicKey>{point}</PublicKey>'
@@ -143,7 +143,3 @@ def _why_not(draft: Element, error: xmlsec.Error) -> str:
     except etree.C14NError:
         return "it has a namespace name that is no absolute URI, so it has no canonical XML"
     return str(error)
-
-
-def _base64(data: bytes) -> str:
-    return base64.b64encode(data).decode()

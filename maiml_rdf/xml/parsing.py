@@ -6,6 +6,7 @@ from typing import Any
 from lxml import etree
 
 from maiml_rdf.base.decoding import codec_name, decode_text, evident_encoding
+from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.errors import InputError, warn
 
 Element = etree._Element
@@ -111,6 +112,14 @@ def _with_declaration_first(data: bytes, source: str) -> bytes:
         return data
     warn(source, "has blank space before its XML declaration")
     return b"\n" * declaration[0].count(b"\n") + data[declaration.end() :]
+
+
+def check_depth(root: Element, source: str) -> None:
+    depth, limit = 0, DEPTH.value
+    for event, element in etree.iterwalk(root, events=("start", "end")):
+        depth += 1 if event == "start" else -1
+        if depth > limit:
+            raise DEPTH.exceeded(source, element.sourceline)
 
 
 def local_name(element: Element) -> str:
