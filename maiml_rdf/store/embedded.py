@@ -43,6 +43,7 @@ class EmbeddedSnapshot(Snapshot):
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
     ) -> Answer:
         sparql.check(text, allow_service=allow_service)
+        planned = self._planner.plan(text, self)
         graphs: dict[str, Any]
         try:
             if dataset is None:
@@ -52,7 +53,7 @@ class EmbeddedSnapshot(Snapshot):
                     "default_graph": list(map(NamedNode, set(dataset.default_graphs))),
                     "named_graphs": list(map(NamedNode, set(dataset.named_graphs))),
                 }
-            answer = self.store.query(self._planner.plan(text, self), prefixes=PREFIXES, **graphs)
+            answer = self.store.query(planned, prefixes=PREFIXES, **graphs)
         except SyntaxError:
             raise sparql.syntax_error(text) from None
         except (RuntimeError, ValueError) as error:
