@@ -19,12 +19,17 @@ BRONZE = {
     "coded": "urn:uuid:ae7de41e-6e0d-4362-999b-2a1d6898ed90",
     "coated": "urn:uuid:1a927001-1b8b-4b6d-959d-52e068b44616",
 }
+NEED_REAL_FILES = ("attachments", "peaks-in-a-window")
 ANSWERS = {}
 
 
 def answer(function):
     ANSWERS[function.__name__.replace("_", "-")] = function
     return function
+
+
+def is_real(files):
+    return "XRF.maiml.zip" in files
 
 
 def text(element, path):
@@ -123,7 +128,8 @@ def extremes(numbers):
 
 @answer
 def major_elements(files):
-    groups = [each.getparent() for each in keyed(files["XRF.maiml.zip"].find("{*}data"), "weight")]
+    weights = keyed(files["XRF.maiml.zip"].find("{*}data"), "weight") if is_real(files) else []
+    groups = [each.getparent() for each in weights]
     measured = [
         ("XRF.maiml.zip", items(keyed(group, "chemicalFormula")[0])[0], float(percent) / 100)
         for group in groups
@@ -152,6 +158,8 @@ def operations_in_a_period(files):
 
 @answer
 def peaks_in_a_window(files):
+    if not is_real(files):
+        return []
     data = files["GC-MS.maiml.zip"].find("{*}data")
     times, areas = (keyed(data, f"gcmsPeakTable{key}")[0] for key in ("RetentionTime", "Area"))
     assert times.get("units") == "msec"
@@ -211,7 +219,7 @@ def working_distance_by_instrument(files):
 
 
 @pytest.fixture(scope="module")
-def paths(real_data, tmp_path_factory):
+def made_up(tmp_path_factory):
     revised = tmp_path_factory.mktemp("queries") / "revised.maiml"
     revised.write_text(
         """<maiml xmlns="http://www.maiml.org/schemas" version="1.0" xsi:type="maimlRootType"
@@ -221,7 +229,15 @@ def paths(real_data, tmp_path_factory):
         </document><data id="a"><results id="r"><result id="x" ref="gone"/>
         <result id="y" ref="gone"/></results></data></maiml>"""
     )
-    return [*MADE_UP, revised, *(real_data / "maiml" / f"{n}.maiml.zip" for n in ("XRF", "GC-MS"))]
+    return [*MADE_UP, revised]
+
+
+@pytest.fixture(scope="module", params=["made-up", "real"])
+def paths(request, made_up):
+    if request.param == "made-up":
+        return made_up
+    folder = request.getfixturevalue("real_data") / "maiml"
+    return [*made_up, folder / "XRF.maiml.zip", folder / "GC-MS.maiml.zip"]
 
 
 @pytest.fixture(scope="module")
@@ -258,7 +274,7 @@ def plain(rows):
 @pytest.mark.parametrize("query", QUERIES, ids=lambda path: path.stem)
 def test_a_query_gives_the_answer_worked_out_without_it(query, lake, files):
     expected = ANSWERS[query.stem](files)
-    assert expected
+    assert expected or (query.stem in NEED_REAL_FILES and not is_real(files))
     assert plain(lake.query(query.read_text("utf-8"))) == plain(expected)
 
 

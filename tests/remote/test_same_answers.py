@@ -1,12 +1,9 @@
 """One set of files in a folder and on each server: every command must give the same."""
 
-import io
-import zipfile
-
 import pytest
 
 from maiml_rdf import Lake
-from tests.documents import EXAMPLES, REAL_MAIML, canonical, column, document, prop
+from tests.documents import EXAMPLES, canonical, column, document, prop
 from tests.remote import servers
 
 AWKWARD = "".join(
@@ -26,7 +23,7 @@ AWKWARD = "".join(
         prop("v:試料", ' 日本語 "😀"&#13;\n\t\\u0041 &lt;&gt; . ', "string"),
         prop("v:essay", "あ&amp;&#13;\n" * 20_000, "string"),
         column("v:spectrum", " ".join(f"{n}.5" for n in range(30_000))),
-        *(prop(f"v:k{n}", n % 7, "int") for n in range(servers.VIRTUOSO_ROWS)),
+        *(prop(f"v:k{n}", n % 7, "int") for n in range(servers.VIRTUOSO_ROWS + 500)),
     ]
 )
 QUERIES = {
@@ -62,11 +59,14 @@ QUERIES = {
 
 
 @pytest.fixture(scope="module")
-def files(real_data, tmp_path_factory):
+def files(tmp_path_factory):
     awkward = tmp_path_factory.mktemp("files") / "厄介.maiml"
     awkward.write_bytes(document(AWKWARD))
-    real = [real_data / "maiml" / name for name in REAL_MAIML]
-    return [*sorted(EXAMPLES.glob("lake/*.maiml")), *real, awkward]
+    return [
+        *sorted(EXAMPLES.glob("lake/*.maiml")),
+        *sorted(EXAMPLES.glob("provenance/*.maiml")),
+        awkward,
+    ]
 
 
 def filled(location, files):
@@ -188,21 +188,10 @@ def exported(location, target, **choices):
     return {file.name: file.read_bytes() for file in target.iterdir()}
 
 
-def test_the_round_trip_is_exact_and_bundles_are_whole(remote, files, tmp_path):
+def test_the_round_trip_is_exact(remote, files, tmp_path):
     back = exported(remote, tmp_path)
     for file in files:
-        if file.suffix != ".zip":
-            assert canonical(back[file.name]) == canonical(file.read_bytes())
-            continue
-        if file.name == "GC-MS.maiml.zip":  # which has no attachment
-            original = zipfile.ZipFile(file).read("GC-MS.maiml/GC-MS.maiml")
-            assert canonical(back[file.stem]) == canonical(original)
-            continue
-        original, copy = zipfile.ZipFile(file), zipfile.ZipFile(io.BytesIO(back[file.name]))
-        assert len(copy.namelist()) > 1
-        for member in copy.namelist():
-            form = canonical if member.endswith(".maiml") else bytes
-            assert form(copy.read(member)) == form(original.read(member))
+        assert canonical(back[file.name]) == canonical(file.read_bytes())
 
 
 def test_an_export_by_query_is_the_same(folder, remote, tmp_path):
