@@ -215,3 +215,21 @@ def test_a_query_is_checked_before_it_is_sent(proxy):
                 lake.query(query)
     assert sent
     assert not any("?mine" in query for query in sent)
+
+
+def test_a_server_laid_out_as_rdf4j_is_written_to_without_further_urls(oxigraph_proxy):
+    """As GraphDB is. Here Oxigraph stands behind those paths, under no name."""
+    proxy = oxigraph_proxy
+    services = {"": "/query", "/statements": "/update", "/rdf-graphs/service": "/store"}
+
+    def as_rdf4j(request):
+        path, mark, parameters = request.path.removeprefix("/repositories/lab").partition("?")
+        request.path = services[path] + mark + parameters
+        response = proxy.forward(request)
+        del response.headers["server"]
+        return response
+
+    proxy.handle = as_rdf4j
+    with Lake(f"{proxy.origin}/repositories/lab") as lake:
+        assert lake.ingest(FILES).added == 4
+        assert len(lake.query("SELECT ?p { ?p maiml:key [ ?verb 'AccVoltage' ] }")) == 3

@@ -34,15 +34,17 @@ class Address:
         self._graph_store_url = graph_store_url and _without_login(graph_store_url)
 
     def update_url(self, sibling: str) -> str:
-        return self._update_url or self._beside(sibling)
+        return self._update_url or self._beside(sibling, rdf4j="statements")
 
     def graph_store_url(self, sibling: str) -> str:
-        return self._graph_store_url or self._beside(sibling)
+        return self._graph_store_url or self._beside(sibling, rdf4j="rdf-graphs/service")
 
-    def _beside(self, sibling: str) -> str:
-        """A URL that ends in neither usual word is taken to serve every protocol itself."""
+    def _beside(self, sibling: str, *, rdf4j: str) -> str:
+        """A URL that ends in no usual way is taken to serve every protocol itself."""
         parts = urlsplit(self.query_url)
         parent, _, last = parts.path.rstrip("/").rpartition("/")
+        if parent.endswith("/repositories"):  # RDF4J's layout, which GraphDB shares
+            return parts._replace(path=f"{parent}/{last}/{rdf4j}").geturl()
         if last not in ("query", "sparql", "sparql-auth"):
             return self.query_url
         return parts._replace(path=f"{parent}/{sibling}").geturl()
