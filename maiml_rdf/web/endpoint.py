@@ -26,6 +26,7 @@ blueprint = Blueprint("endpoint", __name__)
 
 _FORM, _QUERY = "application/x-www-form-urlencoded", "application/sparql-query"
 _UPDATE = "application/sparql-update"
+_RDFLIB_DEFAULT = "urn:x-rdflib:default"  # how its Dataset asks for the default graph
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
@@ -47,6 +48,8 @@ def sparql() -> Response:
         [name for name in request.values.getlist(f"{kind}-graph-uri") if name]
         for kind in ("default", "named")
     )
+    if _RDFLIB_DEFAULT in default and not named:
+        default = []
     lake = current_site().timed()
     with lake.stream(queries[0], default_graphs=default, named_graphs=named) as answer:
         return _send(answer)

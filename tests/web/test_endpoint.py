@@ -52,6 +52,12 @@ def test_rdflib_uses_it_as_a_store(server, method):
     assert not graph.query("ASK { ?s a maiml:Property }").askAnswer
 
 
+def test_rdflibs_dataset_gets_the_default_graph(server):
+    dataset = rdflib.Dataset(SPARQLStore(server.url + "sparql"))
+    assert [str(row.name) for row in dataset.query(FILES)] == NAMES
+    assert sorted(map(str, dataset.objects(None, rdflib.URIRef(f"{MAIML}fileName")))) == NAMES
+
+
 @pytest.mark.parametrize(
     ("query", "accept", "sent"),
     [
