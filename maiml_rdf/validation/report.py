@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from maiml_rdf.base.notebooks import html_table
 from maiml_rdf.base.wording import counted
 from maiml_rdf.validation.findings import Finding as Finding
 from maiml_rdf.validation.findings import Severity, ungrouped
@@ -58,6 +59,15 @@ class Report:
         violations = counted(sum(file.count("violation") for file in self.files), "violation")
         warnings = counted(sum(file.count("warning") for file in self.files), "warning")
         return f"<Report on {counted(len(self.files), 'file')}: {violations}, {warnings}>"
+
+    def _repr_html_(self) -> str:
+        def cells(finding: Finding) -> list[str]:
+            message = finding.message + finding._others()
+            place = [finding.file, str(finding.line or "")]
+            return [*place, finding.severity, finding.rule, finding.element or "", message]
+
+        header = ("file", "line", "severity", "rule", "element", "message")
+        return html_table(repr(self).strip("<>"), header, self.findings, cells)
 
     @property
     def conforms(self) -> bool:

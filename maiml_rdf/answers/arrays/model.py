@@ -90,6 +90,9 @@ class Array:
 class Arrays(list[Array]):
     """Arrays in the order of their files, and then as they were asked for or as they stand."""
 
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
     def summary(self) -> Table:
         """A row for each array. No items are read."""
         rows: list[tuple[Cell, ...]] = [

@@ -7,22 +7,24 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from maiml_rdf.answers.spreadsheets import cell_text, write_csv
+from maiml_rdf.answers.spreadsheets import cell_text, write_csv, write_xlsx
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.files import write_whole
+from maiml_rdf.base.notebooks import html_table
 from maiml_rdf.base.wording import counted
-from maiml_rdf.errors import InputError
+from maiml_rdf.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Scalar: TypeAlias = str | float | int | bool
 Cell: TypeAlias = Scalar | tuple[Scalar | None, ...] | None
-FORMATS = ("csv", "json", "parquet")
+FORMATS = ("csv", "json", "parquet", "xlsx")
 
 
 class Layout(NamedTuple):
@@ -53,6 +55,11 @@ class Table:
         notes = f", {counted(len(self.notes), 'note')}" if self.notes else ""
         return f"<Table of {counted(len(self), 'row')}{notes}: {', '.join(self.columns)}>"
 
+    def _repr_html_(self) -> str:
+        notes = (f"Note: {note}" for note in self.notes)
+        caption = counted(len(self), "row")
+        return html_table(caption, self.columns, self.rows, lambda row: map(cell_text, row), notes)
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -62,16 +69,22 @@ class Table:
     def to_pandas(self) -> "DataFrame":
         """A DataFrame, in which a cell with several values is a tuple.
 
+        ``time`` holds datetimes. They are in UTC unless all have the same offset, or none has one.
+
         >>> lake.table("AcceleratingVoltage:kV").to_pandas()["AcceleratingVoltage [kV]"].dtype
         dtype('float64')
         """
         require("pandas", extra="tables", purpose="A DataFrame")
-        from pandas import DataFrame
+        from pandas import DataFrame, to_datetime
 
-        return DataFrame(self.rows, columns=self.columns)
+        frame = DataFrame(self.rows, columns=self.columns)
+        if "time" in self.columns and (times := _datetimes([row["time"] for row in self])):
+            are_single = not any(isinstance(cell, tuple) for cell in times)
+            frame["time"] = to_datetime(times) if are_single else times
+        return frame
 
     def write(self, output: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
-        """Write ``csv``, ``json`` or ``parquet``: by default, what the file's extension says."""
+        """Write ``csv``, ``json``, ``parquet`` or ``xlsx``: by default, as the extension says."""
         path = Path(output) if isinstance(output, str | os.PathLike) else None
         format = format or (path.suffix[1:].lower() if path else "csv")
         if format not in FORMATS:
@@ -83,6 +96,8 @@ class Table:
         elif format == "json":
             rows = [{name: _for_json(cell) for name, cell in row.items()} for row in self]
             buffer.write(json.dumps(rows, ensure_ascii=False, indent=1).encode() + b"\n")
+        elif format == "xlsx":
+            write_xlsx(self.columns, self.rows, self.notes, buffer)
         else:
             self._write_parquet(buffer)
         data = buffer.getvalue()
@@ -103,6 +118,31 @@ class Table:
             for name, cells in _of_one_type(heading, [row[index] for row in self.rows])
         }
         parquet.write_table(arrow.table(columns), stream)
+
+
+def _datetimes(cells: list[Cell]) -> list[Any]:
+    """Empty if the column holds no times, as when a vendor's term is called ``time``."""
+    groups = [cell if isinstance(cell, tuple) else (cell,) for cell in cells]
+    read = {value: _datetime(value) for group in groups for value in group if value is not None}
+    times = {value: time for value, time in read.items() if time}
+    if read and not times:
+        return []
+    if unread := [value for value in read if value not in times]:
+        warn("time", f"NaT stands for what is no time, such as {unread[0]!r}")
+    offsets = {time.utcoffset() for time in times.values()}
+    if len(offsets) > 1:
+        if None in offsets:
+            warn("time", "some times have no zone, and are taken as UTC; ingest with --timezone")
+        times = {v: t.replace(tzinfo=t.tzinfo or UTC).astimezone(UTC) for v, t in times.items()}
+    found = [tuple(None if value is None else times.get(value) for value in g) for g in groups]
+    return [group if len(group) > 1 else group[0] for group in found]
+
+
+def _datetime(value: Scalar) -> datetime | None:
+    try:
+        return datetime.fromisoformat(value) if isinstance(value, str) and "-" in value else None
+    except ValueError:
+        return None
 
 
 def _for_json(cell: Cell) -> object:
