@@ -33,7 +33,8 @@ def add_values_in_force(nodes: list[Node], cells: Cells, source: str) -> None:
         in_force: dict[Node, None] = {}
         instance.in_force = _merge(layers, in_force)
         found[instance] = in_force
-        limit -= len(in_force) + sum(len(cells.by_column.get(each, ())) for each in in_force)
+        columns = in_force.keys() & cells.by_column.keys()
+        limit -= len(in_force) + sum(len(cells.by_column[each]) for each in columns)
         if limit < 0:
             raise VALUES_IN_FORCE.exceeded(source)
 

@@ -16,6 +16,7 @@ from maiml_rdf.xml.schema import ContainerType, Shape
 ALTERED_BY_STORES = frozenset({"float", "double", "decimal", "dateTime"})
 
 _JOINED_ITEMS = re.compile("(?<![^ ])[^ \xa0\u202f]++[\xa0\u202f]++[^ ]+")
+_SINGLE = Shape.SINGLE  # looking a member up is slow
 _VALUE, _TEXT, _SI_VALUE = M["value"], M["text"], M["siValue"]
 
 
@@ -23,16 +24,6 @@ def add_value(lexical: str, item_type: str, tag: StartTag, statements: list[str]
     statements.append(f"{_VALUE} {typed(item_type, lexical)}")
     if tag.scale and (si_value := tag.scale.apply(lexical)) is not None:
         statements.append(f"{_SI_VALUE} {double(si_value)}")
-
-
-def read_single(text: str, item_type: str, tag: StartTag, statements: list[str]) -> str | None:
-    """Add what one value says. Returns its normal form, or None if it is not of its type."""
-    lexical = normal_form(item_type, text)
-    if lexical:
-        add_value(lexical, item_type, tag, statements)
-    if not lexical or lexical != text or item_type in ALTERED_BY_STORES:
-        statements.append(f"{_TEXT} {string(text)}")
-    return lexical
 
 
 def list_summary(items: ItemList) -> list[str]:
@@ -51,24 +42,38 @@ def read_values(
     is_nil: bool,
     fields: FieldReader,
 ) -> None:
-    if texts or node.tag.states_value:
-        node.states_value = True
-    if not texts:
-        return
-    item_type = container.item_type
-    if container.shape is Shape.NONE:
+    node.states_value = True
+    if container.shape is not _SINGLE:
+        if container.shape is not Shape.NONE:
+            _read_list(document, node, container, texts, fields)
+            return
         document.report(faults.unknown_element("value", container.name, ()), node)
-    if container.shape in (Shape.LIST, Shape.ENUMERATION):
-        _read_list(document, node, container, texts, fields)
-        return
-    node.text = None if is_nil else texts[0]
+    text = texts[0]
     if is_nil:
         node.statements.append(f"{M['nil']} {TRUE}")
-        if texts[0]:
-            node.statements.append(f"{M['text']} {string(texts[0])}")
-            document.report(faults.nil_with_text(texts[0]), node)
-    elif (lexical := read_single(texts[0], item_type, node.tag, node.statements)) is None:
-        document.report(faults.bad_text("value", texts[0], item_type), node, _first_value(node))
+        if text:
+            node.statements.append(f"{_TEXT} {string(text)}")
+            document.report(faults.nil_with_text(text), node)
+        return
+    node.text = text
+    if statements := node.tag.sound_values.get(text):
+        node.statements += statements
+    else:
+        _read_single(document, node, container.item_type, text, fields)
+
+
+def _read_single(
+    document: DocumentNodes, node: Node, item_type: str, text: str, fields: FieldReader
+) -> None:
+    statements: list[str] = []
+    lexical = normal_form(item_type, text)
+    if lexical:
+        add_value(lexical, item_type, node.tag, statements)
+    if not lexical or lexical != text or item_type in ALTERED_BY_STORES:
+        statements.append(f"{_TEXT} {string(text)}")
+    node.statements += statements
+    if lexical is None:
+        document.report(faults.bad_text("value", text, item_type), node, _first_value(node))
     elif item_type == "uuid":
         node.statements.append(f"{M['denotes']} <urn:uuid:{lexical}>")
     elif item_type == "QName":
@@ -79,6 +84,8 @@ def read_values(
         document.identifiers.append((node, lexical))
     elif item_type == "IDREF":
         document.mentions.append((node, [lexical]))
+    else:
+        node.tag.sound_values[text] = statements
 
 
 def _read_list(

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from typing import TypeAlias
 
 from maiml_rdf.base.wording import closest
 from maiml_rdf.graph.naming import Scope
@@ -30,6 +31,9 @@ from maiml_rdf.xml.schema import (
     Kind,
     Shape,
 )
+
+_Signature: TypeAlias = tuple[ElementType, str | None, tuple[tuple[str, str], ...]]
+"""The kind of an element, its prefix and its attributes."""
 
 _UNTYPED_VALUE = ContainerType("", Shape.SINGLE, "string")
 _UNTYPED_LIST = ContainerType("", Shape.LIST, "string", is_content=True)
@@ -77,9 +81,10 @@ class FieldReader:
 
     def __init__(self, scope: Scope, terms: dict[str, str], units: Mapping[str, str]) -> None:
         self.scope = scope
+        self.has_rival_xsi_prefixes = len(scope.xsi_prefixes) > 1
         self._terms = terms
         self._taught_units = units
-        self._start_tags: dict[tuple[object, ...], StartTag] = {}
+        self._start_tags: dict[_Signature, StartTag] = {}
         self._term_readings: dict[tuple[str, str], tuple[str | None, Stated]] = {}
 
     def within(self, declared: Mapping[str, str]) -> "FieldReader":
@@ -92,12 +97,20 @@ class FieldReader:
         return f"<{iri}>"
 
     def start_tag(self, element: Element, kind: ElementType, prefix: str | None) -> StartTag:
-        signature = (kind, prefix, *element.items())
-        tag = self._start_tags.get(signature)
-        if tag is None:
-            tag = self._read_start_tag(element, kind, prefix)
-            if tag.id is None and not tag.unknown_attributes:
-                self._start_tags[signature] = tag
+        attributes = element.items()
+        signature = (kind, prefix, tuple(attributes))
+        if tag := self._start_tags.get(signature):
+            return tag
+        key = element.get("key") if kind.name in CONTAINERS else None
+        if key is None:
+            return self._read_start_tag(element, signature)
+        # Containers under hundreds of keys share a few types and units.
+        attributes.remove(("key", key))
+        keyless = (kind, prefix, tuple(attributes))
+        tag = self._start_tags.get(keyless) or self._read_start_tag(element, keyless)
+        tag = tag.with_key(*self.read_term(kind.attributes["key"], key))
+        if keyless in self._start_tags:
+            self._start_tags[signature] = tag
         return tag
 
     def read(self, field: Field, text: str, into: Stated) -> str | None:
@@ -139,9 +152,10 @@ class FieldReader:
         self._term_readings[field.predicate, text] = term, reading
         return term, reading
 
-    def _read_start_tag(self, element: Element, kind: ElementType, prefix: str | None) -> StartTag:
+    def _read_start_tag(self, element: Element, signature: _Signature) -> StartTag:
+        kind, prefix, pairs = signature
         tag = StartTag([f"{A} {M[kind.class_name]}"])
-        attributes = dict(sorted(element.items()))
+        attributes = dict(sorted(pairs))
         type_name = None
         for name, text in attributes.items():
             field = kind.attributes.get(name)
@@ -173,6 +187,8 @@ class FieldReader:
             tag.measure = Measure(attributes.get("units", "").strip(), scale_factor)
             if "units" in attributes:
                 self._read_unit(attributes, kind, tag)
+        if tag.id is None and not tag.unknown_attributes:
+            self._start_tags[signature] = tag
         return tag
 
     def _read_type(self, field: Field, text: str, prefix: str, tag: StartTag) -> str | None:
@@ -189,7 +205,7 @@ class FieldReader:
 
     def _read_unit(self, attributes: dict[str, str], kind: ElementType, tag: StartTag) -> None:
         tag.unit_statements.append(f"{M['units']} {string(attributes['units'])}")
-        used = read_unit(attributes["units"], self._taught_units or {})
+        used = read_unit(attributes["units"], self._taught_units)
         if used is None:
             if attributes["units"].strip():
                 tag.statements.append(f"{M['unknownUnit']} {string(attributes['units'])}")

@@ -37,6 +37,24 @@ class StartTag(Stated):
     """By ``size="0"``, or by a ``value`` or ``xsi:nil`` that belongs in a child."""
     references: list[tuple[Field, str]] = field(default_factory=list)
     unknown_attributes: dict[str, str] = field(default_factory=dict)
+    sound_values: dict[str, list[str]] = field(default_factory=dict)
+    """What each text that was met as its value says, since most values of a file repeat."""
+
+    def with_key(self, key: str | None, reading: Stated) -> "StartTag":
+        return StartTag(
+            self.statements + reading.statements,
+            reading.faults + self.faults,
+            self.id,
+            key,
+            self.container,
+            self.scale,
+            self.measure,
+            self.unit_statements,
+            self.states_value,
+            self.references,
+            self.unknown_attributes,
+            self.sound_values,
+        )
 
 
 @dataclass(slots=True, eq=False)

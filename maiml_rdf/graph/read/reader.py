@@ -1,6 +1,8 @@
 """The walk over a MaiML tree that turns each element into a node with its statements."""
 
 from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
 from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.graph.naming import Scope
@@ -29,6 +31,7 @@ from maiml_rdf.xml.schema import (
 
 _NO_ATTRIBUTES = StartTag()
 _UNRANKED = -1
+_DESCRIPTION = M["description"]
 
 
 class Reader(DocumentNodes):
@@ -41,7 +44,7 @@ class Reader(DocumentNodes):
         self._graph = graph
         self._max_depth = DEPTH.value
         self._declaring = xml.declaring
-        self._names = _names_by_tag(namespace_of(root))
+        self._roles = _roles(namespace_of(root))
         self._indentation = Indentation.of(root)
 
     def read(self, unprefixed: str, taught_units: Mapping[str, str]) -> Node:
@@ -56,10 +59,11 @@ class Reader(DocumentNodes):
             layout["epilog"] = epilog
         return root
 
-    def _new_node(self, name: str, element: Element, tag: StartTag) -> Node:
+    def _new_node(self, name: str, element: Element, tag: StartTag, holder: str | None) -> Node:
         number = len(self.nodes)
         iri = f"<{self._graph}#{number}>" if number else f"<{self._graph}>"
-        node = Node(iri, name, element, tag, tag.key, tag.statements.copy(), [])
+        statements = tag.statements.copy()
+        node = Node(iri, name, element, tag, tag.key, statements, [], holder, tag.states_value)
         self.nodes.append(node)
         return node
 
@@ -80,27 +84,29 @@ class Reader(DocumentNodes):
         if is_rebound:
             fields = self._enter(element, outer_prefix, fields, extras)
         tag = fields.start_tag(element, kind, prefix)
-        node = self._new_node(kind.name, element, tag)
+        node = self._new_node(kind.name, element, tag, holder if tag.container else None)
+        if is_rebound or tag.faults or tag.unknown_attributes or fields.has_rival_xsi_prefixes:
+            self._note_start_tag(node, extras, fields, is_rebound=is_rebound)
+        if kind.holds_text:
+            self._own_text(node)
+        else:
+            self._children(node, kind, node.holder or node.iri, prefix, fields, depth)
+        return node
+
+    def _note_start_tag(
+        self, node: Node, extras: Tag, fields: FieldReader, *, is_rebound: bool
+    ) -> None:
+        element, tag = node.element, node.tag
         if is_rebound:
             self._check_namespace(element, node)
         for fault in tag.faults:
             self.report(fault, node)
         if tag.unknown_attributes:
             extras["attributes"] = tag.unknown_attributes
-        if len(fields.scope.xsi_prefixes) > 1 and element.get(XSI_TYPE) is not None:
+        if fields.has_rival_xsi_prefixes and element.get(XSI_TYPE) is not None:
             extras["xsi"] = canonical.written_attribute_name(element, XSI_TYPE).partition(":")[0]
         if extras:
             node.noted_markup()["tag"] = extras
-
-        if tag.container:
-            node.holder = holder
-        else:
-            holder = node.iri
-        if kind.holds_text:
-            self._own_text(node)
-        else:
-            self._children(node, kind, holder, prefix, fields, depth)
-        return node
 
     def _children(
         self,
@@ -119,25 +125,26 @@ class Reader(DocumentNodes):
         values: list[str] = []
         value_fields, is_nil = fields, False
         container = node.tag.container
-        is_list = container is not None and container.shape in (Shape.LIST, Shape.ENUMERATION)
         children = node.children
+        roles = self._roles[kind]
 
         for child in node.element:
-            is_tidy = is_tidy and gap == inner
+            if gap != inner:
+                is_tidy = False
             gap = child.tail or ""
-            tag = child.tag
-            name = self._names.get(tag)
-            if name is None and not isinstance(tag, str):
+            role = roles[child.tag]
+            if role is None:
                 is_tidy = False
                 continue
-            rank = kind.rank.get(name or "", _UNRANKED)
-            is_ordered = is_ordered and rank >= last_rank
+            name, rank, is_text, child_kind = role
+            if rank < last_rank:
+                is_ordered = False
             last_rank = rank
 
-            if name in TEXT_ELEMENTS and rank != _UNRANKED:
+            if name and is_text:
                 is_bare = not len(child)
                 if name == "value" and container:
-                    fits = is_list or not values
+                    fits = not values or container.shape in (Shape.LIST, Shape.ENUMERATION)
                 else:
                     fits = name not in sequence or kind.children[name].repeats
                 if fits and (is_bare or not irregular.holds_elements(child)):
@@ -156,11 +163,13 @@ class Reader(DocumentNodes):
                     if name == "value":
                         values.append(text)
                         value_fields = text_fields
+                    elif name == "description":
+                        node.description = text
+                        node.statements.append(f"{_DESCRIPTION} {string(text)}")
                     else:
                         self._field(node, child, name, text, text_fields)
                     continue
 
-            child_kind = ELEMENT_TYPES.get(name or "")
             if child_kind and not (child_kind.holds_text and irregular.holds_elements(child)):
                 inside = self._node(child, child_kind, holder, prefix, fields, depth + 1)
                 if rank == _UNRANKED:
@@ -179,7 +188,7 @@ class Reader(DocumentNodes):
         if not is_ordered:
             for fault, late in irregular.note_order(node, kind, sequence):
                 self.report(fault, node, late)
-        if container:
+        if container and values:
             read_values(self, node, container, values, is_nil, value_fields)
 
     def _field(self, node: Node, child: Element, name: str, text: str, fields: FieldReader) -> None:
@@ -193,8 +202,6 @@ class Reader(DocumentNodes):
         if field.checked_as:
             for fault in check_spelling(field, name, text):
                 self.report(fault, node, child)
-        if name == "description":
-            node.description = text
         statement = f"{M[name]} {string(text)}"
         if ELEMENT_TYPES[node.name].children[name].repeats:
             texts = node.noted_markup().setdefault("repeats", {}).setdefault(name, [])
@@ -264,7 +271,9 @@ class Reader(DocumentNodes):
         # A misspelt container still overrides the default under its key.
         key = element.get("key", "").strip(BLANKS)
         tag = StartTag(key=f"<{fields.scope.term(key)[0]}>") if key else _NO_ATTRIBUTES
-        node = self._new_node(name if name in FOREIGN_ELEMENTS else UNKNOWN_ELEMENT, element, tag)
+        node = self._new_node(
+            name if name in FOREIGN_ELEMENTS else UNKNOWN_ELEMENT, element, tag, None
+        )
         node.states_value = node.is_opaque = True
         xml = canonical.canonical_fragment(element, fields.scope.bindings)
         class_name = node.name[0].upper() + node.name[1:]
@@ -291,6 +300,34 @@ class Reader(DocumentNodes):
 
 def _is_nil(value: Element) -> bool:
     return value.get(XSI_NIL, "").strip(BLANKS) in ("true", "1")
+
+
+class _Role(NamedTuple):
+    """What a child is to its parent."""
+
+    name: str | None
+    rank: int
+    is_text: bool
+    kind: ElementType | None
+
+
+class _Roles(dict[object, _Role | None]):
+    """By lxml's tag, under one kind of parent. A comment or an instruction has none."""
+
+    def __init__(self, parent: ElementType, names: dict[object, str]) -> None:
+        for tag, name in names.items():
+            rank = parent.rank.get(name, _UNRANKED)
+            is_text = name in TEXT_ELEMENTS and rank != _UNRANKED
+            self[tag] = _Role(name, rank, is_text, ELEMENT_TYPES.get(name))
+
+    def __missing__(self, tag: object) -> _Role | None:
+        return _Role(None, _UNRANKED, False, None) if isinstance(tag, str) else None
+
+
+@lru_cache(maxsize=8)
+def _roles(root_namespace: str) -> dict[ElementType, _Roles]:
+    names = _names_by_tag(root_namespace)
+    return {kind: _Roles(kind, names) for kind in ELEMENT_TYPES.values()}
 
 
 def _names_by_tag(root_namespace: str) -> dict[object, str]:
