@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import PurePath
 from typing import IO
 
 from lxml import etree
-from pyoxigraph import DefaultGraph, Quad, RdfFormat, Triple, parse, serialize
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Triple, parse, serialize
 
 from maiml_rdf.base.decoding import decode_text, evident_encoding
-from maiml_rdf.base.namespaces import PREFIXES
+from maiml_rdf.base.namespaces import FILE, PREFIXES
 from maiml_rdf.errors import InputError
 from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.xml.parsing import parse_xml
@@ -24,6 +25,7 @@ SYNTAXES = {
 }
 _OTHER_EXTENSIONS = {"json": "jsonld", "owl": "rdf", "nquads": "nq", "turtle": "ttl"}
 _WRITTEN_PREFIXES = {name: PREFIXES[name] for name in ("maiml", "mc", "xsd", "unit")}
+_STATEMENTS_AT_ONCE = 50_000
 _PARSER_PLACE = re.compile(r"^Parser error .*?column[s]? \d+(?: and \d+)?: ")
 _LINE_OF_QUADS = re.compile(rb"\s*(?:#.*\s*)*+(?:<[^>]*>|_:\S+)\s*<[^>]*>[^\n;]*\.[ \t\r]*(?:\n|$)")
 
@@ -84,6 +86,9 @@ def write_rdf(
     rdf_format = SYNTAXES[syntax]
     if not rdf_format.supports_datasets:
         statements = (s.triple if isinstance(s, Quad) else s for s in statements)
+    if syntax in ("ttl", "trig"):
+        _write_turtle(iter(statements), stream, rdf_format)
+        return
     if syntax != "rdf":
         serialize(statements, stream, rdf_format, prefixes=_WRITTEN_PREFIXES)
         if syntax == "jsonld":
@@ -92,6 +97,20 @@ def write_rdf(
     xml = serialize(statements, None, rdf_format, prefixes=_WRITTEN_PREFIXES) or b""
     # Oxigraph leaves carriage returns bare, and any XML parser would turn them into line feeds.
     stream.write(xml.replace(b"\r", b"&#13;") + b"\n")
+
+
+def _write_turtle(statements: Iterator[Quad | Triple], stream: IO[bytes], kind: RdfFormat) -> None:
+    """With a prefix for each document's nodes. They are declared as we go, so nothing waits."""
+    names: dict[str, str] = {}
+    while batch := list(islice(statements, _STATEMENTS_AT_ONCE)):
+        ends = (end for each in batch for end in (each.subject, each.object))
+        nodes = (end.value for end in ends if isinstance(end, NamedNode))
+        prefixes = dict(_WRITTEN_PREFIXES)
+        for document in dict.fromkeys(n[: n.find("#") + 1] for n in nodes if n.startswith(FILE)):
+            if document:
+                name = names.setdefault(document, f"doc{len(names) + 1 if names else ''}")
+                prefixes[name] = document
+        serialize(batch, stream, kind, prefixes=prefixes)  # type: ignore[arg-type]
 
 
 def write_nquads_as(pieces: Iterable[bytes], stream: IO[bytes], syntax: str) -> None:
