@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.lake.sharding import to_shards
     from maiml_rdf.lake.status import LakeFile
+    from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.sources.documents import import_file
     from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding
     from maiml_rdf.terms.concepts import Concept
@@ -81,6 +82,7 @@ __all__ = [
     "Match",
     "Operation",
     "QueryError",
+    "QueryResult",
     "Report",
     "ShardReport",
     "Suggestion",
@@ -129,6 +131,7 @@ _HOMES = {
     "Mapping": "terms.mappings",
     "Match": "terms.mappings",
     "Operation": "answers.lineage.model",
+    "QueryResult": "rdf.rdflib_edge",
     "Report": "validation.report",
     "ShardReport": "graph.shards",
     "Suggestion": "terms.suggestions.ranking",

@@ -2,7 +2,12 @@
 
 import os
 import re
+import signal
+import socket
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from enum import StrEnum
 from typing import IO, TYPE_CHECKING, Annotated
 
@@ -12,7 +17,7 @@ from maiml_rdf.base.decoding import decode_text, readable
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import app
+from maiml_rdf.cli.app import COULD_NOT_RUN, app
 from maiml_rdf.cli.opening import lake_or_files
 from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import aligned, output_stream, refuse_overwriting, tell
@@ -55,24 +60,76 @@ def query(
     allow_service: Annotated[
         bool, typer.Option("--allow-service", help="Let SERVICE call the servers that it names.")
     ] = False,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            min=0.01, max=1e6, metavar="SECONDS", help="Stop the query if it takes longer."
+        ),
+    ] = None,
 ) -> None:
     """Answer a SPARQL query over a lake, or over files.
 
-    The prefixes maiml, mc, rdf, rdfs, xsd, owl, skos, prov, qudt, quantitykind and unit need no
-    declaration.
+    The prefixes maiml, mc, mv, rdf, rdfs, xsd, owl, skos, prov, sosa, qudt, quantitykind and unit
+    need no declaration.
+
+    \b
+    Example:
+      maiml-rdf query 'SELECT ?name { ?file maiml:fileName ?name }' --lake lab
     """
     text, file = read_query(sparql, options.encoding)
     refuse_overwriting(output, [file, *(paths or ())])
     chosen = format or AnswerFormat.__members__.get(output.suffix[1:].lower() if output else "")
-    with lake_or_files(location, paths, thesaurus, options) as lake:
+    with ExitStack() as opened:
+        lake = opened.enter_context(lake_or_files(location, paths, thesaurus, options))
+        if timeout:  # Catching up with a changed thesaurus is not the query's time.
+            with lake.stream("ASK {}"):
+                pass
+        stream = opened.enter_context(output_stream(output))
         try:
             with (
+                _stoppable(timeout, opened),
                 lake.stream(text, allow_service=allow_service) as answer,
-                output_stream(output) as stream,
             ):
                 _write(answer, chosen, stream)
         except QueryError as error:
             raise QueryError(f"{file}: {error}" if file else str(error)) from None
+
+
+@contextmanager
+def _stoppable(seconds: float | None, opened: ExitStack) -> Iterator[None]:
+    """Oxigraph heeds neither a clock nor Ctrl-C, so another thread tidies up and ends the run."""
+    signals, bell = socket.socketpair()
+    finished = threading.Event()
+
+    def watch() -> None:
+        try:
+            while signals.recv(1) not in (bytes([signal.SIGINT]), b""):
+                pass
+        except TimeoutError:
+            cause = f"the query was stopped after {seconds:g} s, before its answer was complete"
+            tell(f"error: {cause}; narrow it, or raise --timeout")
+            status = COULD_NOT_RUN
+        else:
+            if finished.wait(0.5):
+                return
+            status = 128 + signal.SIGINT
+        with suppress(Exception):
+            opened.__exit__(SystemExit, SystemExit(), None)  # which discards a half-written file
+        os._exit(status)
+
+    with signals, bell:
+        signals.settimeout(seconds)
+        bell.setblocking(False)
+        before = signal.set_wakeup_fd(bell.fileno())
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        try:
+            yield
+        finally:
+            signal.set_wakeup_fd(before)
+            finished.set()
+            bell.close()
+            watcher.join()
 
 
 def read_query(argument: str, encoding: str | None = None) -> tuple[str, str | None]:

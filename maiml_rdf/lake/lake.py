@@ -17,14 +17,13 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 if TYPE_CHECKING:
     from uuid import UUID
 
-    from rdflib.query import Result
-
     from maiml_rdf.answers.arrays import Arrays
     from maiml_rdf.answers.lineage.lineage import Lineage
     from maiml_rdf.answers.table import Table
     from maiml_rdf.export.request import Exported
     from maiml_rdf.integrity.checks import Check
     from maiml_rdf.lake.dump.writing import DumpReport
+    from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.validation.engines import EngineName
     from maiml_rdf.validation.report import Report
 
@@ -117,7 +116,7 @@ class Lake:
         warn_of_refusals(report.refused)
         return report
 
-    def query(self, sparql: str, *, allow_service: bool = False) -> "Result":
+    def query(self, sparql: str, *, allow_service: bool = False) -> "QueryResult":
         """The whole answer, in memory. Raises `QueryError`, which points at a syntax error.
 
         >>> [int(row.n) for row in lake.query("SELECT (COUNT(*) AS ?n) { ?file a maiml:File }")]

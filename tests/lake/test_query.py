@@ -1,10 +1,15 @@
+import os
+import re
 import socket
+import subprocess
+import sys
 
 import pytest
+from pyoxigraph import RdfFormat, parse
 
 from maiml_rdf import Lake, MaimlWarning, QueryError
 from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.rdf import sparql
+from maiml_rdf.rdf import sparql, syntaxes
 from tests.documents import EXAMPLES
 
 
@@ -149,3 +154,52 @@ def test_the_iris_of_a_query_are_given_in_full():
         "https://w3id.org/maiml-rdf/value#Fe",
         "http://www.w3.org/2001/XMLSchema#token",
     ]
+
+
+def test_an_answer_becomes_a_data_frame(lake):
+    frame = lake.query(
+        """SELECT ?text ?count ?share ?time ?node ?flag {
+          VALUES (?text ?count ?share ?time ?node ?flag) {
+          ("鉄"@ja 9007199254740993 0.5 "2025-01-01T09:00:00+09:00"^^xsd:dateTime mv:Fe true)
+          ("=x" UNDEF 1e3 "2025-01-01T01:00:00Z"^^xsd:dateTime UNDEF false) } }"""
+    ).to_pandas()
+    assert list(frame) == ["text", "count", "share", "time", "node", "flag"]
+    assert frame["text"].tolist() == ["鉄", "=x"]
+    assert (frame["count"][0], frame["count"].isna()[1]) == (9007199254740993, True)
+    assert frame["share"].tolist() == [0.5, 1000]
+    assert frame["time"].dt.hour.tolist() == [0, 1]
+    assert frame["node"][0] == "https://w3id.org/maiml-rdf/value#Fe"
+    assert frame["flag"].dtype == bool
+    assert list(lake.query("SELECT ?none { ?none a maiml:None }").to_pandas()) == ["none"]
+    assert lake.query("CONSTRUCT WHERE { ?f a maiml:File }").to_pandas().shape == (4, 3)
+    assert lake.query("ASK {}").to_pandas()["answer"].tolist() == [True]
+
+
+def test_a_query_that_outlasts_its_timeout_is_stopped_and_leaves_nothing(tmp_path):
+    endless = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
+    command = [sys.executable, "-m", "maiml_rdf", "query", endless, "--from", EXAMPLES / "lake"]
+    done = subprocess.run(
+        [*command, "--timeout", "0.2", "-o", tmp_path / "answer.csv"],
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "stopped after 0.2 s" in done.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_query_within_its_timeout_is_answered(cli):
+    done = cli("query", "ASK {}", "--from", EXAMPLES / "lake", "--timeout", "60")
+    assert (done.status, done.out) == (0, "true\n")
+
+
+@pytest.mark.parametrize("syntax", ["ttl", "trig"])
+def test_turtle_gives_each_documents_nodes_a_prefix(cli, monkeypatch, syntax):
+    monkeypatch.setattr(syntaxes, "_STATEMENTS_AT_ONCE", 700)
+    short, long = (cli("to-rdf", EXAMPLES / "lake", "--format", f).out for f in (syntax, "nt"))
+    assert not re.search(r"urn:maiml-rdf:\w+#\w", short)
+    assert "doc4:1 " in short
+    read = ({q.triple for q in parse(text, RdfFormat.TRIG)} for text in (short, long))
+    assert next(read) == next(read)
