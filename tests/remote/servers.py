@@ -99,7 +99,9 @@ def direct(url):
 def graph_sizes(url):
     """Of every graph that a lake has put on the server."""
     rows = direct(url).texts("SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g")
-    return {graph: int(size) for graph, size in rows if "maiml-rdf" in graph}
+    return {
+        graph: int(size) for graph, size in rows if "maiml-rdf" in graph or "lab.example" in graph
+    }
 
 
 def emptied(url):
