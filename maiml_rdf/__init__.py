@@ -48,8 +48,9 @@ if TYPE_CHECKING:
     from maiml_rdf.terms.suggestions.ranking import Candidate, Suggestion
     from maiml_rdf.terms.thesaurus import Thesaurus
     from maiml_rdf.terms.usage import Coverage, Term
+    from maiml_rdf.validation.findings import Finding
     from maiml_rdf.validation.inputs import validate
-    from maiml_rdf.validation.report import FileReport, Finding, Report
+    from maiml_rdf.validation.report import FileReport, Report
     from maiml_rdf.web.serving import serve
 
 __all__ = [
@@ -121,7 +122,7 @@ _HOMES = {
     "Entity": "answers.lineage.model",
     "Exported": "export.request",
     "FileReport": "validation.report",
-    "Finding": "validation.report",
+    "Finding": "validation.findings",
     "Imported": "terms.decisions",
     "IngestReport": "lake.ingest",
     "Lake": "lake.lake",

@@ -76,7 +76,8 @@ class _Builder:
         self._fingerprint = hashlib.sha256(seed).hexdigest()
         root_type = "protocolFileRootType" if record.planned else "maimlRootType"
         self._tree = ElementFactory(new_root(origin, root_type), origin, self._fingerprint)
-        self._values = ContainerWriter(self._tree, TimeReader(options.timezone, options.date_order))
+        self._times = TimeReader(options.timezone, options.date_order)
+        self._values = ContainerWriter(self._tree, self._times)
         self._moments = {step: self._moment(step.time) for step in record.steps}
 
     def build(self) -> bytes:
@@ -88,9 +89,19 @@ class _Builder:
         protocol = Protocol(self._tree, self._record, self._fill)
         if not self._record.planned:
             self._event_log(protocol, agents, self._data(protocol, measured))
+        self._tell_apart()
         self._values.report(self._origin.name)
         etree.indent(self._tree.root)
         return etree.tostring(self._tree.root, encoding="UTF-8", xml_declaration=True) + b"\n"
+
+    def _tell_apart(self) -> None:
+        """Options that changed what the document says make it another document."""
+        choices = sorted(self._times.choices)
+        if self._operator and not all(step.operator for step in self._record.steps):
+            choices.append(self._operator)
+        if choices:
+            document = self._tree.root[0]
+            document[0].text = lasting_uuid(uuid_of(document), *choices)
 
     def _moment(self, text: str | None) -> Moment | None:
         return self._values.moment("time", text) if text else None

@@ -81,6 +81,8 @@ class TimeReader:
     def __init__(self, zone: str | None, order: DateOrder | None) -> None:
         self._zone = find_zone(zone.strip()) if zone else None
         self._order = order
+        self.choices: set[str] = set()
+        """What the options, and not the source, have decided so far."""
         if zone and self._zone is None:
             cause = f"unknown time zone {zone!r}; give one such as +09:00, UTC or Asia/Tokyo"
             raise InputError("--timezone", cause)
@@ -96,6 +98,8 @@ class TimeReader:
         if clock["zone"] and zone is None:
             raise UnreadableTimeError("its time zone is unknown")
         offset = _offset(local, zone) if zone else ""
+        if offset and not clock["zone"]:
+            self.choices.add(offset)
         written = f"{local.isoformat()}{clock['fraction'] or ''}"
         return Moment(
             written + ("Z" if clock["zone"] == "Z" else offset),
@@ -115,7 +119,9 @@ class TimeReader:
         ):
             orders = ("dmy",)  # 23-Aug-22
         readings = {order: day for order in orders if (day := _as_date(fields, order))}
-        if self._order in readings:
+        if self._order and self._order in readings:
+            if len(set(readings.values())) > 1:
+                self.choices.add(self._order)
             return readings[self._order]
         if not readings:
             raise UnreadableTimeError("not a date in a known form")

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from maiml_rdf.base.notebooks import html_table
 from maiml_rdf.base.wording import counted
-from maiml_rdf.validation.findings import Finding as Finding
-from maiml_rdf.validation.findings import Severity, ungrouped
+from maiml_rdf.validation.findings import Finding, Severity, ungrouped
 from maiml_rdf.validation.shapes import Shapes
 
 if TYPE_CHECKING:

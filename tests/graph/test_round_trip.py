@@ -1,5 +1,6 @@
 import io
 import zipfile
+from functools import lru_cache
 from random import Random
 
 import pyoxigraph as ox
@@ -25,6 +26,7 @@ M = rdflib.Namespace(MAIML)
 ANY_DOCUMENT = documents() | documents(faulty=True)
 
 
+@lru_cache(maxsize=1)
 def nquads(source):
     return to_graph(read_document(source, Options()), Options()).nquads
 

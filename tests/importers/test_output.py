@@ -57,6 +57,23 @@ def test_different_sources_share_only_the_uuids_of_vendors_and_instruments(impor
     assert uuids[0] & uuids[1] == lasting != set()
 
 
+def test_options_that_change_a_document_give_it_another_uuid(imported):
+    source = (
+        "<ChemStationResult><SampleInformation><SampleName>A</SampleName>"
+        "<InjectionDateTime>{} 04:05</InjectionDateTime></SampleInformation></ChemStationResult>"
+    )
+
+    def uuids(day, **options):
+        output = imported(source.format(day), **options)
+        return tuple(output.all(name)[0].text("uuid") for name in ("document", "material"))
+
+    choices = [{}, {"date_order": "dmy"}, {"date_order": "mdy"}, {"operator": "Ann"}]
+    choices += [{"date_order": "dmy", "timezone": zone} for zone in ("UTC", "+09:00")]
+    documents, samples = zip(*(uuids("01/02/2003", **each) for each in choices), strict=True)
+    assert (len(set(documents)), len(set(samples))) == (len(choices), 1)
+    assert uuids("13/02/2003", date_order="dmy") == uuids("13/02/2003")
+
+
 @pytest.mark.parametrize("name", EXAMPLE_NAMES)
 def test_there_is_one_road_into_the_graph(name):
     maiml = import_file(EXAMPLES / name)

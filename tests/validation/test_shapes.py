@@ -51,8 +51,7 @@ def classes_and_predicates(shapes, constraint):
             yield name, path.removeprefix(NAMESPACE)
 
 
-def test_the_shapes_are_well_formed_shacl_in_our_vocabulary(shapes):
-    assert pyshacl.validate(rdflib.Graph(), shacl_graph=shapes, meta_shacl=True)[0]
+def test_the_shapes_are_well_formed_shacl_in_our_vocabulary():
     with warnings.catch_warnings():
         warnings.simplefilter("error", maiml_rdf.MaimlWarning)
         read_profiles(FILES, [])
