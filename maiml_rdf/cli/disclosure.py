@@ -33,7 +33,7 @@ def attachments_kept(named: list[str] | None, none: bool) -> list[str] | None:
 
 def ask_for_passphrase(prompt: str = "Passphrase: ") -> str:
     """Empty if there is nobody to ask."""
-    if not (sys.stdin.isatty() or sys.stderr.isatty()):
+    if not _has_terminal():
         return ""
     try:
         return getpass.getpass(prompt)
@@ -46,3 +46,7 @@ def ask_for_new_passphrase() -> str:
     if passphrase and passphrase != ask_for_passphrase("The same again: "):
         raise MaimlError("the two passphrases differ, so nothing was written")
     return passphrase
+
+
+def _has_terminal() -> bool:
+    return sys.stdin.isatty() or sys.stderr.isatty()

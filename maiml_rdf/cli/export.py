@@ -14,6 +14,13 @@ from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.cli import options as shared
 from maiml_rdf.cli.app import app
+from maiml_rdf.cli.disclosure import (
+    Certificate,
+    NoAttachments,
+    OnlyAttachments,
+    ask_for_passphrase,
+    attachments_kept,
+)
 from maiml_rdf.cli.opening import lake_or_files
 from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import as_json, one_line, refuse_overwriting, tell
@@ -65,7 +72,13 @@ def export(
             help="Remove the terms of this namespace or prefix; may repeat.",
         ),
     ] = None,
+    attachments: OnlyAttachments = None,
+    no_attachments: NoAttachments = False,
     merge: Annotated[bool, typer.Option("--merge", help="Write one document from all.")] = False,
+    sign: Annotated[
+        Path | None, typer.Option(metavar="KEY", help="Sign each document with this file's key.")
+    ] = None,
+    cert: Certificate = None,
     format: Annotated[
         shared.ReportFormat, typer.Option(help="How to print the report.")
     ] = shared.ReportFormat.text,
@@ -74,11 +87,15 @@ def export(
 
     An unchanged document keeps its canonical XML and its signature. A changed one is a revision,
     with a new UUID and its source as its parent.
+
+    \b
+    Example:
+      maiml-rdf export --lake lab run.maiml --drop-namespace lab --sign lab.key -o public
     """
     query = None if where is None else read_query(where, options.encoding)[0]
     units_by_concept = dict(map(_concept_and_unit, units or ()))
     path = shared.local_output(output)
-    refuse_overwriting(path, paths or ())
+    refuse_overwriting(path, [*(paths or ()), sign, cert])
     with lake_or_files(location, paths, thesaurus, options) as lake:
         exported = lake.export(
             path or sys.stdout.buffer,
@@ -89,13 +106,17 @@ def export(
             convert_units=convert_units,
             units=units_by_concept,
             drop_namespaces=drop_namespaces or (),
+            attachments=attachments_kept(attachments, no_attachments),
             merge=merge,
+            sign=sign,
+            cert=cert,
+            passphrase=ask_for_passphrase,
         )
         say = print if path else tell
         if format == "json":
             say(as_json([asdict(each) for each in exported]).rstrip())
         else:
-            for line in _report(exported, merged=merge):
+            for line in _report(exported, merged=merge, signed=sign is not None):
                 say(one_line(line))
         if not exported:
             tell("warning: no document matches, so nothing was written")
@@ -108,11 +129,13 @@ def _concept_and_unit(argument: str) -> tuple[str, str]:
     return concept, unit
 
 
-def _report(exported: "list[maiml_rdf.Exported]", *, merged: bool) -> Iterator[str]:
+def _report(exported: "list[maiml_rdf.Exported]", *, merged: bool, signed: bool) -> Iterator[str]:
     left: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for each in exported:
         state = "revision" if each.is_changed else "unchanged"
         facts = [f"merged from {counted(len(each.sources), 'document')}" if merged else state]
+        if signed:
+            facts.append("signed")
         if each.attachments:
             facts.append(counted(len(each.attachments), "attachment"))
         yield f"{each.path}: {', '.join(facts)}"

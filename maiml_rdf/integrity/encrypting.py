@@ -12,7 +12,7 @@ from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.integrity.attachments import AttachmentFilter
 from maiml_rdf.integrity.concealment import Concealment
-from maiml_rdf.integrity.leaks import Leaks, concealed_children
+from maiml_rdf.integrity.leaks import Leaks, concealed_children, warn_of_attributes
 from maiml_rdf.integrity.repacking import Output, Repacker, as_source
 from maiml_rdf.integrity.signatures import load_libraries
 from maiml_rdf.integrity.traces import place_of
@@ -99,6 +99,7 @@ def _names(names: str | Iterable[str]) -> list[str]:
 
 def _in_the_clear(document: Document, holders: list[Element]) -> list[Element]:
     """Those that have something to conceal."""
+    warn_of_attributes(document.source, holders)
     readable, concealed = [], []
     for holder in holders:
         names = {local_name(child) for child in concealed_children(holder)}
@@ -129,12 +130,11 @@ def _revision(document: Document, holders: list[Element], cipher: "Cipher") -> b
 def _conceal(holder: Element, cipher: "Cipher") -> None:
     signs = list(_signs_of_insertions(holder))
     encrypted = parse_xml(cipher.encrypt(_take_content(holder)), "the encrypted part")
-    namespace, position = namespace_of(holder), int(holder.find("{*}uuid") is not None)
-    added = []
+    holder.insert(0 if holder.find("{*}uuid") is None else 1, encrypted)
     for name, text in signs:
-        added.append(etree.SubElement(holder, f"{{{namespace}}}{name}" if namespace else name))
-        added[-1].text = text
-    holder[position:position] = [*added, encrypted]
+        sign = etree.SubElement(holder, etree.QName(namespace_of(holder) or None, name))
+        sign.text = text
+        encrypted.addprevious(sign)
 
 
 def _take_content(holder: Element) -> str:

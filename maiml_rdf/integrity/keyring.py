@@ -31,6 +31,7 @@ _TAG_BYTES = 16
 _MOST_ROUNDS = 2_000_000
 _XML_TYPES = (None, f"{ENCRYPTION_NAMESPACE}Content", f"{ENCRYPTION_NAMESPACE}Element")
 _AES = re.compile(r"(?:kw-)?aes(128|192|256)(?:-cbc|-gcm)?")
+_OWN_KEY_NAME = re.compile("([0-9a-f]{32})-[0-9a-f]{16}")  # which begins with the salt
 _DECLARATION = re.compile(rb"\A\s*<\?xml\s[^>]*\?>")
 
 
@@ -101,8 +102,8 @@ class Keyring:
         lock = f"passphrase {name}"
         with suppress(InvalidTag):
             return _authentic(AESGCM(key).decrypt(iv, data[start:], None), part, lock)
-        stated_salt = child_text(encrypted_key, ".//{*}Salt/{*}Specified")
-        if name == name_of(key) or (stated_salt and _decoded(stated_salt) != salt):
+        own = _OWN_KEY_NAME.fullmatch(name)
+        if own and (own[1] != salt.hex() or name == name_of(key, salt)):
             raise DamagedError(_CHANGED)
         # Studio names no key, and gives all parts of a file one passphrase.
         doubt = "" if name else ", or its ciphertext was changed"

@@ -26,6 +26,16 @@ def concealed_children(holder: Element) -> list[Element]:
     return [each for each in holder if each is not uuid and local_name(each) not in _REFERENCES]
 
 
+def warn_of_attributes(source: str, holders: list[Element]) -> None:
+    """Only content can be concealed, and an attribute that MaiML does not have may hold a value."""
+    known = ELEMENT_TYPES["property"].attributes
+    for holder in holders:
+        for name in holder.attrib if local_name(holder) not in (*INSTANCES, *TEMPLATES) else ():
+            if name not in known:
+                attribute = name.rpartition("}")[2]
+                warn(source, f"the attribute {attribute} of {place_of(holder)} stays readable")
+
+
 class Leaks:
     def __init__(self) -> None:
         self._traces = Traces()
@@ -98,12 +108,6 @@ class _Links:
 
 
 def _around(holders: list[Element], hidden: dict[Element, Element], links: _Links) -> Iterator[str]:
-    known = ELEMENT_TYPES["property"].attributes
-    for holder in holders:
-        for name in holder.attrib if local_name(holder) in CONTAINERS else ():
-            if name not in known:
-                attribute = name.rpartition("}")[2]
-                yield f"the attribute {attribute} of {place_of(holder)} stays readable"
     told: set[Element] = set()
     for holder in holders:
         # An instance takes values from its template, and that from others in turn.

@@ -90,8 +90,8 @@ class Signer:
 
 def _around_signature(root: Element, data: bytes, source: str) -> tuple[bytes, bytes]:
     """The text before and after the start of ``document``'s content, without signatures."""
-    if root.find("{*}document/{*}uuid") is None:
-        raise InputError(source, "has no `document` with a `uuid`, so a signature has no place")
+    if root.find("{*}document[1]/*") is None:
+        raise InputError(source, "its `document` is missing or empty, so a signature has no place")
     for is_saved_anew in (False, True):
         if unsigned := raw_text.without_signatures(
             serialise(root) if is_saved_anew else data, root

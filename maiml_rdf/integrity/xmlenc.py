@@ -41,14 +41,11 @@ class Cipher:
             raise MaimlError(f"a passphrase needs at least {_FEWEST_CHARACTERS} characters")
         salt = os.urandom(SALT_BYTES)
         key = derived_key(passphrase, salt, ROUNDS)
+        # Studio adds PBKDF2-params, which it does not read and the official schema refuses.
         encrypted_key = (
-            f'<xenc:EncryptedKey><xenc:EncryptionMethod Algorithm="{_VERSION_1_1}pbkdf2">'
-            f'<PBKDF2-params xmlns="{_VERSION_1_1}">'
-            f"<Salt><Specified>{in_base64(salt)}</Specified></Salt>"
-            f"<IterationCount>{ROUNDS}</IterationCount><KeyLength>{_KEY_BYTES}</KeyLength>"
-            '<PRF Algorithm="http://www.w3.org/2001/04/xmldsig-more#hmac-sha256"/>'
-            f"</PBKDF2-params></xenc:EncryptionMethod>{_cipher_data(b'')}"
-            f"<xenc:CarriedKeyName>{name_of(key)}</xenc:CarriedKeyName></xenc:EncryptedKey>"
+            f'<xenc:EncryptedKey><xenc:EncryptionMethod Algorithm="{_VERSION_1_1}pbkdf2"/>'
+            f"{_cipher_data(b'')}<xenc:CarriedKeyName>{name_of(key, salt)}</xenc:CarriedKeyName>"
+            "</xenc:EncryptedKey>"
         )
         return cls(key, encrypted_key, salt)
 
@@ -74,11 +71,11 @@ def derived_key(passphrase: bytes, salt: bytes, rounds: int) -> bytes:
     return PBKDF2HMAC(hashes.SHA256(), _KEY_BYTES, salt, rounds).derive(passphrase)
 
 
-def name_of(key: bytes) -> str:
+def name_of(key: bytes, salt: bytes) -> str:
     """Tells a part for another passphrase from a damaged one, which AES-GCM alone cannot."""
     mac = hmac.HMAC(key, hashes.SHA256())
     mac.update(b"maiml-rdf key name")
-    return mac.finalize()[:8].hex()
+    return f"{salt.hex()}-{mac.finalize()[:8].hex()}"
 
 
 def _wrapped_for(path: Location, key: bytes) -> str:

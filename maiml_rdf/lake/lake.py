@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
 from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
+from maiml_rdf.base.passphrases import PassphraseSource
 from maiml_rdf.errors import NoteWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
@@ -160,7 +161,11 @@ class Lake:
         convert_units: bool = False,
         units: Mapping[str, str] | None = None,
         drop_namespaces: str | Iterable[str] = (),
+        attachments: str | Iterable[str] | None = None,
         merge: bool = False,
+        sign: Location | None = None,
+        cert: Location | None = None,
+        passphrase: PassphraseSource = None,
     ) -> "list[Exported]":
         """Regenerate MaiML in a folder, ``.zip`` or ``.maiml``. A stream gets a zip or a merger.
 
@@ -168,6 +173,8 @@ class Lake:
         as for `remove`. ``harmonize`` rewrites keys to the common concepts, or ``to`` a vendor's
         terms; ``convert_units`` goes to SI or that vendor's units, and ``units`` gives a unit by
         concept. A changed document is a revision. No file in a folder is replaced.
+        ``attachments`` names the only ones to keep. ``sign`` is the key with which each document
+        is signed, as by `maiml_rdf.sign`.
         """
         from maiml_rdf.export.exporting import export
         from maiml_rdf.export.request import Request
@@ -180,7 +187,11 @@ class Lake:
             convert_units=convert_units,
             units=units or {},
             drop_namespaces=list(map(str, flat(drop_namespaces))),
+            attachments=None if attachments is None else list(map(str, flat(attachments))),
             merge=merge,
+            sign=sign,
+            cert=cert,
+            passphrase=passphrase,
         )
         return export(self._repository.snapshot(), self.thesaurus, request, output)
 

@@ -1,3 +1,4 @@
+import json
 import zipfile
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 from lxml import etree
 
 from maiml_rdf import InputError, MaimlWarning
+from tests.documents import column, prop
 
 PRIVATE = "https://lab.example/private#"
 SECRETS = """
@@ -124,3 +126,72 @@ def test_unprefixed_terms_are_dropped_by_the_prefix_that_the_thesaurus_shows(
     lake.export(tmp_path / "public.maiml", drop_namespaces=prefix)
     assert b"coupon" not in (tmp_path / "public.maiml").read_bytes()
     official_xsd.assertValid(etree.parse(tmp_path / "public.maiml"))
+
+
+def bundle_of(path, documents, attachments):
+    cited = "".join(f"<insertion><uri>{name}</uri><hash/></insertion>" for name in attachments)
+    with zipfile.ZipFile(path, "w") as archive:
+        for number, xml in enumerate(documents):
+            archive.writestr(f"{number}.maiml", xml.replace("<creator ", f"{cited}<creator "))
+        for name, content in attachments.items():
+            archive.writestr(name, content)
+    return path
+
+
+def test_values_are_found_however_an_attachment_writes_them(lake_of, with_setting, tmp_path):
+    secrets = (
+        prop("p:Agent", "Müller &amp; Söhne", "string")
+        + prop("p:Customer", "山田製作所", "string")
+        + column("p:K", "31337.5 42424.25")
+    )
+    attachments = {
+        "list.csv": "x,y\n1,31337.5\n",
+        "report.xml": "<c>Müller &amp; Söhne</c>",
+        "meta.json": json.dumps({"c": "山田製作所"}),
+        "latin1.txt": "Müller & Söhne".encode("cp1252"),
+        "eucjp.txt": "山田製作所".encode("euc_jp"),
+        "山田製作所.txt": "nothing",
+        "clean.txt": "nothing",
+    }
+    xml = with_setting(secrets).replace("xmlns:aoba", f'xmlns:p="{PRIVATE}" xmlns:aoba')
+    lake = lake_of(bundle_of(tmp_path / "a.zip", [xml], attachments))
+    (exported,) = lake.export(tmp_path / "out", drop_namespaces="p")
+    assert exported.attachments == ("clean.txt",)
+
+
+def test_a_value_that_names_the_namespace(lake_of, with_setting, private, official_xsd, tmp_path):
+    uris = prop("aoba:Url", f"{PRIVATE}Plan", "uri") + prop(
+        "aoba:Home", f"{PRIVATE[:-1]}2#a", "uri"
+    )
+    lake_of(with_setting(uris)).export(tmp_path / "a.maiml", drop_namespaces=PRIVATE)
+    official_xsd.assertValid(tree := etree.parse(tmp_path / "a.maiml"))
+    assert tree.xpath("//*[@*='uriType']/*/text()") == [f"{PRIVATE[:-1]}2#a"]
+    lake = lake_of(private.replace("Mean grain size", f"See {PRIVATE}Plan"))
+    with pytest.warns(MaimlWarning, match="the namespace .* description of aoba:GrainSize"):
+        lake.export(tmp_path / "b.maiml", drop_namespaces="p")
+
+
+def test_one_document_does_not_show_what_another_drops(lake_of, private, steel, tmp_path):
+    public = steel.replace("ed412e1c", "11111111").replace("Mean grain size", "For Acme Rockets")
+    attachments = {"notes.txt": "by Hanako Yamada", "clean.txt": "0.987654"}
+    lake = lake_of(bundle_of(tmp_path / "a.zip", [public], attachments), private)
+    with pytest.warns(MaimlWarning, match=r"a\.zip: the value of q:Customer was dropped"):
+        untouched, _ = lake.export(tmp_path / "out", drop_namespaces=PRIVATE)
+    assert (untouched.is_changed, untouched.attachments) == (False, ("clean.txt",))
+
+
+def test_only_the_attachments_named_are_kept(cli, private, tmp_path):
+    attachments = {"raw/a.TIF": "", "b.tif": "Acme Rockets", "c[1].csv": "", "d.csv": ""}
+    source = bundle_of(tmp_path / "a.zip", [private], attachments)
+
+    def kept(*options):
+        command = ("export", "--from", source, "--format", "json", "-o", tmp_path / "out")
+        outcome = cli(*command, *options)
+        return outcome.err if outcome.status else json.loads(outcome.out)[0]["attachments"]
+
+    named = ("--only-attachment", "*.tif", "--only-attachment", "c[1].csv")
+    assert "no such attachment" in kept("--only-attachment", "e.csv")
+    assert not (tmp_path / "out").exists()
+    assert kept(*named) == ["b.tif", "c[1].csv", "raw/a.TIF"]
+    assert kept(*named, "--drop-namespace", "p") == ["c[1].csv", "raw/a.TIF"]
+    assert kept("--no-attachments") == []

@@ -1,4 +1,8 @@
 import datetime
+import shutil
+import subprocess
+import warnings
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +31,7 @@ class Signer:
     key: object
     certificate: x509.Certificate
     path: Path
+    key_path: Path
 
     def sign(self, xml, *, certified=False, uri=None, **settings):
         """With signxml, which shares no code with the verifier."""
@@ -45,11 +50,11 @@ class Signer:
 
 @pytest.fixture
 def signer(tmp_path):
-    def make(name="Lab", *, kind="ec", issuer=None, is_authority=False, days=1):
+    def make(name="Lab", *, kind="ec", issuer=None, is_authority=False, days=1, curve=ec.SECP256R1):
         if kind == "rsa":
             key = rsa.generate_private_key(65537, 2048)
         else:
-            key = ec.generate_private_key(ec.SECP256R1())
+            key = ec.generate_private_key(curve())
         subject = x509.Name.from_rfc4514_string(f"CN={name}")
         now = datetime.datetime.now(datetime.UTC)
         certificate = (
@@ -65,6 +70,52 @@ def signer(tmp_path):
         )
         path = tmp_path / f"{certificate.serial_number}.pem"
         path.write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
-        return Signer(key, certificate, path)
+        form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8
+        path.with_suffix(".key").write_bytes(key.private_bytes(*form, serialization.NoEncryption()))
+        return Signer(key, certificate, path, path.with_suffix(".key"))
 
     return make
+
+
+@pytest.fixture(autouse=True)
+def no_passphrase(monkeypatch):
+    monkeypatch.delenv("MAIML_RDF_PASSPHRASE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def xmlsec1():
+    """Runs the command, and gives its output, or None if it fails."""
+    if not shutil.which("xmlsec1"):
+        pytest.skip("the xmlsec1 command is not installed")
+    usage = subprocess.run(["xmlsec1", "--help-all"], capture_output=True, text=True).stdout
+    # From version 1.3 it takes a key that the file does not name only when told to.
+    lax = ["--lax-key-search"] if "--lax-key-search" in usage else []
+
+    def run(command, *arguments):
+        outcome = subprocess.run(["xmlsec1", command, *lax, *arguments], capture_output=True)
+        return None if outcome.returncode else outcome.stdout
+
+    return run
+
+
+@pytest.fixture
+def bundle(tmp_path):
+    def make(members, name="in.maiml.zip"):
+        with zipfile.ZipFile(tmp_path / name, "w") as archive:
+            for member, content in members.items():
+                archive.writestr(member, content)
+        return tmp_path / name
+
+    return make
+
+
+@pytest.fixture
+def warned():
+    """Calls a function, and gives its warnings as one text."""
+
+    def call(function, *arguments, **options):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            function(*arguments, **options)
+        return "\n".join(str(each.message) for each in caught)
+
+    return call
