@@ -1,88 +1,123 @@
-"""Fit the weights of the suggestions' clues to the tuning terms, and rewrite weights.tsv.
+"""Fit the weights of the suggestions' clues to the tuning vendors' keys, and rewrite weights.tsv.
 
-    python benchmarks/fit_suggestions.py [--mistakes]
+    python -m benchmarks.fit_suggestions [--mistakes] [--keys ../shared/data/vendor-keys.tsv]
 
-The model is a multinomial logistic regression over a term's concepts and "none of them". The
-figures printed are from five-fold cross-validation; suggestions.py explains them.
+The model is a multinomial logistic regression over a key's concepts and "none of them". The
+figures printed are leave-one-vendor-out: each maker's keys are judged with weights that were
+fitted to the others'. Labels, words and sizes are not left out, so these figures flatter.
 """
 
 import argparse
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from suggestions import DATA, SILENCE, figures, list_mistakes, read_rows, share, terms_of
 
-from maiml_rdf.terms.contents import Contents
+from benchmarks.labelled_keys import SHARED_KEYS, Vendor, read_own_vendors, read_shared_vendors
+from benchmarks.suggestions import Guess, print_calibration, print_figures
+from maiml_rdf import Term, Thesaurus
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.files import shipped_files
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
-from maiml_rdf.terms.suggestions.evidence import Clues, Evidence, Fit
+from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
+from maiml_rdf.terms.suggestions.evidence import Fit
 from maiml_rdf.terms.suggestions.profiles import Profiles
-from maiml_rdf.terms.suggestions.ranking import LEAST_CONFIDENCE, WEIGHTS, confidences
+from maiml_rdf.terms.suggestions.ranking import WEIGHTS, confidences, gather_evidence
+from maiml_rdf.terms.suggestions.value_clues import Clues
+from maiml_rdf.terms.thesaurus import contents_of
 
-FOLDS, STEPS, RATE, PENALTY = 5, 600, 0.1, 0.2
-# Most keys of real files have no concept, but few of the tuning terms lack one.
-NO_CONCEPT_COUNTS = 4
-Example = tuple[list[Fit], str]
-
-
-def concept_of(fit: Fit) -> str:
-    return local_name(fit.profile.concept.iri)
+STEPS, RATE, PENALTY = 150, 0.25, 0.6
 
 
-def fit_weights(examples: list[Example], signs: dict[str, str]) -> Clues:
-    # A term whose concept is not among its fits can teach nothing.
-    examples = [(fits, c) for fits, c in examples if not c or c in map(concept_of, fits)]
-    rows = [(n, fit, c) for n, (fits, c) in enumerate(examples) for fit in fits]
-    clues = np.array([[({"bias": 1} | f.clues).get(name, 0) for name in signs] for _, f, _ in rows])
-    term = np.array([number for number, _, _ in rows])
-    is_right = np.array([concept_of(fit) == concept for _, fit, concept in rows])
-    counts = np.array([1 if concept else NO_CONCEPT_COUNTS for _, _, concept in rows])
-    pair = np.unique([f"{n} {concept_of(fit)}" for n, fit, _ in rows], return_inverse=True)[1]
-    lowest = np.array([0 if sign == "for" else -np.inf for sign in signs.values()])
-    highest = np.array([0 if sign == "against" else np.inf for sign in signs.values()])
-    # Every clue is drawn towards a small weight of its sign, so that rare ones count too.
-    prior = np.array([{"for": 0.5, "against": -1.0}[sign] for sign in signs.values()])
-    weights, mean, spread = prior.copy(), np.zeros(len(signs)), np.zeros(len(signs))
-    for step in range(STEPS):
-        scores = clues @ weights
-        order = np.lexsort((-scores, pair))
-        best = order[np.unique(pair[order], return_index=True)[1]]
-        odds = np.exp(scores[best])
-        chance = odds / (1 + np.bincount(term[best], odds))[term[best]]
-        errors = (chance - is_right[best]) * counts[best]
-        slope = errors @ clues[best] + PENALTY * (weights - prior)
-        mean, spread = 0.9 * mean + 0.1 * slope, 0.99 * spread + 0.01 * slope**2  # Adam
-        weights -= RATE * (1 - step / STEPS) * mean / (np.sqrt(spread) + 1e-8)
-        weights = weights.clip(lowest, highest)
-    return dict(zip(signs, weights.round(2).tolist(), strict=True))
+class Example(NamedTuple):
+    maker: str
+    term: Term
+    right: str
+    fits: list[Fit]
 
 
-def main(*, mistakes: bool) -> None:
-    rows = read_rows(DATA / "suggestions-tuning.tsv")
-    profiles = Profiles(Contents(tuple(shipped_files())))
-    examples = [
-        ([*Evidence(term, term.name, profiles, {}).fits()], row["concept"])
-        for term, row in zip(terms_of(rows), rows, strict=True)
-    ]
+class Regression:
+    def __init__(self, examples: list[Example], signs: dict[str, str]) -> None:
+        self._signs = signs
+        # A key whose concept is not among its fits can teach nothing.
+        examples = [e for e in examples if e.right in ("", *map(_concept_of, e.fits))]
+        rows = [(n, e, fit) for n, e in enumerate(examples) for fit in e.fits]
+        found = ({"bias": 1} | fit.clues for *_, fit in rows)
+        self._clues = np.array([[clues[name] for name in signs] for clues in found], "f4")
+        self._key = np.array([number for number, *_ in rows])
+        self._maker = np.array([e.maker for _, e, _ in rows])
+        self._is_right = np.array([_concept_of(fit) == e.right for _, e, fit in rows])
+        pairs = [(number, fit.profile) for number, _, fit in rows]
+        self._starts = np.flatnonzero([a != b for a, b in zip(pairs, [None, *pairs], strict=False)])
+
+    def weights(self, without: str = "") -> Clues:
+        signs = np.array([1 if sign == "for" else -1 for sign in self._signs.values()])
+        # Every clue is drawn towards a small weight of its sign, so that rare ones count too.
+        prior = np.where(signs > 0, 0.5, -1.0)
+        counts = self._maker != without
+        sizes = np.diff(self._starts, append=len(self._key))
+        weights, mean, spread = prior.copy(), np.zeros(len(signs)), np.zeros(len(signs))
+        for step in range(1, STEPS + 1):
+            scores = self._clues @ weights.astype("f4")
+            # Each concept is judged by its best fit; equal ones share the place.
+            is_best = scores == np.maximum.reduceat(scores, self._starts).repeat(sizes)
+            share = is_best / np.add.reduceat(is_best, self._starts, dtype=int).repeat(sizes)
+            odds = np.exp(scores.astype(float))
+            chance = odds / (1 + np.bincount(self._key, odds * share))[self._key]
+            errors = (chance - self._is_right) * share * counts
+            slope = errors.astype("f4") @ self._clues + PENALTY * (weights - prior)
+            mean, spread = 0.9 * mean + 0.1 * slope, 0.9 * spread + 0.1 * slope**2  # Adam
+            weights -= RATE * (1 - step / STEPS) * mean / (np.sqrt(spread) + 1e-8)
+            weights = signs * np.maximum(signs * weights, 0)
+        return dict(zip(self._signs, weights.round(2).tolist(), strict=True))
+
+
+def _concept_of(fit: Fit) -> str:
+    return fit.profile.concept.iri
+
+
+def examples_of(vendor: Vendor, profiles: Profiles) -> list[Example]:
+    evidence = gather_evidence(vendor.terms, profiles, {})
+    pairs = zip(vendor.terms, vendor.concepts, strict=True)
+    return [Example(vendor.maker, term, right, evidence[term.iri].fits) for term, right in pairs]
+
+
+def guess(example: Example, weights: Clues) -> Guess:
+    for confidence, fit in confidences(example.fits, weights)[:1]:
+        if confidence >= LEAST_CONFIDENCE:
+            return Guess(example.term, example.right, _concept_of(fit), min(confidence, 0.99))
+    return Guess(example.term, example.right)
+
+
+def main(shared_keys: Path, *, mistakes: bool) -> None:
+    vendors = [v for v in read_own_vendors() + read_shared_vendors(shared_keys) if not v.is_unseen]
+    profiles = Profiles(contents_of(Thesaurus()))
+    examples = [example for vendor in vendors for example in examples_of(vendor, profiles)]
     sheet = read_sheet(WEIGHTS.read_text("utf-8"), WEIGHTS.name, ("clue",))
-    signs = {row["clue"]: row["sign"] for _, row in sheet.rows}
-    guesses = [SILENCE] * len(rows)
-    for fold in range(FOLDS):
-        weights = fit_weights([e for n, e in enumerate(examples) if n % FOLDS != fold], signs)
-        for number in range(fold, len(rows), FOLDS):
-            for confidence, fit in confidences(examples[number][0], weights)[:1]:
-                if confidence >= LEAST_CONFIDENCE:
-                    guesses[number] = concept_of(fit), round(confidence, 2)
-    for name, outcomes in figures(rows, guesses).items():
-        print(f"{name:12}{share(outcomes):>20}")
-    if mistakes:
-        list_mistakes(rows, guesses)
-    weights = fit_weights(examples, signs)
+    regression = Regression(examples, {row["clue"]: row["sign"] for _, row in sheet.rows})
+    left_out = {maker: regression.weights(maker) for maker in {vendor.maker for vendor in vendors}}
+    guesses = [guess(example, left_out[example.maker]) for example in examples]
+    print(f"{len(guesses)} keys of {len(vendors)} formats and {len(left_out)} makers")
+    print_figures({"leave one vendor out": guesses})
+    print_calibration(guesses)
+    for term, right, concept, confidence in guesses if mistakes else ():
+        if concept != right:
+            facts = (*term.vendors, *term.parents, term.name, *term.units, *term.examples)
+            print(
+                " | ".join(facts),
+                "=",
+                local_name(right),
+                "->",
+                local_name(concept),
+                f"{confidence:.2f}",
+            )
+    weights = regression.weights()
     fitted = (row | {"weight": str(abs(weights[row["clue"]]))} for _, row in sheet.rows)
     WEIGHTS.write_text(write_sheet(sheet.notes, sheet.columns, fitted), "utf-8", newline="\n")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Fit the weights of the suggestions' clues.")
-    parser.add_argument("--mistakes", action="store_true", help="list the terms judged wrongly")
-    main(mistakes=parser.parse_args().mistakes)
+    parser.add_argument("--keys", type=Path, default=SHARED_KEYS, help="the shared labelled keys")
+    parser.add_argument("--mistakes", action="store_true", help="list the keys judged wrongly")
+    arguments = parser.parse_args()
+    main(arguments.keys, mistakes=arguments.mistakes)

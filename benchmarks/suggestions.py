@@ -1,133 +1,117 @@
-"""How often `terms suggest` is right, beside plain fuzzy matching.
+"""How often `terms suggest` is right on the keys of vendors that nothing was tuned on.
 
-    python benchmarks/suggestions.py [--mistakes] [FILE...]
+    python -m benchmarks.suggestions
 
-Reports each set of labelled terms in benchmarks/data/, or those named.
+    first right    of the keys that have a concept, those whose first suggestion is that concept
+    high           of the same keys, those whose first suggestion has a confidence of 0.8 or more
+    high right     of all such suggestions, the right ones; one for a key without a concept is wrong
+    silent         of the keys that have no concept, those that get no suggestion
 
-    first right    of the terms that have a concept, those whose first suggestion is that concept
-    silent         of the terms that have none, those that get no suggestion
-    all right      both of these, over all terms
-    high           first suggestions with a confidence of 0.8 or more
-    high right     of those, the right ones (precision); one for a term without a concept is wrong
-
-The baseline takes difflib's best ratio between the key or description and any label of a concept.
-It is silent below 0.6, which is difflib's own default, and counts as high from 0.8.
+The baseline takes difflib's best ratio between the key and any label of a concept. It is silent
+below 0.6, which is difflib's own default, and counts as high from 0.8.
 """
 
 import argparse
-import csv
 import difflib
 import re
-from pathlib import Path
-from urllib.parse import quote
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
-from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.suggestions.ranking import HIGH_CONFIDENCE
-from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus
-from maiml_rdf.terms.usage import Term
-
-DATA = Path(__file__).with_name("data")
-Row = dict[str, str]
-Guess = tuple[str, float]
-SILENCE = ("", 0.0)
+from benchmarks.labelled_keys import Vendor, read_own_vendors
+from maiml_rdf import Term, Thesaurus
+from maiml_rdf.terms.suggestions.ranking import HIGH_CONFIDENCE, suggest
+from maiml_rdf.terms.thesaurus import contents_of
 
 
-def read_rows(path: Path) -> list[Row]:
-    lines = [line for line in path.read_text("utf-8").splitlines() if not line.startswith("#")]
-    rows = list(csv.DictReader(lines, delimiter="\t", restval="", quoting=csv.QUOTE_NONE))
-    known = {local_name(concept.iri) for concept in Thesaurus().concepts()}
-    if unknown := {row["concept"] for row in rows} - known - {""}:
-        raise SystemExit(f"{path}: no such concepts: {', '.join(sorted(unknown))}")
-    return rows
+class Guess(NamedTuple):
+    """The first suggestion for a key, beside the right one. An empty concept is none."""
+
+    term: Term
+    right: str
+    concept: str = ""
+    confidence: float = 0
 
 
-def terms_of(rows: list[Row]) -> list[Term]:
-    def some(cell: str) -> tuple[str, ...]:
-        return (cell,) if cell else ()
-
-    return [
-        Term(
-            f"https://example.org/{number}#{quote(row['key'], safe='')}",
-            descriptions=some(row["description"]),
-            parents=some(row["parent"]),
-            types=some(row["type"]),
-            units=some(row["unit"]),
-            examples=some(row.get("example", "")),
-        )
-        for number, row in enumerate(rows)
-    ]
-
-
-def suggested(rows: list[Row]) -> list[Guess]:
-    terms = terms_of(rows)
+def suggested(vendor: Vendor) -> list[Guess]:
     first = {
-        suggestion.term.iri: (local_name(best.concept.iri), best.confidence)
-        for suggestion in LakeThesaurus(None, lambda detailed: terms).suggest()
-        for best in suggestion.candidates[:1]
+        found.term.iri: (best.concept.iri, best.confidence)
+        for found in suggest(contents_of(Thesaurus()), vendor.terms)
+        for best in found.candidates[:1]
     }
-    return [first.get(term.iri, SILENCE) for term in terms]
+    pairs = zip(vendor.terms, vendor.concepts, strict=True)
+    return [Guess(term, right, *first.get(term.iri, ())) for term, right in pairs]
 
 
-def fuzzy(rows: list[Row]) -> list[Guess]:
+def without_techniques(vendor: Vendor) -> list[Guess]:
+    return suggested(replace(vendor, terms=[replace(t, techniques=()) for t in vendor.terms]))
+
+
+def fuzzy(vendor: Vendor) -> list[Guess]:
     def plain(text: str) -> str:
         return re.sub(r"[\W_]", "", text).lower()
 
     concepts = {
-        plain(label): local_name(concept.iri)
+        plain(label): concept.iri
         for concept in Thesaurus().concepts()
         for label in (*concept.labels.values(), *concept.other_labels)
     }
 
-    def guess(text: str) -> Guess:
-        for label in difflib.get_close_matches(text, concepts, n=1):
-            return concepts[label], difflib.SequenceMatcher(None, label, text).ratio()
-        return SILENCE
+    def guess(term: Term, right: str) -> Guess:
+        key = plain(term.name)
+        for label in difflib.get_close_matches(key, concepts, n=1):
+            ratio = difflib.SequenceMatcher(None, label, key).ratio()
+            return Guess(term, right, concepts[label], ratio)
+        return Guess(term, right)
 
-    return [
-        max(guess(plain(row["key"])), guess(plain(row["description"])), key=lambda g: g[1])
-        for row in rows
-    ]
+    return list(map(guess, vendor.terms, vendor.concepts))
 
 
-def figures(rows: list[Row], guesses: list[Guess]) -> dict[str, list[bool]]:
-    judged = [
-        (row["concept"], name == row["concept"], confidence >= HIGH_CONFIDENCE)
-        for row, (name, confidence) in zip(rows, guesses, strict=True)
-    ]
+def figures(guesses: list[Guess]) -> dict[str, str]:
+    meaningful = [guess for guess in guesses if guess.right]
+    high = [guess for guess in guesses if guess.confidence >= HIGH_CONFIDENCE]
     return {
-        "first right": [right for concept, right, _ in judged if concept],
-        "silent": [right for concept, right, _ in judged if not concept],
-        "all right": [right for _, right, _ in judged],
-        "high": [high for _, _, high in judged],
-        "high right": [right for _, right, high in judged if high],
+        "first right": _share([guess.concept == guess.right for guess in meaningful]),
+        "high": _share([guess.confidence >= HIGH_CONFIDENCE for guess in meaningful]),
+        "high right": _share([guess.concept == guess.right for guess in high]),
+        "silent": _share([not guess.concept for guess in guesses if not guess.right]),
     }
 
 
-def share(outcomes: list[bool]) -> str:
+def print_figures(results: dict[str, list[Guess]]) -> None:
+    for number, (title, guesses) in enumerate(results.items()):
+        row = figures(guesses)
+        if number == 0:
+            print(f"{'':26}" + "".join(f"{name:>18}" for name in row))
+        print(f"{title:26}" + "".join(f"{share:>18}" for share in row.values()))
+
+
+def print_calibration(guesses: list[Guess]) -> None:
+    print("\nconfidence     mean   right")
+    for low, high in pairwise((0.25, 0.5, 0.8, 0.95, 1)):
+        band = [guess for guess in guesses if low <= guess.confidence < high]
+        mean = sum(guess.confidence for guess in band) / max(len(band), 1)
+        print(
+            f"{low:.2f} to {high:.2f}   {mean:.2f}   {_share([g.concept == g.right for g in band])}"
+        )
+
+
+def _share(outcomes: list[bool]) -> str:
     return f"{sum(outcomes) / max(len(outcomes), 1):.1%} ({sum(outcomes)}/{len(outcomes)})"
 
 
-def report(path: Path, *, mistakes: bool) -> None:
-    rows = read_rows(path)
-    guesses = suggested(rows)
-    ours, baseline = figures(rows, guesses), figures(rows, fuzzy(rows))
-    print(f"{path.name}\n{'':14}{'terms suggest':>20}{'fuzzy matching':>20}")
-    for name in ours:
-        print(f"  {name:12}{share(ours[name]):>20}{share(baseline[name]):>20}")
-    if mistakes:
-        list_mistakes(rows, guesses)
-
-
-def list_mistakes(rows: list[Row], guesses: list[Guess]) -> None:
-    for row, (name, confidence) in zip(rows, guesses, strict=True):
-        if name != row["concept"]:
-            print(f"  {' | '.join(row.values())}  ->  {name or 'silent'} {confidence or ''}")
+def main() -> None:
+    vendors = [vendor for vendor in read_own_vendors() if vendor.is_unseen]
+    by_vendor = {vendor.name: suggested(vendor) for vendor in vendors}
+    ours = [guess for guesses in by_vendor.values() for guess in guesses]
+    others = {
+        title: [guess for vendor in vendors for guess in method(vendor)]
+        for title, method in (("without techniques", without_techniques), ("fuzzy matching", fuzzy))
+    }
+    print_figures(by_vendor | {"all unseen vendors": ours} | others)
+    print_calibration(ours)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Measure the suggestions on labelled terms.")
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
-    parser.add_argument("--mistakes", action="store_true", help="list the terms judged wrongly")
-    arguments = parser.parse_args()
-    for file in arguments.files or sorted(DATA.glob("suggestions-*.tsv")):
-        report(file, mistakes=arguments.mistakes)
+    argparse.ArgumentParser(description=__doc__.splitlines()[0]).parse_args()
+    main()

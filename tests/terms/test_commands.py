@@ -64,7 +64,8 @@ def test_suggestions_go_through_a_file(terms, tmp_path):
     assert not any(term["means"] for term in listed(terms).values())
     assert terms("import", tmp_path / "s.tsv").status == 0
     assert listed(terms)["dunlin:P017"]["means"] == ["mc:LiveTime"]
-    assert json.loads(terms("suggest", "--format", "json").out) == []
+    left = json.loads(terms("suggest", "--format", "json").out)
+    assert [each["term"] for each in left] == ["dunlin:DetTemp"]
 
 
 def test_exit_statuses(terms):

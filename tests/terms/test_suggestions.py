@@ -1,15 +1,23 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from maiml_rdf import Thesaurus
+from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.sheets import read_sheet
+from maiml_rdf.terms.suggestions import value_clues
 from maiml_rdf.terms.thesaurus import LakeThesaurus
 from maiml_rdf.terms.usage import Term
+from maiml_rdf.units.kinds import read_unit
 from tests.terms.vendors import ALDER, BIRCH
 
+SEM = f"{CONCEPT}ScanningElectronMicroscopy"
 
-def term(key, unit="", description="", parent="", type="doubleType", namespace=ALDER):
-    facts = {"units": unit, "descriptions": description, "parents": parent, "types": type}
+
+def term(key, unit="", description="", parent="", type="doubleType", namespace=ALDER, **more):
+    facts = {"units": unit, "descriptions": description, "parents": parent, "types": type} | more
     return Term(namespace + key, (namespace,), **{k: (v,) for k, v in facts.items() if v})
 
 
@@ -34,10 +42,89 @@ def test_each_kind_of_evidence_counts():
         term("Dead_Time", "s"): "DeadTime",
         term("LiveTime_ms"): "LiveTime",
         term("ScanNumber", type="intType"): "ScanNumber",
-        replace(term("SampleID", type="stringType"), examples=("1042",)): "SampleIdentifier",
+        term("SampleID", type="stringType", examples="1042"): "SampleIdentifier",
         term("NumberOfScans", type="intType"): "NumberOfScans",
     }
     assert firsts(holding(*expected)) == {each.name: name for each, name in expected.items()}
+
+
+def first(one, *siblings):
+    return firsts(holding(one, *siblings)).get(one.name)
+
+
+@pytest.mark.parametrize(
+    ("text", "concept"),
+    [
+        ("23 Dec 2015", "MeasurementDate"),
+        ("2020/08/31", "MeasurementDate"),
+        ("08/24/23 14:19:47 UTC", "MeasurementTime"),
+        ("yes", None),
+    ],
+)
+def test_the_form_of_the_values_tells_a_day_from_a_moment(text, concept):
+    assert first(term("AcquisitionDate", type="stringType", examples=text)) == concept
+
+
+def test_the_size_of_the_values_tells_the_probe_from_the_gun():
+    def beam_current(value, unit):
+        one = term("BeamCurrent", unit, examples=value, techniques=SEM)
+        return [s.candidates[0] for s in holding(one).suggest(min_confidence=0.8) if s.candidates]
+
+    assert [local_name(c.concept.iri) for c in beam_current("1.2", "nA")] == ["ProbeCurrent"]
+    assert beam_current("80", "uA") == []
+
+
+@pytest.mark.parametrize(
+    ("technique", "concept"),
+    [("ScanningElectronMicroscopy", "DwellTime"), ("XRayPhotoelectronSpectroscopy", "TimePerStep")],
+)
+def test_the_technique_of_the_runs_decides(technique, concept):
+    assert first(term("Dwell", "ms", techniques=CONCEPT + technique)) == concept
+
+
+def test_siblings_show_the_technique():
+    frequency = term("Frequency", "Hz")
+    of_flow = term("ShearRate", "1/s"), term("StorageModulus", "Pa"), term("LossModulus", "Pa")
+    of_spins = term("PulseWidth", "us"), term("RelaxationDelay", "s"), term("FlipAngle", "deg")
+    assert first(frequency, *of_flow) == "OscillationFrequency"
+    assert first(frequency, *of_spins) != "OscillationFrequency"
+
+
+def test_a_sibling_that_says_it_plainly_takes_the_concept():
+    doubtful = term("CalibratedStageX", "mm"), term("StageVectorX", "mm")
+    assert first(doubtful[1]) == "StageX"
+    assert firsts(holding(*doubtful, term("StageX", "mm"))) == {"StageX": "StageX"}
+
+
+def test_a_section_heading_does_not_silence_a_plain_key():
+    [found] = holding(term("Operator", parent="Session Info", type="stringType")).suggest()
+    assert found.candidates[0].confidence >= 0.8
+
+
+def test_the_two_sides_of_an_image_are_kept_apart():
+    expected = {
+        term("acceleratingVoltage", "kV", examples="15"): "AcceleratingVoltage",
+        term("fieldOfViewX", "um", examples="256"): "FieldOfView",
+        term("fieldOfViewY", "um", examples="192"): "VerticalFieldOfView",
+        term("pixelSize", "nm/pixel", examples="200"): "PixelSize",
+    }
+    thesaurus = holding(*expected)
+    assert firsts(thesaurus) == {each.name: name for each, name in expected.items()}
+    assert thesaurus.suggest("accelerating")[0].candidates[0].confidence >= 0.8
+
+
+def test_a_tiff_resolution_is_not_surely_the_images_width():
+    found = holding(term("XResolution", examples="72.5")).suggest(min_confidence=0.8)
+    assert found == []
+
+
+def test_every_usual_size_is_in_units_of_its_concept():
+    concepts = {concept.iri: concept for concept in Thesaurus().concepts()}
+    sizes = Path(value_clues.__file__).with_name("sizes.tsv")
+    for _, row in read_sheet(sizes.read_text("utf-8"), sizes.name, ("concept",)).rows:
+        assert float(row["least"]) < float(row["most"]), row
+        for unit in row["units"].split("|"):
+            assert read_unit(unit, {}, concepts[CONCEPT + row["concept"]]), row
 
 
 def test_it_is_silent_rather_than_guess():

@@ -1,7 +1,7 @@
 """The clues for and against one concept in what is known of a term. ``weights.tsv`` explains each.
 
 A label must be found among the term's words, and the term should have no words left over:
-``PurgeFlow`` holds the label "flow", but is another thing.
+``MakeupFlow`` holds the label "flow", but is another thing.
 """
 
 import math
@@ -9,25 +9,19 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
-from maiml_rdf.base.namespaces import CONCEPT, XSD
-from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Word, stem_of, wording
 from maiml_rdf.terms.suggestions.phrases import mentioned_units, read_description, read_key
-from maiml_rdf.terms.suggestions.profiles import Label, Profile, Profiles
+from maiml_rdf.terms.suggestions.profiles import Label, Profile, Profiles, kinds_of_dimension
+from maiml_rdf.terms.suggestions.value_clues import Clues, WrittenValues
 from maiml_rdf.terms.usage import Term
-from maiml_rdf.units.kinds import UsedUnit, kind_of, known_units, quantity_kinds
-
-Clues = dict[str, float]
+from maiml_rdf.units.kinds import UsedUnit, known_units
 
 _LABELS_TRIED = 3
-_LEAST_COVERAGE, _DOUBTFUL = 0.25, 0.8
+_LEAST_COVERAGE, _UNSTATED = 0.25, 0.8
 _ALIEN = ("shifting", "property", "part", "foreign")
-_IMPLIED_BY_TYPE = {"stringType": "name", "dateTimeType": "date time"}
-_FRACTIONAL = re.compile("double|float|decimal")
-_NUMBER = re.compile(r"[-+]?[\d.]+")
-_SLOT = re.compile(r"\d(\.\w+)?$")
-_WHOLE = re.compile("int|long|short|byte")
+_SLOT = re.compile(r"(\d)(\.\w+)?$")
 
 
 @dataclass(frozen=True)
@@ -36,20 +30,26 @@ class Fit:
     label: Label
     clues: Clues
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the term says the label and no more, and its values do not object."""
+        clues = self.clues
+        objections = "label_vague", "size_unusual", "text_for_number", "number_for_text"
+        return bool(clues["says_label"]) and not any(clues[name] for name in objections)
+
 
 class Evidence:
     def __init__(self, term: Term, name: str, profiles: Profiles, taught: dict[str, str]) -> None:
         """``name`` is the part of the term's own that says something."""
-        self._term, self._profiles = term, profiles
+        self._term, self.name, self._profiles = term, name, profiles
         self._lexicon = lexicon = profiles.lexicon
         self.units = known_units(term.units or mentioned_units(term), taught)
-        self._has_unit = bool(term.units or self.units)
+        self._values = WrittenValues(term, self.units)
         self._key = read_key(name, lexicon)
         self._description = read_description("".join(term.descriptions[:1]), lexicon)
         described = {word.stem for word in self._description.words}
-        self._techniques = profiles.technique_stems & described
         # A description that only spells out the key is no second witness.
-        if described - self._techniques == {word.stem for word in self._key.head}:
+        if described - profiles.technique_stems.keys() == {word.stem for word in self._key.head}:
             self._description = read_description("", lexicon)
         # A key found under many parents owes its meaning to none of them.
         parent = read_key(term.parents[0], lexicon).head if len(term.parents) == 1 else []
@@ -61,12 +61,17 @@ class Evidence:
         self._in_context = _readings(self._context)
         self._said = self._key.head + self._description.words
         self._in_text = _readings(self._said)
-        by_type = lexicon.words(" ".join(_IMPLIED_BY_TYPE.get(name, "") for name in term.types))
+        by_type = lexicon.words(self._values.implied_words)
         self._anywhere = self._in_unit | _readings(self._said + self._context + by_type)
-        self._techniques |= profiles.technique_stems.intersection(
+        named = described.union(
             w.stem for w in self._key.head + self._context if w.text not in self._unit_spelling
         )
+        # A technique that the key itself names goes before those of its runs.
+        self._techniques = {
+            iri for stem in named for iri in profiles.technique_stems.get(stem, ())
+        } or {*term.techniques}
 
+    @cached_property
     def fits(self) -> list[Fit]:
         """The best covered labels of each concept that the term's unit and type allow."""
         fits = list(self._fits())
@@ -76,8 +81,7 @@ class Evidence:
         is_ordinal = wording(self._key.head)[-1:] == ("number",)
         for fit in fits:
             is_said = bool(said & fit.profile.wordings)
-            is_plain = fit.clues["key_is_label"] or fit.clues["description_is_label"]
-            fit.clues["verbatim"] = is_said and is_plain
+            fit.clues["verbatim"] = is_said and fit.clues["says_label"]
             fit.clues["reordered"] = not is_said and (
                 fit.label.stems in verbatim or (fit.profile.is_count and is_ordinal)
             )
@@ -92,15 +96,29 @@ class Evidence:
 
     def _fits(self) -> Iterator[Fit]:
         for profile in self._profiles.sharing(self._in_text.keys() | self._in_unit.keys()):
-            of_values = self._value_clues(profile)
+            of_values = self._values.clues(profile)
             if of_values is None:
                 continue
-            shared = of_values | self._topic_clues(profile)
-            covered = [(self._coverage(label, self._anywhere), label) for label in profile.labels]
+            readings = self._anywhere
+            if self._values.is_bare_number:  # "Dwell" may be a time whose unit is left out
+                readings = dict.fromkeys(profile.kind_stems, _UNSTATED) | readings
+            covered = [
+                (coverage, label)
+                for label in profile.labels
+                if not label.stems.isdisjoint(self._anywhere)
+                and (coverage := self._coverage(label, readings)) >= _LEAST_COVERAGE
+            ]
             covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems)))
+            shared = of_values | self._topic_clues(profile) if covered else {}
             for coverage, label in covered[:_LABELS_TRIED]:
-                if coverage >= _LEAST_COVERAGE:
-                    yield Fit(profile, label, shared | self._word_clues(profile, label, coverage))
+                clues = shared | self._word_clues(profile, label, readings, coverage)
+                # Where the technique is known, keys leave out what it makes obvious.
+                clues["technique_completes"] = (
+                    clues["technique_agrees"]
+                    and clues["label_incomplete"]
+                    and (clues["unit_agrees"] or clues["size_usual"])
+                )
+                yield Fit(profile, label, clues)
 
     def reasons(self, fit: Fit) -> Iterator[str]:
         profile, label = fit.profile, fit.label
@@ -113,10 +131,14 @@ class Evidence:
         found = [place for place, stems in places.items() if label.stems & stems.keys()]
         verb = "partly fits" if fit.clues["label_incomplete"] else "fits"
         yield f'"{label.text}" {verb} {" and ".join(found) or "the unit"}'
-        if self.units and (kind := kind_of(profile.concept)):
-            yield f"{self.units[0].written} is a unit of {kind.name}"
+        if self.units and profile.kind:
+            yield f"{self.units[0].written} is a unit of {profile.kind.name}"
         if shared := profile.techniques & self._techniques:
-            yield f"it belongs to {'/'.join(sorted(shared)).upper()}"
+            yield f"it belongs to {self._profiles.concepts[max(shared)].label}"
+        if fit.clues["size_unusual"]:
+            yield "but its values are of an unusual size"
+        if fit.clues["sibling_says_it_plainly"]:
+            yield "but another of the vendor's keys says it more plainly"
         spare = [w.text for w in self._key.head if self._role(w, profile, label) in _ALIEN]
         if spare:
             yield f"but the key also says {' '.join(dict.fromkeys(spare))}"
@@ -126,34 +148,41 @@ class Evidence:
         found = math.fsum(rarity[stem] * readings.get(stem, 0) for stem in label.stems)
         return found / math.fsum(rarity[stem] for stem in label.stems)
 
-    def _word_clues(self, profile: Profile, label: Label, coverage: float) -> Clues:
+    def _word_clues(
+        self, profile: Profile, label: Label, readings: dict[str, float], coverage: float
+    ) -> Clues:
         def roles(words: list[Word]) -> list[str]:
             return [role for word in words if (role := self._role(word, profile, label))]
 
         key, head = roles(self._key.head), roles(self._description.head)
         rest, context = roles(self._description.rest), roles(self._context)
-        found = label.stems & self._anywhere.keys()
-        is_whole = found == label.stems
+        found = label.stems & readings.keys()
+        is_whole = (
+            label.stems - found <= self._lexicon.fillers and not found <= self._lexicon.fillers
+        )
+        is_whole |= found == label.stems
         is_vague = found <= self._lexicon.properties
         is_elsewhere = bool({"part", "shifting"} & {*context})
-        is_numbered = bool(_SLOT.search(self._term.name)) and label.text[-1] != self._term.name[-1]
+        slot = _SLOT.search(self._term.name)
+        is_numbered = slot is not None and slot[1] not in label.text and "label" in key
         is_plain = is_whole and not is_elsewhere and not is_numbered
-        is_guess = min(self._anywhere[stem] for stem in found) < _DOUBTFUL
+        says_label = is_whole and any(
+            "label" in said and {*said} <= {"label", "own"} for said in (key, head)
+        )
         clues: Clues = {
             "label_coverage": coverage,
             "label_incomplete": not is_whole,
-            "guess_unconfirmed": is_guess and not self._has_unit,
+            "label_lacks_filler": is_whole and found != label.stems,
             "label_borrowed": coverage - self._coverage(label, self._in_text),
             "label_words": math.sqrt(len(found)),
             "label_preferred": label.is_preferred,
             "label_vague": is_vague,
-            "key_is_label": is_plain and "label" in key and {*key} <= {"label", "own"},
-            "description_is_label": is_plain and "label" in head and {*head} <= {"label", "own"},
+            "says_label": is_plain and says_label,
+            "says_label_elsewhere": is_elsewhere and says_label,
             "key_numbered": is_numbered,
-            "description_holds_label": self._coverage(label, self._in_description) > 0.85,
-            "context_agrees": bool({"label", "own", "nearby"} & {*context}),
             "context_foreign": any(role in _ALIEN for role in context),
-            "context_other_thing": is_elsewhere,
+            "context_part": "part" in context,
+            "context_shifting": "shifting" in context,
             "key_ends_in_label": is_plain and not is_vague and key[-1:] == ["label"],
             "label_rare": max(self._profiles.rarity[stem] for stem in found) / 5,
             "vague_in_foreign_context": is_vague and any(role in _ALIEN for role in context),
@@ -206,53 +235,18 @@ class Evidence:
         }
         known = profile.own_stems | profile.nearby_stems
         explained = {stem for stem, readings in words.items() if readings & known}
+        signs = self._in_unit.keys() & {"mz", "percent"}
+        if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
+            signs.discard("percent")
         return {
+            "unit_is_its_sign": "mz" in signs & profile.own_stems,
+            "unit_is_anothers_sign": bool(signs - profile.own_stems),
             "words_unexplained": 1 - len(explained) / len(words) if words else 0,
             "telling_words": math.sqrt(len(explained - lexicon.properties)),
-            "defining_words": math.sqrt(len(explained - profile.own_stems)),
             "technique_agrees": bool(profile.techniques & self._techniques),
             "technique_differs": bool(profile.techniques and self._techniques)
             and not profile.techniques & self._techniques,
         }
-
-    def _value_clues(self, profile: Profile) -> Clues | None:
-        """None if the unit or the type rules the concept out."""
-        concept, kind = profile.concept, kind_of(profile.concept)
-        misfit = min((self._misfit(name.lower(), concept) for name in self._term.types), default=0)
-        if misfit == math.inf or any(unit.contradicts(concept) for unit in self.units):
-            return None
-        is_ratio = kind is not None and kind.name not in ("Count", "Dimensionless")
-        signs = self._in_unit.keys() & ({"mz"} if is_ratio else {"mz", "percent"})
-        has_dimension = kind is not None and kind.si != "1"
-        is_named = kind is not None and is_ratio and kind.name in (u.basis for u in self.units)
-        return {
-            "unit_agrees": bool(self.units) and has_dimension,
-            "unit_names_it": is_named or "mz" in signs & profile.own_stems,
-            "unit_lacking": has_dimension and not self._has_unit,
-            "unit_unexpected": bool(signs - profile.own_stems)
-            or bool(concept.value_type and self._term.units),
-            "type_misfit": misfit,
-        }
-
-    def _misfit(self, data_type: str, concept: Concept) -> float:
-        is_moment = concept.value_type == f"{XSD}dateTime"
-        is_own = not concept.iri.startswith(CONCEPT)
-        if is_own and not concept.quantity_kind and not concept.value_type:
-            return 0
-        if "boolean" in data_type or ("propertylist" in data_type and not self._term.units):
-            return math.inf
-        if "date" in data_type:
-            return 0 if is_moment else math.inf
-        if _FRACTIONAL.search(data_type):
-            return 1 if concept.value_type else 0
-        if _WHOLE.search(data_type):
-            return 0.4 if concept.value_type else 0
-        examples = self._term.examples
-        if examples and all(re.match(r"[-+.]?\d", example) for example in examples):
-            is_bare = all(_NUMBER.fullmatch(example) for example in examples)
-            may_be_bare = any(concept_mentions(concept, word) for word in ("number", "version"))
-            return 0.4 if concept.value_type and is_bare and not may_be_bare else 0
-        return 0 if concept.value_type or self._has_unit else 0.7
 
 
 def _readings(words: list[Word]) -> dict[str, float]:
@@ -266,9 +260,9 @@ def _readings(words: list[Word]) -> dict[str, float]:
 def _implied(used: UsedUnit) -> str:
     """The words that a unit says: kV says "voltage", and wt% says "mass fraction percent"."""
     if used.unit.si != "1":
-        kinds = " ".join(k.name for k in quantity_kinds().values() if k.si == used.unit.si)
+        kinds = kinds_of_dimension(used.unit.si)
         return f"molar {kinds}" if "mol" in used.unit.si else kinds
     if used.basis == "Count":
-        return "counts"
+        return "pixels" if used.unit.symbol == "pixel" else "counts"
     percent = "percent relative" if used.unit.symbol == "%" else ""
     return f"{used.basis or ''} {percent} {'mz' if used.spelling.lower() == 'm/z' else ''}"

@@ -6,6 +6,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import takewhile
 from pathlib import Path
 
 from maiml_rdf.terms.sheets import read_sheet
@@ -23,12 +25,16 @@ _SIGNS = {
     r"%": " percent ",
     r"#": " number ",
     r"θ": " theta ",
+    r"α": " alpha ",
+    r"β": " beta ",
     r"δ": " delta ",
     r"λ": " wavelength ",
     r"(?i:\bm/z|m_?over_?z)": " mz ",
     r"(?i:\bs/n\b)": " snr ",
     r"(?i:x線)": " xray ",
 }
+_SIGN = re.compile("|".join(f"({sign})" for sign in _SIGNS))
+_WORDS_OF_SIGNS = tuple(_SIGNS.values())
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})")
 _ENDING = re.compile(r"(?<=\w{3})(ions?|ings?|ed|es|e|(?<![siu])s)$")
 _PARTICLES = re.compile("[\u3041-\u309f]+")
@@ -37,6 +43,7 @@ _GRAMMAR = re.compile(
     "|who|during|when|its|it|into|each|between|one|how|what|through|across|under|above|has|have"
 )
 _ABBREVIATED, _SHORTENED, _MISSPELT, _VOWELLESS, _GLUED = 0.95, 0.85, 0.9, 0.7, 0.95
+_CLIPPED = 0.75
 _LONGEST_WORD = 40
 
 
@@ -46,7 +53,7 @@ class Word:
     readings: dict[str, float]
     """The stems that it may stand for, each with its likelihood; empty if it is unknown."""
 
-    @property
+    @cached_property
     def stem(self) -> str:
         """The likeliest reading."""
         return max(self.readings, key=self.readings.__getitem__, default=stem_of(self.text))
@@ -57,6 +64,7 @@ def wording(words: Iterable[Word]) -> tuple[str, ...]:
     return tuple(word.stem if word.text.isascii() else word.text for word in words)
 
 
+@lru_cache(maxsize=2**14)
 def stem_of(word: str) -> str:
     stem = _ENDING.sub("", word.replace("isation", "ization").replace("ising", "izing"))
     return re.sub(r"(?<=\w{2})([np])\1$", r"\1", stem)
@@ -85,8 +93,13 @@ class Lexicon:
         self.fillers, self.shifting = roles["filler"], roles["shifting"]
         self.properties, self.parts = roles["property"], roles["part"]
         found: set[str] = set()
+        self._phrases: dict[str, set[tuple[str, ...]]] = defaultdict(set)
         for label in map(_normal, labels):
-            found.update(re.findall(r"[a-z][a-z0-9]*", _CAMEL_HUMP.sub(" ", label).lower()))
+            words = re.findall(r"[a-z][a-z0-9]*", _CAMEL_HUMP.sub(" ", label).lower())
+            found.update(words)
+            phrase = tuple(word for word in words if not _GRAMMAR.fullmatch(word))
+            if len(phrase) > 1:
+                self._phrases[phrase[0][0]].add(phrase)
             for run in re.findall(f"[{_JAPANESE}]+", label):
                 found.update(self._split_japanese(run))
         self._words |= {word for word in found if not _GRAMMAR.fullmatch(word)}
@@ -94,20 +107,33 @@ class Lexicon:
         self._stems |= {stem_of(word): word for word in self._synonyms}
         self._spelt_out = sorted(w for w in {*self._words, *self._synonyms} if w.isascii())
         self._read: dict[str, list[Word]] = {}
+        self._texts: dict[str, list[Word]] = {}
 
     def words(self, text: str) -> list[Word]:
-        found = []
-        for piece in self._rejoin(_PIECE.findall(_normal(text))):
-            if piece not in self._read:
-                self._read[piece] = list(self._interpret(piece))
-            found += self._read[piece]
-        return found
+        if text not in self._texts:
+            found = self._texts[text] = []
+            for piece in self._rejoin(_PIECE.findall(_normal(text))):
+                if piece not in self._read:
+                    self._read[piece] = list(self._interpret(piece))
+                found += self._read[piece]
+        return list(self._texts[text])
 
     def stems(self, text: str) -> frozenset[str]:
         return frozenset(word.stem for word in self.words(text))
 
+    def prose_stems(self, text: str) -> frozenset[str]:
+        """For a definition, whose unknown words are words and need no guessing at."""
+        words = (word for word in _PIECE.findall(text.lower()) if not _GRAMMAR.fullmatch(word))
+        return frozenset(
+            found.stem for word in words for found in self._listed(word) or [Word(word, {})]
+        )
+
     def knows(self, word: str) -> bool:
         return bool(self._listed(word.lower()))
+
+    def is_word(self, text: str) -> bool:
+        """Whether it is known in full, and not only as an abbreviation."""
+        return len(text) > 2 and stem_of(text.lower()) in self._stems
 
     def _is_listed(self, text: str) -> bool:
         return text in self._words or text in self._synonyms or text in self._abbreviations
@@ -141,9 +167,15 @@ class Lexicon:
             return []
         if longer := [word for word in self._spelt_out if word.startswith(text)]:
             return [self._standing_for(text, longer, _SHORTENED)]
-        if parts := self._unglued(text):
-            # Parts of a letter or two fit anywhere, and make the whole division doubtful.
-            is_sound = min(map(len, parts)) > 1 and max(map(len, parts)) > 2
+        parts = self._unglued(text)
+        # Parts of a letter or two fit anywhere, and make the whole division doubtful.
+        is_sound = bool(parts) and min(map(len, parts)) > 1 and max(map(len, parts)) > 2
+        if not is_sound:
+            clipped = [phrase for phrase in self._phrases[text[0]] if _is_clipped(text, phrase)]
+            if clipped:
+                words = sorted({word for phrase in clipped for word in phrase})
+                return [self._standing_for(text, words, _CLIPPED)]
+        if parts:
             likelihood = _GLUED if is_sound else _VOWELLESS
             return [
                 Word(word.text, {stem: likelihood * own for stem, own in word.readings.items()})
@@ -193,8 +225,14 @@ class Lexicon:
         yield from filter(None, _PARTICLES.split(rest))
 
 
+def _is_clipped(text: str, phrase: tuple[str, ...]) -> bool:
+    """Whether it joins the beginnings of the words, as ``pdia`` does for "probe diameter"."""
+    if not phrase:
+        return not text
+    sizes = takewhile(lambda size: phrase[0].startswith(text[:size]), range(1, len(text) + 1))
+    return any(_is_clipped(text[size:], phrase[1:]) for size in sizes)
+
+
 def _normal(text: str) -> str:
     text = unicodedata.normalize("NFKC", text)
-    for sign, words in _SIGNS.items():
-        text = re.sub(sign, words, text)
-    return text
+    return _SIGN.sub(lambda sign: _WORDS_OF_SIGNS[(sign.lastindex or 1) - 1], text)

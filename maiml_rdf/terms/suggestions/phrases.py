@@ -1,11 +1,10 @@
 """Which part of a key or a description names the thing, and which only places it."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from maiml_rdf.terms.curies import split_iri
 from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Lexicon, Word
 from maiml_rdf.terms.usage import Term
 
@@ -19,9 +18,9 @@ _JAPANESE_BREAK = re.compile(
     "に対する|における|ための|[さらわ]れ[たる]|した|する|から|まで|[のにをでがは、。]"
 )
 _PATH_STEP = re.compile(r"(?<=\w{2})\.(?=[^\W\d])")
-_FIRST_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_PREFIX = re.compile(r"[$@*_]*([A-Z]+(?![a-z])|[A-Z]?[a-z]+)")
 _UNIT_AT_END = re.compile(r"[_(\[（]([^\s_()\[\]（）]{2,12})[)\]）]?$")
-_KEYS_OF_A_HABIT = 5
+_KEYS_OF_A_HABIT, _MOST_PREFIXES = 5, 3
 
 
 @dataclass(frozen=True)
@@ -62,14 +61,20 @@ def mentioned_units(term: Term) -> tuple[str, ...]:
 
 
 def bare_names(terms: Sequence[Term], lexicon: Lexicon) -> dict[str, str]:
-    """Each term's name, less a meaningless first word that its vendor puts before many keys."""
-    starts = {term.iri: found[0] for term in terms if (found := _FIRST_WORD.match(term.name))}
-    habits: dict[str, Counter[str]] = defaultdict(Counter)
-    for iri, start in starts.items():
-        habits[split_iri(iri)[0]][start] += 1
+    """The names of one vendor's terms, less the meaningless prefixes that many of them have."""
     names = {term.iri: term.name for term in terms}
-    for iri, start in starts.items():
-        is_habit = habits[split_iri(iri)[0]][start] >= _KEYS_OF_A_HABIT
-        if is_habit and not lexicon.knows(start):
-            names[iri] = names[iri].removeprefix(start) or start
+    for _ in range(_MOST_PREFIXES):
+        starts = {iri: found for iri, name in names.items() if (found := _PREFIX.match(name))}
+        habits = {
+            start
+            for start, count in Counter(found[1] for found in starts.values()).items()
+            if count >= _KEYS_OF_A_HABIT
+            # AP may stand for an aperture, but not before every fourth key.
+            and (
+                not lexicon.is_word(start) and (not lexicon.knows(start) or count * 4 > len(names))
+            )
+        }
+        for iri, found in starts.items():
+            if found[1] in habits:
+                names[iri] = names[iri][found.end() :] or found[1]
     return names

@@ -4,13 +4,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from maiml_rdf.base.namespaces import CONCEPT
-from maiml_rdf.terms.concepts import Concept
+from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
-from maiml_rdf.units.kinds import kind_of
+from maiml_rdf.units.kinds import QuantityKind, kind_of, quantity_kinds
 
 _TECHNIQUE = f"{CONCEPT}Technique"
 
@@ -22,9 +23,10 @@ class Label:
     is_preferred: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     concept: Concept
+    kind: QuantityKind | None
     labels: tuple[Label, ...]
     wordings: frozenset[tuple[str, ...]]
     """The words of each label in their order, which tells "scan number" from "number of scans"."""
@@ -32,46 +34,56 @@ class Profile:
     """From any of its labels."""
     nearby_stems: frozenset[str]
     """From its definition, its quantity kind and the concepts above it."""
+    kind_stems: frozenset[str]
+    """Those that a unit of its dimension would say, such as "voltage"."""
     kin_stems: frozenset[str]
     """From the labels of the concepts that share a technique or a broader concept with it."""
     techniques: frozenset[str]
-    """The abbreviations of the techniques that it is peculiar to."""
-    is_count: bool
+    """The techniques that it is peculiar to, with those above and below them."""
+    is_code: bool
+    """Whether its values are names that may be all digits, as serial numbers are."""
+
+    @property
+    def is_count(self) -> bool:
+        return self.kind is not None and self.kind.name == "Count"
 
 
 class Profiles:
     def __init__(self, contents: Contents) -> None:
-        self._concepts = concepts = contents.concepts
+        self.concepts = concepts = contents.concepts
         self.lexicon = Lexicon(text for concept in concepts.values() for text in _texts(concept))
         self._precedents = defaultdict(list)
-        for term, meant in contents.meanings.items():
-            if term not in concepts and not all(r.shipped for r in contents.graph.touching(term)):
-                self._precedents[meant[0]].append(local_name(term))
+        for row in contents.rows:
+            if not row.shipped and not row.rejected and row.under is None:
+                for term in {*row.pair} - concepts.keys():
+                    for sense in contents.senses(term)[:1]:
+                        self._precedents[sense.concept].append(local_name(term))
         self._above = {iri: self._ancestors(iri) for iri in concepts}
-        self._abbreviations = {
-            iri: {stem for text in concepts[iri].other_labels for stem in self.lexicon.stems(text)}
-            for iri, above in self._above.items()
-            if _TECHNIQUE in above and iri != _TECHNIQUE
+        self._techniques = {iri for iri in concepts if _TECHNIQUE in self._above[iri] - {iri}}
+        self.technique_stems = self._abbreviations()
+        """The stems of abbreviations such as XRD, each with the techniques that it names alone."""
+        self._label_stems = {
+            iri: frozenset().union(*map(self.lexicon.stems, _texts(concept)))
+            for iri, concept in concepts.items()
         }
-        self.technique_stems = frozenset().union(*self._abbreviations.values())
-        headings = {iri for concept in concepts.values() for iri in concept.broader}
         self._families: dict[str, set[str]] = defaultdict(set)
-        for concept in concepts.values():
+        for iri, concept in concepts.items():
             for family in (*concept.broader, *concept.related):
-                self._families[family].update(*map(self.lexicon.stems, _texts(concept)))
+                self._families[family] |= self._label_stems[iri]
+        headings = {iri for concept in concepts.values() for iri in concept.broader}
         # A technique such as NMR is a key's value or its prefix, never its meaning.
-        profiles = [
-            self._profile(concept)
+        self.by_iri = {
+            iri: self._profile(concept)
             for iri, concept in concepts.items()
             if iri not in headings or concept.broader or concept.quantity_kind or concept.value_type
-            if iri not in self._abbreviations
-        ]
+            if iri not in self._techniques
+        }
         self._by_stem = defaultdict(list)
-        for profile in profiles:
+        for profile in self.by_iri.values():
             for stem in profile.own_stems:
                 self._by_stem[stem].append(profile)
-        counts = Counter(stem for profile in profiles for stem in profile.own_stems)
-        self.rarity = {stem: math.log(1 + len(profiles) / count) for stem, count in counts.items()}
+        counts = Counter({stem: len(profiles) for stem, profiles in self._by_stem.items()})
+        self.rarity = {stem: math.log(1 + len(self.by_iri) / n) for stem, n in counts.items()}
 
     def sharing(self, stems: Iterable[str]) -> list[Profile]:
         found = {p.concept.iri: p for stem in stems for p in self._by_stem.get(stem, ())}
@@ -80,10 +92,20 @@ class Profiles:
     def _ancestors(self, iri: str) -> set[str]:
         found, waiting = {iri}, [iri]
         while waiting:
-            fresh = (set(self._concepts[waiting.pop()].broader) & self._concepts.keys()) - found
+            fresh = (set(self.concepts[waiting.pop()].broader) & self.concepts.keys()) - found
             found |= fresh
             waiting += fresh
         return found
+
+    def _abbreviations(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = defaultdict(set)
+        for iri in self._techniques:
+            for text in self.concepts[iri].other_labels:
+                if text.isascii() and " " not in text and not text.islower():
+                    stems = self.lexicon.stems(text)
+                    for stem in stems:
+                        found[stem] |= {iri} if len(stems) == 1 else set()
+        return dict(found)
 
     def _profile(self, concept: Concept) -> Profile:
         by_stems: dict[frozenset[str], Label] = {}
@@ -91,25 +113,24 @@ class Profiles:
             by_stems.setdefault(label.stems, label)
         labels = tuple(label for label in by_stems.values() if label.stems)
         kind = kind_of(concept)
+        related = self._techniques.intersection(concept.related)
+        nearby = [local_name(concept.quantity_kind or "")]
+        nearby += (self.concepts[iri].label for iri in related)
+        defining = self.lexicon.prose_stems(concept.definition)
+        above = (self._label_stems[iri] for iri in self._above[concept.iri])
         families = (self._families[family] for family in (*concept.broader, *concept.related))
-        nearby = [concept.definition, local_name(concept.quantity_kind or "")]
-        nearby += (text for iri in self._above[concept.iri] for text in _texts(self._concepts[iri]))
-        nearby += (self._concepts[iri].label for iri in concept.related if iri in self._concepts)
-        techniques = (
-            stem
-            for iri, stems in self._abbreviations.items()
-            if self._above[iri].intersection(concept.related)
-            for stem in stems
-        )
+        below = (iri for iri in self._techniques if self._above[iri] & related)
         return Profile(
             concept,
+            kind,
             labels,
             wordings=frozenset(wording(self.lexicon.words(text)) for text in _texts(concept)),
             own_stems=frozenset().union(*(label.stems for label in labels)),
-            nearby_stems=frozenset().union(*map(self.lexicon.stems, nearby)),
+            nearby_stems=defining.union(*map(self.lexicon.stems, nearby), *above),
+            kind_stems=self.lexicon.stems(kinds_of_dimension(kind.si) if kind else ""),
             kin_stems=frozenset().union(*families),
-            techniques=frozenset(techniques),
-            is_count=kind is not None and kind.name == "Count",
+            techniques=frozenset(below).union(*(self._above[i] for i in related)) - {_TECHNIQUE},
+            is_code=any(concept_mentions(concept, word) for word in ("number", "version")),
         )
 
     def _labels(self, concept: Concept) -> Iterator[Label]:
@@ -117,6 +138,11 @@ class Profiles:
             yield Label(text, self.lexicon.stems(text), is_preferred=True)
         for text in (*concept.other_labels, *self._precedents[concept.iri]):
             yield Label(text, self.lexicon.stems(text))
+
+
+@cache
+def kinds_of_dimension(si: str) -> str:
+    return " ".join(kind.name for kind in quantity_kinds().values() if kind.si == si != "1")
 
 
 def _texts(concept: Concept) -> tuple[str, ...]:

@@ -9,14 +9,16 @@ from pathlib import Path
 
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.curies import SEMAPV
+from maiml_rdf.terms.curies import SEMAPV, split_iri
 from maiml_rdf.terms.mappings import Mapping, Match
 from maiml_rdf.terms.sheets import read_sheet
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
-from maiml_rdf.terms.suggestions.evidence import Clues, Evidence, Fit
+from maiml_rdf.terms.suggestions.evidence import Evidence, Fit
 from maiml_rdf.terms.suggestions.lexicon import NAMING
 from maiml_rdf.terms.suggestions.phrases import bare_names
 from maiml_rdf.terms.suggestions.profiles import Profiles
+from maiml_rdf.terms.suggestions.siblings import weigh_siblings
+from maiml_rdf.terms.suggestions.value_clues import Clues
 from maiml_rdf.terms.usage import Term
 
 HIGH_CONFIDENCE = 0.8
@@ -47,10 +49,9 @@ def suggest(
 ) -> list[Suggestion]:
     """For those unmapped ``terms`` of which there is something to say, the surest first."""
     profiles = Profiles(contents)
-    names = bare_names(terms, profiles.lexicon)
+    evidence = gather_evidence(terms, profiles, contents.spellings)
     terms = [term for term in terms if not term.mapped]
-    evidence = {t.iri: Evidence(t, names[t.iri], profiles, contents.spellings) for t in terms}
-    alike = _lookalikes(terms, names, evidence, profiles)
+    alike = _lookalikes(terms, evidence, profiles)
     found = []
     for term in terms:
         refused = {end for row in contents.rejections(term.iri) for end in row.pair}
@@ -59,6 +60,22 @@ def suggest(
         if candidates or others:
             found.append(Suggestion(term, candidates, others))
     return sorted(found, key=lambda s: -s.candidates[0].confidence if s.candidates else 0)
+
+
+def gather_evidence(
+    terms: Iterable[Term], profiles: Profiles, taught: dict[str, str]
+) -> dict[str, Evidence]:
+    """For each unmapped term, in the company of its vendor's other terms."""
+    by_vendor = defaultdict(list)
+    for term in terms:
+        by_vendor[term.vendors or split_iri(term.iri)[:1]].append(term)
+    evidence: dict[str, Evidence] = {}
+    for siblings in by_vendor.values():
+        names = bare_names(siblings, profiles.lexicon)
+        own = {t.iri: Evidence(t, names[t.iri], profiles, taught) for t in siblings if not t.mapped}
+        weigh_siblings(siblings, {iri: found.fits for iri, found in own.items()}, profiles)
+        evidence |= own
+    return evidence
 
 
 def best_rows(suggestions: Iterable[Suggestion]) -> list[Mapping]:
@@ -98,7 +115,7 @@ def shipped_weights() -> Clues:
 
 def _candidates(evidence: Evidence, refused: set[str], least: float) -> tuple[Candidate, ...]:
     # A rejected concept keeps its share, or the runner-up would look sure for no new reason.
-    ranked = confidences(evidence.fits(), shipped_weights())
+    ranked = confidences(evidence.fits, shipped_weights())
     allowed = [
         (min(round(p, 2), _SUREST), fit)
         for p, fit in ranked
@@ -114,18 +131,18 @@ def _candidates(evidence: Evidence, refused: set[str], least: float) -> tuple[Ca
 
 
 def _lookalikes(
-    terms: Sequence[Term], names: dict[str, str], evidence: dict[str, Evidence], profiles: Profiles
+    terms: Sequence[Term], evidence: dict[str, Evidence], profiles: Profiles
 ) -> dict[str, dict[str, Term]]:
     lexicon = profiles.lexicon
     groups = defaultdict(list)
     for term in terms:
         dimensions = frozenset(used.unit.si for used in evidence[term.iri].units)
         # A name with a number, such as Option3, is a slot, not a meaning.
-        texts = () if term.name[-1].isdigit() else (names[term.iri],)
+        texts = () if term.name[-1].isdigit() else (evidence[term.iri].name,)
         for stems in {lexicon.stems(text[:200]) for text in (*texts, *term.descriptions[:1])}:
-            telling = stems - lexicon.fillers - profiles.technique_stems
+            telling = stems - lexicon.fillers - profiles.technique_stems.keys()
             if telling - NAMING:  # every vendor has a Name or an ID of something
-                groups[telling, dimensions].append(term)
+                groups[frozenset(telling), dimensions].append(term)
     alike: dict[str, dict[str, Term]] = defaultdict(dict)
     for group in groups.values():
         for term in group:
