@@ -39,7 +39,9 @@ def to_rdf_file(
     path = Path(output) if isinstance(output, str | os.PathLike) else None
     syntax = format or (syntax_by_name(path.name) if path and path.suffix else "nq")
     if syntax is None or syntax not in SYNTAXES:
-        cause = f"is of no known syntax; give --format {'|'.join(SYNTAXES)}"
+        cause = (
+            f"is of no known syntax; use a known extension, or give --format {'|'.join(SYNTAXES)}"
+        )
         raise InputError(str(format or path), cause)
     streams = [cast(IO[bytes], each) for each in sources if hasattr(each, "read")]
     paths = flat(*(each for each in sources if not hasattr(each, "read")))

@@ -150,7 +150,10 @@ class Speller:
             tag.declare("ns", split_term(term.value)[0])
             qname = tag.scope.qname(term.value)
         if qname is None:
-            raise self._index.error(node, f"names the term {term}, which no QName can spell")
+            raise self._index.error(
+                node,
+                f"names the term {term}, which no QName can spell; end its IRI with an XML name",
+            )
         return qname
 
     def _reference(self, node: RdfTerm, target: RdfTerm, text: str | None, field: Field) -> str:

@@ -195,7 +195,9 @@ class Writer:
             try:
                 position = math.inf if place is None else float(place)
             except ValueError:
-                raise self._index.error(child, "has a maiml:position that is no number") from None
+                raise self._index.error(
+                    child, "has a maiml:position that is no number; give a whole number"
+                ) from None
             children.append(_Child(rank, position, child.value, place or "", name, child))
         return children
 

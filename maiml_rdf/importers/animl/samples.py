@@ -24,7 +24,7 @@ class Samples:
         for sample in self._all:
             identifier = attribute(sample, "sampleID")
             if self._by_id.setdefault(identifier, sample) is not sample and identifier:
-                message = f"two samples have the sampleID {identifier!r}; steps get the first"
+                message = f"two samples have the sampleID {identifier!r}; the first of them is used"
                 source.warn(sample, message, kind="sampleID")
 
     def roles(self, sets: list[Element], enclosing: Roles) -> Roles:

@@ -121,7 +121,7 @@ def _contradicting_values(source: XmlSource, series: Element, values: _Values) -
     loose = [value_text(value) for value in value_elements(series)]
     if not loose or list(map(_comparable, loose)) == list(map(_comparable, _as_text(values))):
         return []
-    message = "a series has other values beside its value sets than in them; both were kept"
+    message = "a series holds loose values that differ from its value sets; both were kept"
     source.warn(series, message)
     return [Column("Series.otherValues", loose, type=_declared_type(series))]
 
@@ -191,7 +191,9 @@ def _incremented(source: XmlSource, series: Element, value_set: Element, count: 
         cause = f"StartValue and Increment must be numbers with a decimal point, not {written}"
         raise source.error(value_set, cause)
     if count <= 0 and attribute(series.getparent(), "length") != "0":
-        raise source.error(value_set, "nothing tells how many values this is; give an endIndex")
+        raise source.error(
+            value_set, "the number of values in this set is not stated; give an endIndex"
+        )
     count = max(count, 0)
     source.reserve(count, value_set)
     if _declared_type(series) == "long" and all(w and w.lstrip("-").isdecimal() for w in written):

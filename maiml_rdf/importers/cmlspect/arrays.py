@@ -67,7 +67,7 @@ def _generated(source: XmlSource, element: Element, size: int | None) -> np.ndar
     if end is None:
         return evenly_spaced(as_decimal(start), as_decimal(step or 0.0), size)
     if number(repr(end - start)) is None:
-        raise source.error(element, "start and end are too far apart")
+        raise source.error(element, "start and end are too far apart to compute an axis")
     span = as_decimal(end) - as_decimal(start)
     values = evenly_spaced(as_decimal(start), span / max(size - 1, 1), size)
     values[1:][-1:] = end

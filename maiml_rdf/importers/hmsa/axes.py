@@ -115,7 +115,7 @@ def _calibrated(source: XmlSource, dimension: Dimension, calibration: Element) -
         written = [c for e in children(calibration, "Coefficients") for c in list_items(source, e)]
     coefficients = [value for each in written if (value := number(each)) is not None]
     if not written or len(coefficients) < len(written):
-        message = f"the calibration of {dimension.name} cannot be read, so its axis is in indices"
+        message = f"the calibration of {dimension.name} cannot be read, so its axis holds indices"
         source.warn(calibration, message)
         return None
     if family.startswith("polynomial") and not _constant_is_first(
@@ -136,7 +136,7 @@ def _constant_is_first(source: XmlSource, calibration: Element, coefficients: li
     if tag(calibration.getparent()) != "detector":
         return True
     if 0 < abs(coefficients[0]) < abs(coefficients[-1]):
-        message = "the constant of the polynomial seems to come last, so its axis is in indices"
+        message = "the constant of the polynomial seems to come last, so its axis holds indices"
         source.warn(calibration, message)
         return False
     message = "polynomial coefficients were read with the constant first, as in ISO 5820"

@@ -72,7 +72,9 @@ def layout_of(source: XmlSource, dataset: Element, *, is_first: bool) -> Dataset
         min(math.prod(dimension.size for dimension in shape), 2**64),
     )
     if layout.offset < UID_BYTES:
-        raise source.error(dataset, f"DataOffset {layout.offset} lies within the file's UID")
+        raise source.error(
+            dataset, f"DataOffset {layout.offset} lies within the file's UID, its first 8 bytes"
+        )
     stated, needed = text(dataset, "DataLength"), layout.end - layout.offset
     if stated and source.count(stated, dataset, "DataLength") != needed:
         cause = f"DataLength is {stated}, but {layout.count} values of {datum_type} take {needed}"
