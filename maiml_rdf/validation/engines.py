@@ -100,7 +100,9 @@ def _reference(shapes: Shapes, source: str) -> Engine:
         with _rdflib_contained():
             data = to_rdflib_graph(parse_quads(nquads, RdfFormat.N_QUADS))
             try:
-                _, report, _ = pyshacl.validate(data, shacl_graph=shapes_graph, advanced=True)
+                _, report, _ = pyshacl.validate(
+                    data, shacl_graph=shapes_graph, advanced=True, inplace=True
+                )
                 if isinstance(report, Exception):
                     raise report
             except Exception as error:  # its errors on a faulty shape share no base class
