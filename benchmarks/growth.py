@@ -7,10 +7,11 @@ from contextlib import ExitStack
 from itertools import count
 
 from benchmarks.measuring import report, side_by_side
-from maiml_rdf import Lake, MaimlWarning, validate
+from maiml_rdf import Lake, MaimlWarning, encrypt, validate
 from maiml_rdf.base.options import Options
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.sources.documents import read_document
+from maiml_rdf.xml.bundle import write_bundle
 
 AT_MOST = 15
 _numbers = count()
@@ -23,6 +24,8 @@ def measure(scratch):
         ("`validate`, {} dangling references", 400, _dangling, _validating),
         ("`validate`, {} references to the wrong kind", 100, _miscast, _validating),
         ("`export --convert-units`, nesting of {}", 19, _nested, _exporting),
+        ("`export --drop-namespace`, {} attachments and values", 120, _attached, _dropping),
+        ("`encrypt`, {} attachments and values", 120, _attached, _encrypting),
         ("`table --by-sample`, {} materials and results in one run", 100, _crowded, _tabling),
     ]
     for title, size, make, prepare in cases:
@@ -47,6 +50,15 @@ def _validating(file, _):
 def _exporting(file, opened):
     lake = _lake(file, opened)
     return lambda: lake.export(io.BytesIO(), harmonize=True, convert_units=True)
+
+
+def _dropping(file, opened):
+    lake = _lake(file, opened)
+    return lambda: lake.export(io.BytesIO(), drop_namespaces="mc")
+
+
+def _encrypting(file, _):
+    return lambda: encrypt(file, io.BytesIO(), namespaces="mc", passphrase="benchmark")
 
 
 def _tabling(file, opened):
@@ -91,6 +103,15 @@ def _crowded(size):
     return _document(
         [*materials, *(_instance("result", size + n, _length(n)) for n in range(size))]
     )
+
+
+def _attached(size):
+    secret = '<property xsi:type="stringType" key="mc:SampleName"><value>Lot {}</value></property>'
+    cited = "<insertion><uri>{}.csv</uri><hash/></insertion>"
+    instances = (_instance("result", n, cited.format(n) + secret.format(n)) for n in range(size))
+    members = {f"{n}.csv": f"{n},0.5,none\n".encode() * 100 for n in range(size)}
+    write_bundle(bundle := io.BytesIO(), {"run.maiml": _document(instances), **members})
+    return bundle.getvalue()
 
 
 def _length(number, inside=""):

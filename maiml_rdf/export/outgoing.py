@@ -12,7 +12,7 @@ from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.export.parcels import member_paths, stem_of
 from maiml_rdf.export.request import Untranslated
 from maiml_rdf.graph.naming import vendor_namespace
-from maiml_rdf.integrity.traces import Traces
+from maiml_rdf.integrity.traces import Traces, warn_of_places
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.catalogue import Receipt
@@ -74,27 +74,26 @@ class Outgoing:
     def hide(self, traces: Sequence[Traces]) -> None:
         """Keep dropped values out of attachments and file names, and tell of any in public text."""
         source = self.receipt.path
-        places = {
-            k: found for each in traces for k, found in each.in_document(self.tree.root).items()
-        }
-        for label, found in places.items():
-            warn(source, f"{label} was dropped, but the same text stays in {', '.join(found)}")
+        found = (place for each in traces for place in each.in_document(self.tree.root))
+        warn_of_places(source, "dropped", found)
         cited = set(self.cited_attachments().values())
         for name, path in list(self.attachments.items()):
             if name not in cited and self.unchanged is None:
                 warn(source, f"the attachment {name} is not cited, and is left out")
             elif labels := self._dropped_in(name, path, traces):
                 held = first_few(sorted(labels), _LABELS_SHOWN)
-                warn(
-                    source, f"the attachment {name} holds a dropped value, and is left out: {held}"
-                )
+                warn(source, f"the attachment {name} is left out, because it holds {held}")
             else:
                 continue
             del self.attachments[name]
         if self.attachments and self.unchanged is None:
             warn(source, f"attachments are not rewritten; look at {', '.join(self.attachments)}")
         is_named_by_value = any(each.in_name(self.stem) for each in traces)
-        if is_named_by_value or self.unchanged is None:
+        if (
+            is_named_by_value
+            or self.unchanged is None
+            or any(t.in_name(self.member) for t in traces)
+        ):
             self._rename("document" if is_named_by_value else self.stem)
 
     def _dropped_in(self, name: str, path: Path, traces: Sequence[Traces]) -> set[str]:

@@ -60,9 +60,9 @@ class Audit:
         for insertion in insertions(root):
             self._add_insertion(citing, insertion, opener)
             paired.add(insertion.uuid)
-        for hidden in root.iter("{*}childUuid"):
-            if hidden not in paired:
-                self._add_unpaired(citing, hidden)
+        unpaired = (each.getparent() for each in root.iter("{*}childUuid") if each not in paired)
+        for holder in dict.fromkeys(each for each in unpaired if each is not None):
+            self._add_unpaired(citing, holder)
         for kind in _LINKS:
             for link in root.iterfind(f"{{*}}document//{{*}}{kind}"):
                 self._add_link(citing, kind, link)
@@ -103,19 +103,18 @@ class Audit:
 
         self._results.append(find_elsewhere)
 
-    def _add_unpaired(self, citing: Citable, hidden: Element) -> None:
-        """The UUID of one of several hidden insertions: its file must have one of their hashes."""
-        uuid, line = text_of(hidden).strip(), hidden.sourceline
-        found = map(_stated, hidden.itersiblings("{*}childHash", preceding=True))
-        stated = [each for hashes in found if isinstance(hashes, list) for each in hashes[:1]]
-        is_bundle = any(map(_cites_bundle, hidden.itersiblings("{*}childUri", preceding=True)))
+    def _add_unpaired(self, citing: Citable, holder: Element) -> None:
+        """Only some hidden insertions have a UUID. Each such file must have one of the hashes."""
+        found = map(_stated, holder.iterchildren("{*}childHash"))
+        stated = [hashes[0] for hashes in found if isinstance(hashes, list)]
+        is_bundle = any(map(_cites_bundle, holder.iterchildren("{*}childUri")))
 
-        def compare() -> Check | None:
+        def compare(uuid: str, line: int | None) -> Check | None:
             verdict = self._by_its_uuid(citing, uuid, stated, is_bundle=is_bundle)
             return verdict and Check(citing.file, "insertion", uuid, *verdict, line)
 
-        if stated:
-            self._results.append(compare)
+        for hidden in holder.iterchildren("{*}childUuid") if stated else ():
+            self._results.append(partial(compare, text_of(hidden).strip(), hidden.sourceline))
 
     def _by_its_uuid(
         self, citing: Citable, uuid: str, stated: Sequence[Hash], *, is_bundle: bool = False

@@ -89,7 +89,7 @@ class Concealment:
             if found and not any(above in chosen for above in element.iterancestors()):
                 chosen[element] = None
         if near:
-            cause = "these keys stay readable, since their match to the concept is not exact"
+            cause = "these keys stay readable where their match to the concept is not exact"
             warn(source, f"{cause}: {', '.join(sorted(near))}")
         private = set().union(*namespaces.values())
         if names := sorted(_names_in(private, root, chosen, scope_of)):

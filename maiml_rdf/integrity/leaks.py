@@ -8,7 +8,7 @@ from lxml import etree
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
 from maiml_rdf.integrity.repacking import Repacker
-from maiml_rdf.integrity.traces import Traces, place_of, value_label
+from maiml_rdf.integrity.traces import Traces, place_of, value_label, warn_of_places
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import CONTAINERS, ELEMENT_TYPES, INSTANCES, TEMPLATES, XSI_TYPE
@@ -59,16 +59,14 @@ class Leaks:
     def warn_of_copies(self, repacker: Repacker) -> None:
         """After they are concealed."""
         for document in repacker.documents:
-            places = self._traces.in_document(document.root)
-            for label in self._traces.in_name(document.member or ""):
-                places.setdefault(label, []).append("its name in the bundle")
-            for label, found in places.items():
-                cause = f"{label} is concealed, but the same text stays in {', '.join(found)}"
-                warn(document.source, cause)
+            in_name = sorted(self._traces.in_name(document.member or ""))
+            found = [(label, "its name in the bundle") for label in in_name]
+            found += self._traces.in_document(document.root)
+            warn_of_places(document.source, "concealed", found)
         others = []
-        for name, file in repacker.files():
-            if labels := sorted(self._traces.in_file(file, name)):
-                held = first_few(labels, _NAMES_SHOWN)
+        for name, labels in repacker.read_files(self._traces.in_file).items():
+            if labels:
+                held = first_few(sorted(labels), _NAMES_SHOWN)
                 warn(repacker.name, f"the attachment {name} is not encrypted, and holds {held}")
             else:
                 others.append(name)

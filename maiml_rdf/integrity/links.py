@@ -98,7 +98,7 @@ def _trial_digests(root: Element) -> list[bytes]:
     last, digests = document[-1], []
     tail = last.tail or ""
     indents = {each for each in (document.text or "", tail + "  ", "\n    ") if not each.strip()}
-    for indent in {"", *indents}:
+    for indent in indents:
         last.tail = indent + tail
         for with_comments in (True, False):
             with suppress(etree.C14NError):

@@ -3,12 +3,12 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, TypeAlias, TypeVar
 
-from maiml_rdf.base.files import read_stream, write_whole
+from maiml_rdf.base.files import read_file, read_stream, write_whole
 from maiml_rdf.base.options import Location, Options
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.integrity.attachments import NotAtHandError, beside
@@ -19,6 +19,7 @@ from maiml_rdf.xml.citations import NO_UUID, Citation, cite, digest_of
 from maiml_rdf.xml.insertions import find_member, insertions
 
 Output: TypeAlias = Location | IO[bytes]
+_Result = TypeVar("_Result")
 
 
 class Repacker:
@@ -32,7 +33,7 @@ class Repacker:
         self._output = Path(output) if isinstance(output, str | os.PathLike) else output
         self._content: Path | bytes
         if isinstance(source, str | os.PathLike) and Path(source).is_fifo():
-            self._content = Path(source).read_bytes()  # it can be read only once
+            self._content = read_file(Path(source))  # it can be read only once
         elif isinstance(source, str | os.PathLike):
             self._content = Path(source)
         else:
@@ -54,19 +55,20 @@ class Repacker:
             if (member := find_member(insertion.target, document.member or "", members))
         }
 
-    def files(self) -> Iterator[tuple[str, IO[bytes]]]:
-        """A bundle's attachments, or the files beside a lone document that it cites."""
+    def read_files(self, read: Callable[[IO[bytes], str], _Result]) -> dict[str, _Result]:
+        """Of each attachment of a bundle, or of each file beside a lone document that it cites."""
+        results = {}
         if self._is_bundle:
-            with self._bundle() as bundle:
+            with Bundle(self._content, self.name, self._options.encoding) as bundle:
                 for member in self.attachments:
                     with bundle.open(member) as stream:
-                        yield member, stream
+                        results[member] = read(stream, member)
         elif isinstance(self._content, Path):
             opener = beside(self._content)
             for uri in dict.fromkeys(each.target for each in insertions(self.documents[0].root)):
-                with ExitStack() as stack, suppress(NotAtHandError, OSError):
-                    stream = stack.enter_context(opener(uri))
-                    yield uri, stream
+                with suppress(NotAtHandError, OSError), opener(uri) as stream:
+                    results[uri] = read(stream, uri)
+        return results
 
     def keep_attachments(self, is_wanted: Callable[[str], bool]) -> None:
         self.attachments = tuple(filter(is_wanted, self.attachments))
@@ -83,17 +85,17 @@ class Repacker:
             with self._stream() as stream:
                 stream.write(texts[None])
             return
-        members: dict[str, bytes | Path] = {name: text for name, text in texts.items() if name}
+        documents = {name: text for name, text in texts.items() if name}
         with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:
-            for number, (member, attachment) in enumerate(self.files()):
-                members[member] = copy = Path(scratch, str(number))
-                with copy.open("wb") as target:
-                    shutil.copyfileobj(attachment, target)
-            with self._stream() as stream:
-                write_bundle(stream, members)
 
-    def _bundle(self) -> Bundle:
-        return Bundle(self._content, self.name, self._options.encoding)
+            def unpack(attachment: IO[bytes], _: str) -> Path:
+                with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
+                    shutil.copyfileobj(attachment, copy)
+                return Path(copy.name)
+
+            attachments = self.read_files(unpack)
+            with self._stream() as stream:
+                write_bundle(stream, {**documents, **attachments})
 
     def _stream(self) -> AbstractContextManager[IO[bytes]]:
         output = self._output

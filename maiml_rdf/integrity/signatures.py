@@ -8,6 +8,7 @@ from maiml_rdf.errors import MaimlError, warn
 from maiml_rdf.integrity.checks import Status, Verdict
 from maiml_rdf.xml.citations import DS, WHOLE_DOCUMENT, child_text, signatures
 from maiml_rdf.xml.parsing import Element
+from maiml_rdf.xml.schema import MAIML_NAMESPACE
 
 if TYPE_CHECKING:
     from maiml_rdf.integrity.trust import Trust
@@ -72,6 +73,8 @@ def check_signature(
     if verdict.status == "intact" and content != "intact":
         parts = ", ".join(signature.covered)
         verdict = Verdict("unchecked", f"it covers only {parts} (intact), and not the whole file")
+    if verdict.status == "intact" and element.find(f".//{{{MAIML_NAMESPACE}}}*") is not None:
+        verdict = Verdict("unchecked", "MaiML stands inside the signature, which does not cover it")
     return verdict, content
 
 

@@ -30,8 +30,10 @@ _FEWEST_SQUEEZED_DIGITS = 12
 _ESCAPE = re.compile(
     rb"&#?\w{2,8};|\\(?:u[0-9a-fA-F]{4}|[nrt])(?:\\u[0-9a-fA-F]{4})*|%[0-9A-Fa-f]{2}"
 )
-_NUMBER = re.compile(rb"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
+_LONG_NUMBERS = re.compile(rb"[0-9.][0-9.,]{4,}+(?:[eE][-+]?[0-9]{1,3})?")
+_NUMBER = re.compile(rb"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _WITH_DECIMAL_COMMA = re.compile(rb"(?<![0-9.,])[0-9]+,[0-9]+(?:[eE][-+]?[0-9]{1,3})?")
+_WITH_THOUSANDS = re.compile(rb"(?<![0-9.,])[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _END_OF_NUMBER = re.compile(rb"[0-9]\.?\Z")
 
 
@@ -83,8 +85,7 @@ class TextSearch:
                 label for label, _ in self._squeezed.find(view.translate(None, _SEPARATORS))
             )
         if self._numbers:
-            commas = (each.replace(b",", b".") for each in _WITH_DECIMAL_COMMA.findall(plain))
-            stated = map(float, {*_NUMBER.findall(plain), *commas})
+            stated = map(float, _numbers_in(plain))
             found.update(self._numbers[number] for number in stated if number in self._numbers)
         return found
 
@@ -122,6 +123,16 @@ def _forms(text: str) -> Iterable[bytes]:
                 with suppress(UnicodeError):
                     forms.add(spelling.encode(encoding).lower())
     return forms
+
+
+def _numbers_in(data: bytes) -> set[bytes]:
+    """Those of five characters or more. A comma may part two, or stand in one, so both are read."""
+    runs = b" ".join(set(_LONG_NUMBERS.findall(data)))
+    return {
+        *_NUMBER.findall(runs),
+        *(each.replace(b",", b".") for each in _WITH_DECIMAL_COMMA.findall(runs)),
+        *(each.replace(b",", b"") for each in _WITH_THOUSANDS.findall(runs)),
+    }
 
 
 def _unescaped(match: re.Match[bytes]) -> bytes:

@@ -32,8 +32,9 @@ class TextSignature(XmlSignature):
             return False
         before, after = self._data[: place.start], self._data[place.stop :]
         texts = [before + after]
-        if rest := _REST_OF_LINE.match(after):
-            texts.append(before.rstrip(b" \t") + after[rest.end() :])
+        earlier_lines, rest = before.rstrip(b" \t"), _REST_OF_LINE.match(after)
+        if rest and earlier_lines.endswith(b"\n"):
+            texts.append(earlier_lines + after[rest.end() :])
         texts += map(_as_a_browser_writes, tuple(texts))
         stated = self._decoded(f"{DS}SignedInfo/{DS}Reference/{DS}DigestValue")
         return any(stated == [hashlib.sha256(text).digest()] for text in texts)

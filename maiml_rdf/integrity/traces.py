@@ -2,18 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import IO
 
 from lxml import etree
 
+from maiml_rdf.base.wording import first_few
+from maiml_rdf.errors import warn
 from maiml_rdf.integrity.text_search import FEWEST_BYTES, LONGEST_TEXT, TextSearch
 from maiml_rdf.xml.canonical import epilog, prolog
 from maiml_rdf.xml.lexical import DECIMAL
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name, text_of
 from maiml_rdf.xml.schema import CONTAINERS, XSI_TYPE
 
+_PLACES_SHOWN = 10
 _FEWEST_DIGITS = 5
 _FEWEST_DIGITS_ALONE = 3
 _NUMBER = re.compile(rf"{DECIMAL}([Ee][+-]?[0-9]+)?")
@@ -72,16 +75,14 @@ class Traces:
         """Without its numbers, which unrelated documents share by chance."""
         self._words.update(other._words)
 
-    def in_document(self, root: Element) -> dict[str, list[str]]:
-        """For each label, the places that hold its text."""
-        places: defaultdict[str, list[str]] = defaultdict(list)
-        for label in self.in_text(prolog(root) + epilog(root)):
-            places[label].append("a comment outside the root element")
+    def in_document(self, root: Element) -> Iterator[tuple[str, str]]:
+        """Each label with a place that holds its text. Values come before names and comments."""
         opaque = {node for part in root.iter(*_OPAQUE) for node in part.iter()}
-        for node in root.iter():
+        for node in sorted(root.iter(), key=lambda node: local_name(node) != "value"):
             for label in sorted(self._in_node(node)) if node not in opaque else ():
-                places[label].append(place_of(node))
-        return places
+                yield label, place_of(node)
+        for label in sorted(self.in_text(prolog(root) + epilog(root))):
+            yield label, "a comment outside the root element"
 
     def in_text(self, text: str) -> set[str]:
         return self._search.in_bytes(text.encode(errors="replace")) if text.strip() else set()
@@ -118,6 +119,16 @@ class Traces:
             wholes = _as_whole(" ".join(text.split()), parent)
             found.update(self._wholes[each] for each in wholes if each in self._wholes)
         return found
+
+
+def warn_of_places(source: str, fate: str, found: Iterable[tuple[str, str]]) -> None:
+    """One warning for each label, which was ``dropped`` or ``concealed``."""
+    places: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for label, place in found:
+        places[label][place] = None
+    for label, names in places.items():
+        shown = first_few(list(names), _PLACES_SHOWN)
+        warn(source, f"{label} was {fate}, but the same text stays in {shown}")
 
 
 def value_label(element: Element) -> str:

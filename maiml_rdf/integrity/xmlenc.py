@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, hmac
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
@@ -52,7 +53,8 @@ class Cipher:
     @classmethod
     def for_recipients(cls, certificates: Iterable[Location]) -> Self:
         key = os.urandom(_KEY_BYTES)
-        return cls(key, "".join(_wrapped_for(path, key) for path in certificates))
+        found = ((each, path) for path in certificates for each in _holders_in(path))
+        return cls(key, "".join(_wrapped_for(each, os.fspath(path), key) for each, path in found))
 
     def encrypt(self, plaintext: str) -> bytes:
         """The ``EncryptedData`` that stands for this content of an element."""
@@ -78,15 +80,21 @@ def name_of(key: bytes, salt: bytes) -> str:
     return f"{salt.hex()}-{mac.finalize()[:8].hex()}"
 
 
-def _wrapped_for(path: Location, key: bytes) -> str:
-    certificate = read_certificates(path)[0]
+def _holders_in(path: Location) -> list[x509.Certificate]:
+    """Without the authorities that issued them, which must not be able to read the parts."""
+    certificates = read_certificates(path)
+    issuers = {each.issuer for each in certificates if each.issuer != each.subject}
+    return [each for each in certificates if each.subject not in issuers] or certificates[:1]
+
+
+def _wrapped_for(certificate: x509.Certificate, source: str, key: bytes) -> str:
     try:
         public = certificate.public_key()
     except (ValueError, UnsupportedAlgorithm):
         public = None
     if not isinstance(public, rsa.RSAPublicKey) or public.key_size < FEWEST_RSA_BITS:
         cause = f"a recipient's certificate must hold an RSA key of at least {FEWEST_RSA_BITS} bits"
-        raise InputError(os.fspath(path), cause)
+        raise InputError(source, cause)
     # The one form of OAEP that all implementations read. It needs no resistance to collisions.
     wrapped = public.encrypt(key, padding.OAEP(padding.MGF1(hashes.SHA1()), hashes.SHA1(), None))
     der = in_base64(certificate.public_bytes(Encoding.DER))

@@ -189,6 +189,18 @@ def test_a_mistake_writes_nothing(tmp_path, options, message):
     assert os.listdir(tmp_path) == []  # noqa: PTH208
 
 
+def test_the_authority_in_a_recipients_file_is_no_recipient(signer, tmp_path):
+    authority = signer("Root", kind="rsa", is_authority=True)
+    partner = signer(kind="rsa", issuer=authority)
+    (chain := tmp_path / "chain.pem").write_bytes(
+        authority.path.read_bytes() + partner.path.read_bytes()
+    )
+    data = concealed(RECIPE, terms="Recipe", recipients=chain)
+    assert b"ZEBRA" in opened(data, key=partner.key_path)
+    with pytest.raises(InputError, match="another key"):
+        opened(data, key=authority.key_path)
+
+
 def test_a_recipient_needs_an_rsa_key(signer):
     with pytest.raises(InputError, match="must hold an RSA key"):
         concealed(RECIPE, terms="Recipe", recipients=signer().path)

@@ -63,7 +63,13 @@ HOLDING = {
     ],
     "aoba:Code": [b"code k-42.", "K-42".encode("utf-16")],
     "aoba:Bias": [b"at 7.5 kV", b"7.5kV"],
-    "aoba:K": [b"x,y\n2,42424.25\n", b"2;31337,5", b"3.133750E+04", "31337.50".encode("utf-16")],
+    "aoba:K": [
+        b"x,y\n2,42424.25\n",
+        b"2;31337,5",
+        b"= 31,337.5",
+        b"3.133750E+04",
+        "31337.50".encode("utf-16"),
+    ],
     "aoba:Steps": [b'["quench"]'],
 }
 CLEAN = [b"", b"x,y\n1,7.5\n", b"17.5 kV", b"131337.5", b"\x1f\x8bcut", b"PK\x03\x04cut", b"Bobbin"]
@@ -108,7 +114,7 @@ def test_another_document_of_the_bundle(bundle, warned, alumina):
         {"a.maiml": SECRET, "b.maiml": alumina.replace("<date>", "<!-- K-42 --><date>")}
     )
     said = warned(encrypt, source, io.BytesIO(), terms="Secret", passphrase=PASSPHRASE)
-    assert "b.maiml: the value of aoba:Code is concealed, but the same text stays in" in said
+    assert "b.maiml: the value of aoba:Code was concealed, but the same text stays in" in said
 
 
 @pytest.mark.parametrize(
@@ -127,7 +133,7 @@ def test_another_document_of_the_bundle(bundle, warned, alumina):
 )
 def test_copies_in_the_document(warned, copy, key, place):
     said = warned(concealed, in_result(copy, SECRET), terms="Secret")
-    assert f"the value of aoba:{key} is concealed, but the same text stays in {place}" in said
+    assert f"the value of aoba:{key} was concealed, but the same text stays in {place}" in said
     assert "\n" not in said
 
 

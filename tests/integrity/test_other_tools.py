@@ -132,6 +132,8 @@ def test_a_signature_by_an_older_studio(signer):
         signed.replace("<ds:Signature ", "<!--<ds:Signature>--><name>added</name><ds:Signature "),
     ):
         assert status(changed) == "changed"
+    signature = signed[signed.index("<ds:Signature ") : signed.index("</ds:Signature>") + 15]
+    assert status(STEEL.replace(">2000<", f">20 {signature}\n00<")) == "changed"
 
 
 def test_a_lake_cannot_keep_that_signature_and_says_so(signer, warned, tmp_path):

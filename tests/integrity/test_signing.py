@@ -200,3 +200,18 @@ def test_real_files(signer, real_data, tmp_path, name):
     lab, output = signer(), tmp_path / name
     sign(real_data / "maiml" / name, output, key=lab.key_path)
     assert statuses(output, trust=lab.path)[0] == ("signature", "intact")
+
+
+def test_maiml_inside_a_signature_does_not_pass_for_signed(signer):
+    added = b"<ds:Object><property><value>6</value></property></ds:Object></ds:Signature>"
+    data = signed(STEEL, signer()).replace(b"</ds:Signature>", added)
+    assert statuses(data) == [("signature", "unchecked")]
+
+
+def test_a_damaged_attachment_is_a_clear_error(signer, bundle, tmp_path):
+    data = (
+        bundle({"a.maiml": STEEL, "raw.bin": "counts"}).read_bytes().replace(b"counts", b"mounts")
+    )
+    with pytest.raises(InputError, match="cannot be unpacked"):
+        sign(data, tmp_path / "out.maiml.zip", key=signer().key_path)
+    assert not (tmp_path / "out.maiml.zip").exists()
