@@ -8,7 +8,7 @@ from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.sheets import read_sheet
 from maiml_rdf.terms.suggestions import value_clues
-from maiml_rdf.terms.thesaurus import LakeThesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus, contents_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import read_unit
 from tests.terms.vendors import ALDER, BIRCH
@@ -125,6 +125,15 @@ def test_every_usual_size_is_in_units_of_its_concept():
         assert float(row["least"]) < float(row["most"]), row
         for unit in row["units"].split("|"):
             assert read_unit(unit, {}, concepts[CONCEPT + row["concept"]]), row
+
+
+def test_a_cue_suggests_a_concept_but_does_not_name_it():
+    contents = contents_of(Thesaurus())
+    cues = Path(value_clues.__file__).with_name("cues.tsv")
+    for _, row in read_sheet(cues.read_text("utf-8"), cues.name, ("concept",)).rows:
+        assert CONCEPT + row["concept"] in contents.concepts, row
+    assert first(term("Weight", "mg")) == "SampleMass"
+    assert contents.concepts_named("Weight") == []
 
 
 def test_it_is_silent_rather_than_guess():

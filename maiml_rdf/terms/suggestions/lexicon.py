@@ -66,6 +66,7 @@ def wording(words: Iterable[Word]) -> tuple[str, ...]:
 
 @lru_cache(maxsize=2**14)
 def stem_of(word: str) -> str:
+    word = re.sub(r"(?<=\w{4})ies$", "y", word)
     stem = _ENDING.sub("", word.replace("isation", "ization").replace("ising", "izing"))
     return re.sub(r"(?<=\w{2})([np])\1$", r"\1", stem)
 

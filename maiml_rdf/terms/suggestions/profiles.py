@@ -5,14 +5,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.sheets import read_sheet
 from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
 from maiml_rdf.units.kinds import QuantityKind, kind_of, quantity_kinds
 
+_CUES = Path(__file__).with_name("cues.tsv")
 _TECHNIQUE = f"{CONCEPT}Technique"
 
 
@@ -136,7 +139,7 @@ class Profiles:
     def _labels(self, concept: Concept) -> Iterator[Label]:
         for text in (*concept.labels.values(), local_name(concept.iri)):
             yield Label(text, self.lexicon.stems(text), is_preferred=True)
-        for text in (*concept.other_labels, *self._precedents[concept.iri]):
+        for text in (*_texts(concept), *self._precedents[concept.iri]):
             yield Label(text, self.lexicon.stems(text))
 
 
@@ -146,4 +149,10 @@ def kinds_of_dimension(si: str) -> str:
 
 
 def _texts(concept: Concept) -> tuple[str, ...]:
-    return *concept.labels.values(), *concept.other_labels
+    return *concept.labels.values(), *concept.other_labels, *_cues().get(concept.iri, ())
+
+
+@cache
+def _cues() -> dict[str, list[str]]:
+    sheet = read_sheet(_CUES.read_text("utf-8"), _CUES.name, ("concept", "cues"))
+    return {CONCEPT + row["concept"]: row["cues"].split("|") for _, row in sheet.rows}

@@ -20,7 +20,10 @@ Clues = dict[str, float]
 _SIZES = Path(__file__).with_name("sizes.tsv")
 _NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2}\d?)?")
 _CLOCK = re.compile(r"(?<![\d:])\d{1,2}:\d\d(?!\d)")
-_CLOCK_ALONE = re.compile(r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm]|Z|[-+][\d:]+)?")
+_CLOCK_ALONE = re.compile(
+    r"(?!\d:\d\d$)"  # 1:34 is as likely a tray and a vial
+    r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm]|Z|[-+][\d:]+)?"
+)
 _DAY = re.compile(
     r"(\w{3,9},? )?(\d{4}[-/. 年]\d{1,2}[-/. 月]\d{1,2}"
     r"|\d{1,2}([-/.])\d{1,2}\3(\d{4}|\d\d)(?![\d.])"
