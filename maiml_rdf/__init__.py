@@ -40,20 +40,24 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.status import LakeFile
     from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.sources.documents import import_file
+    from maiml_rdf.terms.adopting import Accepted, Imported
     from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding
     from maiml_rdf.terms.concepts import Concept
-    from maiml_rdf.terms.decisions import Imported
+    from maiml_rdf.terms.controlled import ControlledValue
+    from maiml_rdf.terms.history import Decision
     from maiml_rdf.terms.mappings import Mapping, Match
     from maiml_rdf.terms.reasoner import Classification
+    from maiml_rdf.terms.senses import Sense
     from maiml_rdf.terms.suggestions.ranking import Candidate, Suggestion
     from maiml_rdf.terms.thesaurus import Thesaurus
-    from maiml_rdf.terms.usage import Coverage, Term
+    from maiml_rdf.terms.usage import Coverage, Nesting, Term
     from maiml_rdf.validation.findings import Finding
     from maiml_rdf.validation.inputs import validate
     from maiml_rdf.validation.report import FileReport, Report
     from maiml_rdf.web.serving import serve
 
 __all__ = [
+    "Accepted",
     "Array",
     "Arrays",
     "Candidate",
@@ -61,7 +65,9 @@ __all__ = [
     "Classification",
     "Concept",
     "ConflictError",
+    "ControlledValue",
     "Coverage",
+    "Decision",
     "Decrypted",
     "DumpReport",
     "Entity",
@@ -81,10 +87,12 @@ __all__ = [
     "MaimlWarning",
     "Mapping",
     "Match",
+    "Nesting",
     "Operation",
     "QueryError",
     "QueryResult",
     "Report",
+    "Sense",
     "ShardReport",
     "Suggestion",
     "Table",
@@ -123,7 +131,12 @@ _HOMES = {
     "Exported": "export.request",
     "FileReport": "validation.report",
     "Finding": "validation.findings",
-    "Imported": "terms.decisions",
+    "Imported": "terms.adopting",
+    "Accepted": "terms.adopting",
+    "ControlledValue": "terms.controlled",
+    "Decision": "terms.history",
+    "Nesting": "terms.usage",
+    "Sense": "terms.senses",
     "IngestReport": "lake.ingest",
     "Lake": "lake.lake",
     "LakeFile": "lake.status",

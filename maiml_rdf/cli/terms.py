@@ -60,18 +60,25 @@ Listing = Annotated[
 def list_(
     lake: LakeOption,
     words: Words = None,
-    unmapped: Annotated[bool, typer.Option("--unmapped", help="Only those with no match.")] = False,
+    unmapped: Annotated[
+        bool, typer.Option("--unmapped", help="Only those still to decide.")
+    ] = False,
     unknown_units: Annotated[
         bool, typer.Option("--unknown-units", help="Only those with a unit that is not known.")
     ] = False,
     coverage: Annotated[
-        bool, typer.Option("--coverage", help="Instead, count each vendor's mapped terms.")
+        bool, typer.Option("--coverage", help="Instead, count the terms that answer queries.")
     ] = False,
     format: Listing = None,
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
-    """List the terms that the lake's files use as keys."""
+    """List the terms that the lake's files use as keys.
+
+    \b
+    Example:
+      maiml-rdf terms list --unmapped --lake lab
+    """
     if coverage and (words or unmapped or unknown_units):
         raise MaimlError("--coverage counts all terms, and takes no filter")
     format = format or format_for(output, ListFormat.table)
@@ -94,13 +101,66 @@ def concepts(
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
-    """List the concepts, or search their labels and definitions."""
+    """List the concepts, or search their labels and definitions.
+
+    \b
+    Example:
+      maiml-rdf terms concepts tube voltage
+    """
     format = format or format_for(output, ListFormat.table)
     with opened_thesaurus(lake, folder) as thesaurus:
         found = thesaurus.concepts(" ".join(words or ()))
         emit(reports.concepts(found, thesaurus.shortener(), format), output)
     if not found:
         tell("no such concepts; `terms add-concept` adds one")
+
+
+@terms.command()
+def values(
+    words: Words = None,
+    concept: Annotated[
+        str | None,
+        typer.Option("--concept", metavar="CONCEPT", help="Only the values of this one."),
+    ] = None,
+    lake: AnyLake = None,
+    format: Listing = None,
+    output: Output = None,
+    folder: ThesaurusFolder = None,
+) -> None:
+    """List the controlled values, such as elements and solvents.
+
+    \b
+    Example:
+      maiml-rdf terms values --concept CarrierGas
+    """
+    format = format or format_for(output, ListFormat.table)
+    with opened_thesaurus(lake, folder) as thesaurus:
+        found = thesaurus.values(" ".join(words or ()), concept=concept)
+        emit(reports.values(found, thesaurus.shortener(), format), output)
+    if not found:
+        tell("no such controlled values")
+
+
+@terms.command()
+def history(
+    lake: LakeOption,
+    words: Words = None,
+    format: Listing = None,
+    output: Output = None,
+    folder: ThesaurusFolder = None,
+) -> None:
+    """List the lake's decisions, the newest first.
+
+    \b
+    Example:
+      maiml-rdf terms history GunHV --lake lab
+    """
+    format = format or format_for(output, ListFormat.table)
+    with opened_thesaurus(lake, folder) as thesaurus:
+        found = thesaurus.history(" ".join(words or ()))
+    emit(reports.history(found, format), output)
+    if not found:
+        tell("no such decisions")
 
 
 @terms.command()
@@ -119,7 +179,12 @@ def suggest(
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
-    """Suggest concepts for the unmapped terms. Changes nothing."""
+    """Suggest concepts for the unmapped terms. Changes nothing.
+
+    \b
+    Example:
+      maiml-rdf terms suggest dunlin --lake lab
+    """
     format = format or format_for(output, SuggestionFormat.text, {"tsv": SuggestionFormat.sssom})
     with opened_thesaurus(lake, folder) as thesaurus:
         found = thesaurus.suggest(" ".join(words or ()), min_confidence=min_confidence)
@@ -142,7 +207,12 @@ def export(
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
-    """Write the thesaurus as SSSOM, SKOS or OWL."""
+    """Write the thesaurus as SSSOM, SKOS or OWL.
+
+    \b
+    Example:
+      maiml-rdf terms export --own -o our-thesaurus.ttl --lake lab
+    """
     implied = format_for(
         output, ExchangeFormat.sssom, {"ttl": ExchangeFormat.skos, "rdf": ExchangeFormat.owl}
     )
@@ -159,7 +229,12 @@ def check(
     output: Output = None,
     folder: ThesaurusFolder = None,
 ) -> None:
-    """Find mappings that contradict each other or their units."""
+    """Find mappings that contradict each other or their units.
+
+    \b
+    Example:
+      maiml-rdf terms check --lake lab
+    """
     with opened_thesaurus(lake, folder) as thesaurus:
         findings = thesaurus.check()
         if reason:

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
 from maiml_rdf.export.request import Request
 from maiml_rdf.terms.concepts import Concept
-from maiml_rdf.terms.curies import local_name, split_iri
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.curies import LAB, local_name, split_iri
+from maiml_rdf.terms.senses import Sense
+from maiml_rdf.terms.thesaurus import Thesaurus, contents_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import expectation, known_units
 from maiml_rdf.units.spellings import find_unit
@@ -26,36 +28,48 @@ class Target:
 
 class Targets:
     def __init__(self, thesaurus: Thesaurus, request: Request) -> None:
-        self.spellings = thesaurus.unit_spellings()
+        contents = contents_of(thesaurus)
+        self.spellings, self.senses = contents.spellings, contents.senses
+        self._coded = {row.term for row in contents.value_rows}
         self._request = request
-        self._concepts = {concept.iri: concept for concept in thesaurus.concepts()}
+        self._concepts = contents.concepts
         self._terms = {term.iri: term for term in thesaurus.terms()}
         self._units = {}
         for name, unit in request.units.items():
             concept = thesaurus.concept(name)
             self._units[concept.iri] = self._fitting(unit, concept)
         self._vendors_terms: defaultdict[str, list[Term]] = defaultdict(list)
-        for term in self._terms_of(request.to) if request.to else ():
-            for meaning in term.means:
+        theirs = self._terms_of(request.to) if request.to else []
+        self._own = {term.iri for term in theirs}
+        for term in theirs:
+            for meaning in () if term.iri in self._coded else term.means:
                 self._vendors_terms[meaning].append(term)
 
-    def of(self, iri: str) -> Target | str:
-        """The target, or else why there is none."""
+    def of(self, iri: str, senses: tuple[Sense, ...]) -> Target | str:
+        """The target of a term where it has these senses, or else why there is none."""
         term = self._terms.get(iri, Term(iri))
-        means = (iri,) if iri in self._concepts else term.means
-        if not means:
+        # An imported concept that equals one of ours is no second meaning.
+        ours = tuple(sense for sense in senses if sense.concept.startswith((CONCEPT, LAB)))
+        senses = (Sense(iri),) if iri in self._concepts else ours or senses
+        if not senses and term.senses:
+            return "not mapped under this parent"
+        if not senses:
             return "no exact match to a concept" if term.mapped else "not mapped"
-        if len(means) > 1:
+        if len(senses) > 1:
             return "means several concepts"
-        concept, wanted = self._concepts[means[0]], self._request
+        if about := senses[0].about:
+            return f"it is about {local_name(about)}, which another key would not say"
+        if iri in self._coded:
+            return "its values are codes, which only this key explains"
+        concept, wanted = self._concepts[senses[0].concept], self._request
         unit = self._units.get(concept.iri)
         if wanted.to is None:
             target = Target(concept.iri, concept, unit, wanted.convert_units)
         else:
-            fitting = self._vendors_terms[concept.iri]
-            if term not in fitting and len(fitting) != 1:
+            fitting = [term] if iri in self._own else self._vendors_terms[concept.iri]
+            if len(fitting) != 1:
                 return f"{wanted.to} has {'several terms' if fitting else 'no term'} for it"
-            theirs = term if term in fitting else fitting[0]
+            theirs = fitting[0]
             if wanted.convert_units and unit is None and theirs is not term:
                 unit = next(
                     (used.written for used in known_units(theirs.units, self.spellings)), None
@@ -63,6 +77,8 @@ class Targets:
             target = Target(theirs.iri, concept, unit, wants_si=False)
         if target.term != iri and not is_ncname(local_name(target.term)):
             return "its match is no XML name"
+        if target.term == iri and senses[0].unit and unit:
+            return "unit not converted: the thesaurus gives this key a unit of its own"
         return target
 
     def _fitting(self, unit: str, concept: Concept) -> str:

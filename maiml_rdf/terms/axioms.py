@@ -1,31 +1,37 @@
 """The thesaurus as OWL 2 DL: concepts and terms are classes of values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from maiml_rdf.base.namespaces import XSD
-from maiml_rdf.terms.concepts import QUANTITY_KIND, TYPE
+from maiml_rdf.base.files import ONTOLOGY
+from maiml_rdf.base.namespaces import RDF, XSD
+from maiml_rdf.terms.concepts import DEPRECATED, QUANTITY_KIND, REPLACED_BY, TYPE, read_triples
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import DCTERMS, local_name
-from maiml_rdf.terms.exchange import assertion, denials
 from maiml_rdf.terms.mappings import OWL, RDFS, SKOS, Match
+from maiml_rdf.terms.publishing import THESAURUS, assertion, beyond_skos, header
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import kind_of, known_units
 
-_ONTOLOGY = "https://w3id.org/maiml-rdf/thesaurus"
-_SI_UNIT = f"{_ONTOLOGY}#siUnit"
+_SI_UNIT = f"{THESAURUS}#siUnit"
 _SUBCLASS = f"{RDFS}subClassOf"
 _ANNOTATIONS = (
     *(f"{SKOS}{name}" for name in ("prefLabel", "altLabel", "definition", "broader")),
     QUANTITY_KIND,
     f"{DCTERMS}type",
+    DEPRECATED,
+    REPLACED_BY,
 )
+_BUILT_IN = (RDF, RDFS, OWL, XSD)
+_PROPERTY_KINDS = [f"{OWL}{kind}Property" for kind in ("Object", "Datatype", "Annotation")]
+_TO_CLASSES = {_SUBCLASS, f"{RDFS}domain", f"{RDFS}range", f"{OWL}equivalentClass", TYPE}
+_TO_PROPERTIES = {f"{RDFS}subPropertyOf", f"{OWL}inverseOf", f"{OWL}equivalentProperty"}
 
 
 def class_axioms(contents: Contents, terms: Sequence[Term]) -> Iterator[Triple]:
     """All that a reasoner needs. A class with two different SI units can have no values."""
-    yield _fact(_ONTOLOGY, TYPE, f"{OWL}Ontology")
+    yield _fact(THESAURUS, TYPE, f"{OWL}Ontology")
     yield _fact(_SI_UNIT, TYPE, f"{OWL}DatatypeProperty")
     yield _fact(_SI_UNIT, TYPE, f"{OWL}FunctionalProperty")
     yield _fact(_SI_UNIT, f"{RDFS}range", f"{XSD}string")
@@ -60,10 +66,44 @@ def class_axioms(contents: Contents, terms: Sequence[Term]) -> Iterator[Triple]:
     yield from (t for t in contents.statements if t.predicate.value == f"{OWL}disjointWith")
 
 
-def as_owl(contents: Contents) -> Iterator[Triple]:
+def core_axioms() -> Iterator[Triple]:
+    """The graph vocabulary, without the header that makes it an ontology of its own."""
+    for path in sorted(ONTOLOGY.glob("*.ttl")):
+        triples = read_triples(path.read_text(encoding="utf-8"), str(path))
+        headers = {t.subject for t in triples if t.object == NamedNode(f"{OWL}Ontology")}
+        yield from (triple for triple in triples if triple.subject not in headers)
+
+
+def as_owl(contents: Contents) -> list[Triple]:
+    """With the shipped part comes the graph vocabulary."""
+    triples = list(_thesaurus_axioms(contents))
+    if any(file.shipped for file in contents.files):
+        triples += core_axioms()
+    return [*triples, *_declarations(triples)]
+
+
+def _declarations(triples: Iterable[Triple]) -> Iterator[Triple]:
+    """OWL 2 DL wants each class and property declared, those of other ontologies too."""
+    links = [
+        (getattr(subject, "value", ""), predicate.value, getattr(value, "value", ""), value)
+        for subject, predicate, value in triples
+    ]
+    kinds = {s: o for s, p, o, _ in links if p == TYPE and o in (*_PROPERTY_KINDS, f"{OWL}Class")}
+    needed = {predicate: f"{OWL}AnnotationProperty" for _, predicate, _, _ in links}
+    for subject, predicate, iri, value in links:
+        if isinstance(value, NamedNode) and predicate in _TO_CLASSES:
+            needed[iri] = f"{OWL}Class"
+        elif isinstance(value, NamedNode) and predicate in _TO_PROPERTIES:
+            needed[iri] = kinds.get(subject, f"{OWL}ObjectProperty")
+    for iri, kind in needed.items():
+        if iri not in kinds and not iri.startswith(_BUILT_IN):
+            yield _fact(iri, TYPE, kind)
+
+
+def _thesaurus_axioms(contents: Contents) -> Iterator[Triple]:
+    yield from header(contents)
     yield from class_axioms(contents, ())
     yield _label(_SI_UNIT, "coherent SI unit", "en")
-    yield from (_fact(name, TYPE, f"{OWL}AnnotationProperty") for name in _ANNOTATIONS)
     yield from (_fact(match.iri, TYPE, f"{OWL}ObjectProperty") for match in Match)
     yield from (triple for triple in contents.statements if triple.predicate.value in _ANNOTATIONS)
     for iri in classes_of(contents):
@@ -73,7 +113,7 @@ def as_owl(contents: Contents) -> Iterator[Triple]:
             yield _label(iri, local_name(iri))
     weaker = (row for row in contents.graph.holding if row.match in (Match.close, Match.related))
     yield from map(assertion, weaker)
-    yield from denials(contents.rows)
+    yield from beyond_skos(contents)
 
 
 def classes_of(contents: Contents) -> list[str]:

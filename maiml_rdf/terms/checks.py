@@ -4,15 +4,17 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.namespaces import CONCEPT, VALUE
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.concepts import find_concepts
 from maiml_rdf.terms.contents import Contents
+from maiml_rdf.terms.controlled import plain_text
 from maiml_rdf.terms.curies import LAB, split_iri
 from maiml_rdf.terms.mappings import Mapping, Match, claim_of, is_qualified
 from maiml_rdf.terms.naming import Names
-from maiml_rdf.terms.usage import Term
-from maiml_rdf.units.kinds import UsedUnit, expectation, known_units
+from maiml_rdf.terms.usage import Term, nestings_of
+from maiml_rdf.units.kinds import UsedUnit, expectation, known_units, read_unit
+from maiml_rdf.units.spellings import find_unit
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,10 @@ def find_faults(contents: Contents, terms: Sequence[Term]) -> list[ThesaurusFind
     names = Names(contents, terms)
     found = [
         *_merges(contents, names),
-        *_wrong_units(contents, terms, names),
+        *_rival_rows(contents, names),
+        *_wrong_given_units(contents, names),
+        *_wrong_written_units(contents, terms, names),
+        *_unlike_units(contents, terms, names),
         *_cycles(contents, names),
         *_made_and_rejected(contents, names),
         *_unknown_concepts(contents, names),
@@ -63,36 +68,103 @@ def _merges(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
         for other, chain in contents.graph.chains(concept).items():
             if other not in concepts or other <= concept:
                 continue
+            both = f"{names.short(concept)} and {names.short(other)}"
+            about = frozenset((concept, other))
+            terms = [end for row in chain for end in sorted(row.pair) if end not in concepts]
+            if terms:
+                message = f"{names.short(terms[0])} cannot mean both {both}"
+                yield ThesaurusFinding("merge", about, message, chain)
             # Declaring a concept the same as one of another scheme is what exactMatch is for.
-            declared = all(end in concepts for row in chain for end in row.pair)
-            if not declared or split_iri(concept)[0] == split_iri(other)[0]:
-                message = f"exact matches make one of {names.short(concept)} and "
-                about = frozenset((concept, other))
-                yield ThesaurusFinding("merge", about, message + names.short(other), chain)
+            elif split_iri(concept)[0] == split_iri(other)[0] in (CONCEPT, LAB):
+                message = f"{both} are two concepts, but exact matches make them one"
+                yield ThesaurusFinding("merge", about, message, chain)
 
 
-def _wrong_units(
+def _rival_rows(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
+    """Rows that say different things of one term under one parent, or of one of its values."""
+    groups: dict[tuple[str, str | None, str | None], list[Mapping]] = defaultdict(list)
+    for row in (*contents.sense_table.holding, *contents.value_rows):
+        if not row.rejected:
+            groups[row.term, row.under, row.text and plain_text(row.text)].append(row)
+    for (term, under, text), rows in groups.items():
+        said = {(_sameness(row.target, contents), row.unit, row.about) for row in rows}
+        if under is None and text is None:
+            targets = {target for target, _, _ in said}
+            for concept in contents.meanings.get(term, ()):
+                if _sameness(concept, contents) not in targets:
+                    said.add((concept, None, None))
+                    rows += contents.graph.chains(term)[concept]
+        if len(said) > 1:
+            subject = names.short(term) + (f" = {text!r}" if text else "")
+            where = f" under {names.short(under)}" if under else ""
+            message = f"{subject} cannot be read in two ways{where}"
+            about = frozenset((term, under or text or term, *map(repr, said)))
+            yield ThesaurusFinding("merge", about, message, tuple(rows))
+
+
+def _sameness(iri: str, contents: Contents) -> str:
+    """One name for all concepts that are declared equal."""
+    return min(contents.meanings.get(iri, [iri]))
+
+
+def _wrong_given_units(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
+    for row in contents.sense_table.holding:
+        concept = contents.concepts.get(row.target)
+        if row.unit and concept and not read_unit(row.unit, contents.spellings, concept):
+            message = f"{names.short(row.term)} is mapped with the unit {row.unit}, "
+            if find_unit(row.unit, contents.spellings) is None:
+                message += "which is not known"
+            elif concept.quantity_kind or concept.value_type:
+                message += f"but {names.short(concept.iri)} is {expectation(concept)}"
+            else:
+                message += "which has two senses; write it out"
+            yield ThesaurusFinding("unit", row.pair | {row.unit}, message, (row,))
+
+
+def _wrong_written_units(
     contents: Contents, terms: Sequence[Term], names: Names
 ) -> Iterator[ThesaurusFinding]:
-    units = {term.iri: known_units(term.units, contents.spellings) for term in terms}
+    for term in terms:
+        for nesting in nestings_of(term) if term.iri in contents.sensed_terms else ():
+            used = known_units(nesting.units, contents.spellings)
+            for sense in contents.senses(term.iri, nesting.parents):
+                concept = contents.concepts[sense.concept]
+                if not sense.unit and (wrong := [u for u in used if u.contradicts(concept)]):
+                    several = nesting.parents and len(term.nestings) > 1
+                    where = f" under {names.short(nesting.parents[0])}" if several else ""
+                    message = (
+                        f"{names.short(term.iri)} is given in {_spelt(wrong)}{where}, "
+                        f"but {names.short(concept.iri)} is {expectation(concept)}"
+                    )
+                    rows = _rows_giving(concept.iri, term.iri, nesting.parents, contents)
+                    yield ThesaurusFinding(
+                        "unit", frozenset((term.iri, concept.iri)), message, rows
+                    )
+
+
+def _rows_giving(
+    concept: str, term: str, parents: tuple[str, ...], contents: Contents
+) -> tuple[Mapping, ...]:
+    chains = contents.graph.chains(term)
+    for parent in (*parents, None):
+        for row in contents.sense_table.holding:
+            is_near = row.term == term or (parent is None and row.term in chains)
+            if is_near and row.under == parent and concept in contents.meanings.get(row.target, ()):
+                return (*chains[row.term], row)
+    return chains.get(concept, ())
+
+
+def _unlike_units(
+    contents: Contents, terms: Sequence[Term], names: Names
+) -> Iterator[ThesaurusFinding]:
+    """A concept such as a peak's area takes any unit; terms matched to each other must agree."""
+    matched = (term for term in terms if contents.graph.touching(term.iri))
+    units = {term.iri: known_units(term.units, contents.spellings) for term in matched}
     for term, used in units.items():
-        if not used or not contents.graph.touching(term):
+        concepts = (contents.concepts[sense.concept] for sense in contents.senses(term))
+        if not used or any(concept.quantity_kind for concept in concepts):
             continue
-        chains = contents.graph.chains(term)
-        concepts = [contents.concepts[iri] for iri in contents.meanings.get(term, ())]
-        for concept in concepts:
-            if wrong := [unit for unit in used if unit.contradicts(concept)]:
-                message = (
-                    f"{names.short(term)} is given in {_spelt(wrong)}, "
-                    f"but {names.short(concept.iri)} is {expectation(concept)}"
-                )
-                yield ThesaurusFinding(
-                    "unit", frozenset((term, concept.iri)), message, chains[concept.iri]
-                )
-        if any(concept.quantity_kind for concept in concepts):
-            continue
-        # A concept such as a peak's area takes any unit; terms matched to each other must agree.
-        for other, chain in chains.items():
+        for other, chain in contents.graph.chains(term).items():
             direct = not any(end in contents.concepts for row in chain for end in row.pair)
             if direct and units.get(other) and not _convertible(used, units[other]):
                 message = (
@@ -157,25 +229,31 @@ def _path(
 
 
 def _made_and_rejected(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
-    plain = [row for row in contents.rows if not is_qualified(row)]
-    made = {claim_of(row): row for row in plain if not row.rejected}
-    for row in plain:
+    made = {(claim_of(r), r.under, r.text): r for r in contents.all_rows if not r.rejected}
+    for row in contents.all_rows:
         if not row.rejected:
             continue
         subject = f"the {row.match} match of {names.short(row.term)} to {names.short(row.target)}"
-        if claim_of(row) in made:
+        if rival := made.get((claim_of(row), row.under, row.text)):
             message = f"{subject} is both made and rejected"
-            yield ThesaurusFinding("rejected", row.pair, message, (made[claim_of(row)], row))
-        elif row.match is Match.exact and (
-            chain := contents.graph.chains(row.term).get(row.target)
+            yield ThesaurusFinding("rejected", row.pair, message, (rival, row))
+        elif (
+            row.match is Match.exact
+            and not is_qualified(row)
+            and (chain := contents.graph.chains(row.term).get(row.target))
         ):
             message = f"{subject} is rejected, but follows from other rows"
             yield ThesaurusFinding("rejected", row.pair, message, (*chain, row))
 
 
 def _unknown_concepts(contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:
-    for row in (*contents.graph.holding, *hierarchy(contents)):
-        for end in sorted(row.pair):
-            if end.startswith((CONCEPT, LAB)) and end not in contents.concepts:
-                message = f"{names.short(end)} is not a concept of this thesaurus"
+    qualified = (*contents.sense_table.holding, *contents.value_rows)
+    for row in (*contents.graph.holding, *qualified, *hierarchy(contents)):
+        for end in sorted(row.pair | {row.about or row.term}):
+            must_be_known = end.startswith((CONCEPT, LAB, VALUE)) or (
+                is_qualified(row) and end == row.target
+            )
+            if must_be_known and contents.values.get(end) is None:
+                what = "controlled value" if end.startswith(VALUE) else "concept"
+                message = f"{names.short(end)} is not a {what} of this thesaurus"
                 yield ThesaurusFinding("unknown-concept", row.pair, message, (row,))

@@ -10,11 +10,14 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
 from maiml_rdf.base.namespaces import PREFIXES, RDF, XSD
 from maiml_rdf.errors import InputError
-from maiml_rdf.terms.curies import DCTERMS, local_name
-from maiml_rdf.terms.mappings import SKOS
+from maiml_rdf.terms.curies import DCTERMS, LAB, is_iri, local_name
+from maiml_rdf.terms.mappings import OWL, SKOS
 
+LAB_BASE = LAB.removesuffix("#")
+_PREFIX_LINE = re.compile(r"^[ \t]*@?prefix\s+([a-z][\w-]*):\s*<([^>]*)>", re.I | re.M | re.A)
 TYPE = f"{RDF}type"
 QUANTITY_KIND = PREFIXES["qudt"] + "hasQuantityKind"
+DEPRECATED, REPLACED_BY = f"{OWL}deprecated", f"{DCTERMS}isReplacedBy"
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,28 @@ class Concept:
     value_type: str | None = None
     """For what is no quantity: the XSD type of its values."""
     related: tuple[str, ...] = ()
+    deprecated: bool = False
+    """Whether it takes no new mappings."""
+    replaced_by: str | None = None
 
     @property
     def label(self) -> str:
-        return self.labels.get("en") or next(iter(self.labels.values()), local_name(self.iri))
+        return _in_english(self.labels) or local_name(self.iri)
+
+
+def _in_english(texts: dict[str, str]) -> str:
+    """Or else the text that names no language, or else any."""
+    tags = sorted(texts, key=lambda tag: (tag != "en", not tag.startswith("en-"), tag != ""))
+    return texts[tags[0]] if tags else ""
+
+
+def concepts_above(iri: str, concepts: dict[str, Concept]) -> list[str]:
+    """The concept itself and all broader ones, the nearest first."""
+    found = [iri]
+    for each in found:
+        broader = concepts[each].broader if each in concepts else ()
+        found += [above for above in broader if above not in found]
+    return found
 
 
 def concept_mentions(concept: Concept, words: str) -> bool:
@@ -50,13 +71,19 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def read_triples(text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE) -> list[Triple]:
+def read_triples(
+    text: str, source: str, syntax: RdfFormat = RdfFormat.TURTLE, base: str = LAB_BASE
+) -> list[Triple]:
     try:
-        return [quad.triple for quad in parse(text, syntax, rename_blank_nodes=True)]
+        return [quad.triple for quad in parse(text, syntax, base_iri=base, rename_blank_nodes=True)]
     except SyntaxError as error:
         reason = re.sub(r"^Parser error [^:]*: ", "", error.msg)
         cause = f"is not valid {syntax.name}: {reason}"
         raise InputError(source, cause, error.lineno) from None
+
+
+def turtle_prefixes(text: str) -> dict[str, str]:
+    return {name: iri for name, iri in _PREFIX_LINE.findall(text) if is_iri(iri)}
 
 
 def is_ground(triple: Triple) -> bool:
@@ -85,14 +112,15 @@ def _concept(iri: str, facts: dict[str, list[NamedNode | Literal]]) -> Concept:
     def values(*predicates: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(value.value for name in predicates for value in facts[name]))
 
-    definitions = by_language(f"{SKOS}definition")
     return Concept(
         iri,
         labels=by_language(f"{SKOS}prefLabel"),
         other_labels=values(f"{SKOS}altLabel", f"{SKOS}hiddenLabel"),
-        definition=definitions.get("en") or next(iter(definitions.values()), ""),
+        definition=_in_english(by_language(f"{SKOS}definition")),
         broader=values(f"{SKOS}broader"),
         quantity_kind=next(iter(values(QUANTITY_KIND)), None),
         value_type=next((iri for iri in values(f"{DCTERMS}type") if iri.startswith(XSD)), None),
         related=values(f"{SKOS}related"),
+        deprecated=bool({"true", "1"}.intersection(values(DEPRECATED))),
+        replaced_by=next(iter(values(REPLACED_BY)), None),
     )

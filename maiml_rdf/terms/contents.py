@@ -7,12 +7,26 @@ from functools import cached_property, lru_cache
 
 from pyoxigraph import NamedNode, Triple
 
-from maiml_rdf.base.namespaces import MAIML
-from maiml_rdf.terms.concepts import Concept, find_concepts, folded, is_ground, read_triples
+from maiml_rdf.base.namespaces import CONCEPT, MAIML
+from maiml_rdf.terms.concepts import (
+    Concept,
+    find_concepts,
+    folded,
+    is_ground,
+    read_triples,
+    turtle_prefixes,
+)
 from maiml_rdf.terms.controlled import ControlledValues, ValueSet, read_value_set
-from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress, local_name
+from maiml_rdf.terms.curies import KNOWN_PREFIXES, LAB, compress, local_name
 from maiml_rdf.terms.files import SPELLINGS, File, check_format
-from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, Mapping, MatchGraph, overlay
+from maiml_rdf.terms.mappings import (
+    MATCH_OF_PREDICATE,
+    NO_TERM,
+    Mapping,
+    MatchGraph,
+    agreement_of,
+    overlay,
+)
 from maiml_rdf.terms.senses import Sense, SenseTable
 from maiml_rdf.terms.spellings import read_spellings
 from maiml_rdf.terms.sssom import MappingSet, read_sssom
@@ -47,7 +61,12 @@ class Contents:
     @cached_property
     def rows(self) -> list[Mapping]:
         """The rows in force that map or reject a term."""
-        return [row for row in self.all_rows if row.text is None]
+        return [row for row in self.all_rows if row.text is None and row.target != NO_TERM]
+
+    @cached_property
+    def skips(self) -> dict[str, Mapping]:
+        """For each term that a curator found no concept for, the row that says so."""
+        return {row.term: row for row in self.all_rows if row.target == NO_TERM}
 
     @cached_property
     def value_rows(self) -> list[Mapping]:
@@ -59,12 +78,19 @@ class Contents:
         """The lake's own rows, and the shipped ones that they do not override."""
         rows = [row for _, matches in self.concept_files.values() for row in matches]
         rows += [row for found in self.mapping_sets.values() for row in found.mappings]
-        return overlay((row for row in rows if row.shipped), [r for r in rows if not r.shipped])
+        own = [row for row in rows if not row.shipped and not (agreement_of(row) or 0) < 0]
+        return overlay((row for row in rows if row.shipped), own)
 
     @cached_property
     def prefixes(self) -> dict[str, str]:
         declared = (found.prefixes.items() for found in self.mapping_sets.values())
-        return {name: iri for items in declared for name, iri in items} | KNOWN_PREFIXES
+        prefixes = {name: iri for items in declared for name, iri in items} | KNOWN_PREFIXES
+        for file in self.files:
+            is_own_turtle = file.path.suffix == ".ttl" and not file.shipped
+            for name, iri in turtle_prefixes(file.text).items() if is_own_turtle else ():
+                if iri not in prefixes.values():
+                    prefixes.setdefault(name, iri)
+        return prefixes
 
     @cached_property
     def spelling_rows(self) -> dict[str, dict[str, str]]:
@@ -102,10 +128,23 @@ class Contents:
         return ControlledValues(sets, self.value_rows, self.concepts, self.meanings)
 
     def concepts_named(self, text: str) -> list[Concept]:
-        """Those of that very name; else by name or preferred label; else by another label."""
+        """Those of that very name; else by name or preferred label; else by another label.
+
+        The lab's own come before the shipped ones, and an imported namesake takes no name from
+        either. A concept that was replaced leaves its names to its replacement.
+        """
         exact, *loose = self._concepts_by_name
         found = exact.get(text.strip()), *(tier.get(folded(text)) for tier in loose)
-        return list(next(filter(None, found), {}).values())
+        named = {c.iri: c for c in map(self._in_place_of, next(filter(None, found), {}).values())}
+        ours = [c for home in (LAB, CONCEPT) for iri, c in named.items() if iri.startswith(home)]
+        return ours or list(named.values())
+
+    def _in_place_of(self, concept: Concept) -> Concept:
+        seen = {concept.iri}
+        while (iri := concept.replaced_by or "") in self.concepts and iri not in seen:
+            seen.add(iri)
+            concept = self.concepts[iri]
+        return concept
 
     @cached_property
     def _concepts_by_name(self) -> list[dict[str, dict[str, Concept]]]:

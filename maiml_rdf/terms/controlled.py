@@ -11,7 +11,7 @@ from functools import cached_property
 from pyoxigraph import Literal, NamedNode, Triple
 
 from maiml_rdf.base.namespaces import CONCEPT, MAIML, VALUE
-from maiml_rdf.terms.concepts import TYPE, Concept, folded
+from maiml_rdf.terms.concepts import TYPE, Concept, concepts_above, folded
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, expand, local_name
 from maiml_rdf.terms.mappings import RDFS, SKOS, Mapping
 from maiml_rdf.terms.sheets import read_sheet
@@ -158,12 +158,11 @@ class ControlledValues:
     def sets_for(self, concept: str | None) -> list[ValueSet]:
         """The sets of the concept, of its equals and of the concepts above it."""
         if concept is not None and concept not in self._fitting:
-            above, waiting = {concept}, [concept]
-            while waiting:
-                here = self._concepts.get(waiting.pop())
-                fresh = {*here.broader, *self._meanings.get(here.iri, ())} if here else set()
-                waiting += fresh - above
-                above |= fresh
+            above = {
+                equal
+                for iri in concepts_above(concept, self._concepts)
+                for equal in (iri, *self._meanings.get(iri, ()))
+            }
             self._fitting[concept] = [found for found in self.sets if found.concepts & above]
         return self._fitting[concept]
 

@@ -1,6 +1,8 @@
 """IRIs in their short form, and back."""
 
+import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
@@ -104,20 +106,24 @@ def with_prefixes_for(
 ) -> dict[str, str]:
     """``prefixes``, and a new one for each namespace of ``iris`` that has none.
 
-    ``vendors`` gives the vendor's name for a namespace, which says more than a UUID.
+    ``vendors`` gives the vendor's name for a namespace, which says more than a UUID. Namespaces
+    that would share a prefix each get their `marked_prefix`, whatever order they came in.
     """
-    extended = dict(prefixes)
-    for namespace in sorted({split_iri(iri)[0] for iri in iris} - set(prefixes.values())):
-        stem = prefix = _prefix_from(namespace, (vendors or {}).get(namespace, ""))
-        number = 1
-        while prefix in extended:
-            number += 1
-            prefix = f"{stem}{number}"
-        extended[prefix] = namespace
-    return extended
+    missing = sorted({split_iri(iri)[0] for iri in iris} - set(prefixes.values()))
+    stems = {each: plain_prefix(each, (vendors or {}).get(each, "")) for each in missing}
+    claims = Counter((*prefixes, *stems.values()))
+    return prefixes | {
+        stem if claims[stem] == 1 else marked_prefix(stem, namespace): namespace
+        for namespace, stem in stems.items()
+    }
 
 
-def _prefix_from(namespace: str, vendor: str) -> str:
+def marked_prefix(stem: str, namespace: str) -> str:
+    """A prefix that stands for this namespace, and no other, in every lake."""
+    return f"{stem}_{hashlib.sha256(namespace.encode()).hexdigest()[:6]}"
+
+
+def plain_prefix(namespace: str, vendor: str) -> str:
     if namespace.startswith(VENDOR):
         code = re.sub(r"[^0-9a-z]", "", namespace.removeprefix(VENDOR).lower())[:8]
         return next(iter(_telling_words(vendor)), f"vendor_{code}")

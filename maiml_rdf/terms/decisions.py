@@ -1,33 +1,22 @@
-"""What each of a curator's decisions does to the files."""
+"""What each of a curator's decisions about terms and units does to the files."""
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
-from pyoxigraph import Literal, NamedNode, Triple
-
-from maiml_rdf.base.namespaces import CONCEPT, XSD
+from maiml_rdf.base.namespaces import CONCEPT, VALUE
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.terms.checks import hierarchy
-from maiml_rdf.terms.concepts import QUANTITY_KIND, TYPE, Concept, find_concepts
-from maiml_rdf.terms.curies import DCTERMS, LAB, SEMAPV, expand, local_name
+from maiml_rdf.terms.concepts import concepts_above
+from maiml_rdf.terms.controlled import plain_text
+from maiml_rdf.terms.curies import SEMAPV, is_whole_iri
 from maiml_rdf.terms.drafts import ThesaurusEdit, today, who
-from maiml_rdf.terms.exchange import Incoming
-from maiml_rdf.terms.mappings import SKOS, Mapping, Match, claim_of, overrides
+from maiml_rdf.terms.history import Decision, change_of, read_history, stands
+from maiml_rdf.terms.mappings import NO_TERM, Mapping, Match, is_qualified, match_named, replaces
 from maiml_rdf.terms.spellings import check_known
-from maiml_rdf.units.kinds import quantity_kinds
+from maiml_rdf.terms.usage import Nesting, Term, awaits_decision, described, nestings_of
+from maiml_rdf.units.kinds import expectation, kind_of, known_units
 from maiml_rdf.units.spellings import find_unit
 
-
-@dataclass(frozen=True)
-class Imported:
-    """How many rows of a file went which way, and how many concepts came with them."""
-
-    added: int
-    unchanged: int
-    still_rejected: int
-    not_mappings: int
-    concepts: int
+_TECHNIQUE = f"{CONCEPT}Technique"
 
 
 def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str) -> Mapping:
@@ -35,125 +24,178 @@ def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str)
     names = draft.names
     if row.term == row.target:
         raise InputError(names.short(row.term), "is both term and target; name another target")
-    for end in row.term, row.target:
+    target = draft.contents.concepts.get(row.target)
+    if row.text is None and is_qualified(row) and (target is None or row.match is not Match.exact):
+        cause = "a parent, a unit or a subject goes only with an exact match to a concept"
+        raise InputError(names.describe(row), cause)
+    if target and target.deprecated and not row.rejected:
+        instead = f"; use {names.short(target.replaced_by)}" if target.replaced_by else ""
+        raise InputError(names.short(target.iri), f"is deprecated{instead}")
+    for end in row.pair if row.text is None else (row.term,):
+        # A run or a document is named by its UUID, to overrule its technique.
         if not names.is_known(end) and not end.startswith("urn:uuid:"):
             warn(names.short(end), "no file of the lake uses this term")
-    target = draft.contents.concepts.get(row.target)
-    details = {
-        "object_label": target.label if target else "",
-        "mapping_justification": f"{SEMAPV}ManualMappingCuration",
-        "author_label": who(author),
-        "mapping_date": today(),
-        "comment": comment,
-    }
-    row = replace(row, details={name: cell for name, cell in details.items() if cell})
-    draft.revise_rows(lambda old: _replaces(row, old), [row])
+    if not row.rejected and row.text is None:
+        _warn_of_units(draft, row)
+    row = credited(row, author, comment, object_label=target.label if target else "")
+    draft.remove_rows(lambda old: replaces(row, old))
+    draft.add_rows([row])
+    draft.note(names.describe(row), author, comment)
     return row
 
 
-def _replaces(new: Mapping, old: Mapping) -> bool:
-    """A close match leaves standing the rejection of an exact one."""
-    return overrides(new, old) and (not old.rejected or claim_of(new) == claim_of(old))
+def credited(row: Mapping, author: str | None, comment: str, **more: str) -> Mapping:
+    details = {
+        "mapping_justification": f"{SEMAPV}ManualMappingCuration",
+        "author_label": who(author),
+        "mapping_date": today(),
+        "comment": comment.strip(),
+    }
+    given = {name: cell for name, cell in (details | more).items() if cell}
+    return replace(row, details=given | row.details)
 
 
-def match_in_force(draft: ThesaurusEdit, term: str, target: str) -> Match:
-    rows = (row for row in draft.contents.graph.touching(term) if row.pair == {term, target})
-    return next((row.seen_from(term)[0] for row in rows), Match.exact)
+def _nestings(draft: ThesaurusEdit, term: str, under: str | None) -> list[Nesting]:
+    found = nestings_of(draft.terms[term]) if term in draft.terms else ()
+    return [nesting for nesting in found if under is None or under in nesting.parents]
 
 
-def undo(draft: ThesaurusEdit, term: str, target: str | None) -> list[Mapping]:
+def _warn_of_units(draft: ThesaurusEdit, row: Mapping) -> None:
+    """Of what the checks cannot judge: units that are unknown or missing, and weaker matches."""
+    concept, taught = draft.contents.concepts.get(row.target), draft.contents.spellings
+    nestings = _nestings(draft, row.term, row.under)
+    if concept is None or row.unit or row.match is Match.related or not nestings:
+        return
+    term, kind = draft.names.short(row.term), kind_of(concept)
+    expected = f"{draft.names.short(concept.iri)} is {expectation(concept)}"
+    units = tuple(dict.fromkeys(unit for nesting in nestings for unit in nesting.units))
+    wrong = [used.written for used in known_units(units, taught) if used.contradicts(concept)]
+    if kind and (unknown := [unit for unit in units if not find_unit(unit, taught)]):
+        cause = f"its unit {', '.join(unknown)} is not known, so it could not be checked that"
+        warn(term, f"{cause} it suits; {expected}. Teach the unit with `terms add-unit`")
+    elif wrong and row.match is not Match.exact:
+        warn(term, f"is given in {', '.join(wrong)}, but {expected}")
+    elif kind and kind.si != "1" and not units and row.match is Match.exact:
+        warn(term, f"the files give it no unit, but {expected}; map it with --unit")
+
+
+def parent_named(draft: ThesaurusEdit, term: str, name: str | None) -> str | None:
+    if name is None:
+        return None
+    parents = sorted({iri for nesting in _nestings(draft, term, None) for iri in nesting.parents})
+    parent = draft.names.parent(name, parents)
+    if term in draft.terms and parent not in parents:
+        found = f"it is under {', '.join(map(draft.names.short, parents))}" if parents else ""
+        cause = f"no file of the lake has it under {draft.names.short(parent)}"
+        warn(draft.names.short(term), "; ".join(filter(None, (cause, found))))
+    return parent
+
+
+def unit_named(draft: ThesaurusEdit, spelling: str | None) -> str | None:
+    if spelling is not None:
+        check_known(draft.contents.spellings.get(spelling.strip(), spelling), "--unit")
+    return spelling and spelling.strip()
+
+
+def subject_named(draft: ThesaurusEdit, name: str | None) -> str | None:
+    if name is None:
+        return None
+    values = draft.contents.values
+    about = values.about(name)
+    if not about or ((about.startswith("mv:") or is_whole_iri(about)) and not values.get(about)):
+        raise InputError(name or "''", "is no subject; name an element or a compound")
+    return about
+
+
+def value_row(draft: ThesaurusEdit, term: str, text: str, target: str) -> Mapping:
+    if not plain_text(text):
+        raise InputError("''", "the value is empty; give it as the files write it")
+    return Mapping(term, Match.exact, value_named(draft, term, target), text=plain_text(text))
+
+
+def value_named(draft: ThesaurusEdit, term: str, name: str) -> str:
+    """A value of the term's concept; if that has none, a technique, any value, or a concept."""
+    contents, values = draft.contents, draft.contents.values
+    parents = [nesting.parents for nesting in _nestings(draft, term, None)] or [()]
+    concepts = sorted({sense.concept for each in parents for sense in contents.senses(term, each)})
+    sets = [found for concept in concepts for found in values.sets_for(concept)]
+    for concept in concepts if sets else ():
+        if value := values.named(name, concept):
+            return value.iri
+    named = [concept.iri for concept in contents.concepts_named(name)]
+    techniques = [iri for iri in named if _TECHNIQUE in concepts_above(iri, contents.concepts)]
+    if len(techniques) == 1:
+        return techniques[0]
+    if not sets and (value := values.named(name)):
+        return value.iri
+    if named or (":" in name and not name.startswith(("mv:", VALUE))):
+        return draft.names.concept(name)
+    what = f"among the {' or '.join(found.title for found in sets)}" if sets else "or concept"
+    raise InputError(name or "''", f"there is no such controlled value {what}; see `terms values`")
+
+
+def row_in_question(
+    draft: ThesaurusEdit,
+    term: str,
+    target: str,
+    match: str | None,
+    under: str | None,
+    text: str | None,
+) -> Mapping:
+    """What a rejection denies. Without ``match``, that is the one in force, else an exact one."""
+    if text is not None:
+        if under is not None or match not in (None, Match.exact):
+            raise InputError("--value", "goes with neither --under nor --match")
+        return value_row(draft, term, text, target)
+    other = draft.names.target(target)
+    rows = draft.contents.graph.touching(term) if under is None else ()
+    in_force = next((r.seen_from(term)[0] for r in rows if r.pair == {term, other}), Match.exact)
+    denied = match_named(match) if match else in_force
+    return Mapping(term, denied, other, under=parent_named(draft, term, under))
+
+
+def skip(
+    draft: ThesaurusEdit, iris: Sequence[str], author: str | None, comment: str
+) -> list[Mapping]:
+    terms = [draft.terms.get(iri, Term(iri)) for iri in dict.fromkeys(iris)]
+    for term in described(terms, draft.contents, draft.names.short):
+        if term.senses and not (awaits_decision(term) or term.skipped):
+            concept = draft.names.short(term.senses[0].concept)
+            raise InputError(term.curie, f"means {concept}; reject or unmap that first")
+        if not draft.names.is_known(term.iri):
+            raise InputError(term.curie, "no file of the lake uses this term")
+    rows = [
+        credited(Mapping(term.iri, Match.exact, NO_TERM), author, comment, object_source=CONCEPT)
+        for term in terms
+    ]
+    draft.remove_rows(set(rows).__contains__)
+    draft.add_rows(rows)
+    draft.note("; ".join(map(draft.names.describe, rows)), author, comment)
+    return rows
+
+
+def unmap(
+    draft: ThesaurusEdit, term: str, target: str | None, under: str | None, text: str | None
+) -> list[Mapping]:
+    parent, other = parent_named(draft, term, under), None
+    if target is not None:
+        other = draft.names.target(target) if text is None else value_named(draft, term, target)
+
     def is_meant(row: Mapping) -> bool:
-        return row.term == term if target is None else row.pair == {term, target}
+        return (
+            (row.term == term if other is None else row.pair == {term, other})
+            and parent in (None, row.under)
+            and (text is None or plain_text(text) == plain_text(row.text or ""))
+        )
 
-    sets = (found for file, found in draft.contents.mapping_sets.items() if not file.shipped)
-    removed = [row for found in sets for row in found.mappings if is_meant(row)]
+    removed = draft.remove_rows(is_meant)
     if not removed:
-        row = next(filter(is_meant, draft.contents.rows), None)
+        row = next(filter(is_meant, draft.contents.all_rows), None)
         if row is None:
             raise InputError(draft.names.short(term), "has no such mapping; see `terms list`")
         remedy = "override it with `terms reject`" if row.shipped else "remove it in an editor"
         raise InputError(draft.names.describe(row), f"is stated in {row.place}; {remedy}")
-    draft.revise_rows(is_meant)
     return removed
-
-
-def adopt(draft: ThesaurusEdit, incoming: Incoming, credit: dict[str, str]) -> Imported:
-    """Adds the rows that are news. ``credit`` says who and when, for rows that do not."""
-    contents = draft.contents
-    standing = set(map(_statement, (*contents.rows, *contents.value_rows, *hierarchy(contents))))
-    refused = {claim_of(row) for row in contents.rows if row.rejected and not row.shipped}
-    fresh: dict[frozenset[str], list[Mapping]] = defaultdict(list)
-    still_rejected = 0
-    for row in incoming.rows:
-        if not row.rejected and claim_of(row) in refused:
-            still_rejected += 1
-            warn(row.place, f"{draft.names.describe(row)} was rejected here, and stays rejected")
-        elif _statement(row) not in standing and row.term != row.target:
-            standing.add(_statement(row))
-            authored = row.details.keys() & {"author_id", "author_label"}
-            own = {k: v for k, v in credit.items() if k != "author_label" or not authored}
-            fresh[row.pair].append(replace(row, details=own | row.details))
-    added = [row for group in fresh.values() for row in group]
-    draft.names.offer(incoming.prefixes)
-    draft.revise_rows(lambda old: any(_replaces(new, old) for new in fresh[old.pair]), added)
-    if incoming.statements:
-        draft.add_statements(incoming.statements)
-    unchanged = len(incoming.rows) - len(added) - still_rejected
-    concepts = len(find_concepts(incoming.statements))
-    return Imported(len(added), unchanged, still_rejected, incoming.other_rows, concepts)
-
-
-def _statement(row: Mapping) -> tuple[object, ...]:
-    return claim_of(row), row.rejected, row.under, row.unit, row.about, row.text
-
-
-def new_concept_iri(draft: ThesaurusEdit, name: str) -> str:
-    iri = expand(name, draft.names.prefixes)
-    if iri is None and re.fullmatch(r"[^\W\d][\w-]*", name):
-        iri = expand(f"lab:{name}", draft.names.prefixes)
-    if iri is None:
-        raise InputError(name, "is no name for a concept; write one word, such as PurgeTime")
-    for known in draft.contents.concepts:
-        if known == iri or (iri.startswith(LAB) and local_name(known) == local_name(iri)):
-            cause = f"{draft.names.short(known)} exists already; use it, or choose another name"
-            raise InputError(name, cause)
-    if iri.startswith(CONCEPT):
-        raise InputError(name, "mc: is kept for shipped concepts; leave the prefix out")
-    return iri
-
-
-def quantity_kind_iri(name: str) -> str:
-    kinds = quantity_kinds()
-    for iri, kind in kinds.items():
-        if name == iri or name.removeprefix("quantitykind:").casefold() == kind.name.casefold():
-            return iri
-    choices = ", ".join(kind.name for kind in kinds.values())
-    raise InputError(name, f"is no quantity kind whose units are known; use one of {choices}")
-
-
-def define(draft: ThesaurusEdit, concept: Concept, author: str | None, comment: str) -> None:
-    facts: list[tuple[str, NamedNode | Literal | None]] = [
-        (TYPE, NamedNode(f"{SKOS}Concept")),
-        *((f"{SKOS}prefLabel", _text(text, tag)) for tag, text in concept.labels.items()),
-        *((f"{SKOS}altLabel", _text(text)) for text in concept.other_labels),
-        (f"{SKOS}definition", _text(concept.definition)),
-        *((f"{SKOS}broader", NamedNode(iri)) for iri in concept.broader),
-        (QUANTITY_KIND, NamedNode(concept.quantity_kind) if concept.quantity_kind else None),
-        (f"{DCTERMS}creator", _text(who(author))),
-        (f"{DCTERMS}created", Literal(today(), datatype=NamedNode(f"{XSD}date"))),
-        (f"{SKOS}changeNote", _text(comment)),
-    ]
-    subject = NamedNode(concept.iri)
-    draft.add_statements(
-        [Triple(subject, NamedNode(name), value) for name, value in facts if value is not None]
-    )
-
-
-def _text(text: str, language: str | None = None) -> Literal | None:
-    try:
-        return Literal(text, language=language) if text else None
-    except ValueError as error:
-        raise InputError(ascii(text), f"cannot be stored: {error}") from None
 
 
 def teach(draft: ThesaurusEdit, row: dict[str, str], *, force: bool) -> None:
@@ -164,15 +206,63 @@ def teach(draft: ThesaurusEdit, row: dict[str, str], *, force: bool) -> None:
     known, meant = find_unit(spelling), find_unit(row["unit"])
     if known and known != meant and not force:
         cause = (
-            f"is already read as {known.symbol}, in every vendor's files; "
-            f"use --force to read it as {row['unit']} in all of them"
+            f"is already read as {known.symbol}, in every vendor's files; use `terms map --unit` "
+            f"for one term, or --force to read it as {row['unit']} in all of them"
         )
         raise InputError(spelling, cause)
-    draft.set_spellings(draft.contents.spelling_rows | {spelling: row})
+    draft.set_spelling(spelling, row)
 
 
 def forget(draft: ThesaurusEdit, spelling: str) -> None:
-    rows = dict(draft.contents.spelling_rows)
-    if rows.pop(spelling, None) is None:
-        raise InputError(spelling, f"was never taught; taught are: {', '.join(rows) or 'none'}")
-    draft.set_spellings(rows)
+    if spelling not in (taught := draft.present.spellings):
+        raise InputError(spelling, f"was never taught; taught are: {', '.join(taught) or 'none'}")
+    draft.set_spelling(spelling, None)
+
+
+def undo(draft: ThesaurusEdit, code: str | None, author: str | None) -> Decision:
+    """Removes what a decision added, and puts back what it removed. Returns that decision."""
+    history = read_history(draft.contents)
+    standing = [decision for decision in history if stands(decision)]
+    decision = _decision(history, code) if code is not None else next(iter(standing), None)
+    if decision is None:
+        raise InputError("history", "there is no decision to undo")
+    added, removed = change_of(decision)
+    later = standing[: standing.index(decision)]
+    _require_unchanged(draft, decision, later)
+    draft.remove_rows(set(decision.mappings).__contains__)
+    draft.remove_statements({triple for triples in added.statements.values() for triple in triples})
+    for file, rows in removed.rows.items():
+        draft.add_rows(rows, file)
+    for file, triples in removed.statements.items():
+        draft.add_statements(triples, file)
+    for spelling in added.spellings | removed.spellings:
+        draft.set_spelling(spelling, removed.spellings.get(spelling))
+    draft.note(decision.summary, author, undoes=decision.id)
+    # The newest decision leads back to a state that there was, whatever its findings.
+    if later and (findings := draft.new_findings()):
+        raise InputError(decision.summary, f"later decisions rest on it: {findings[0].message}")
+    return decision
+
+
+def _decision(history: Sequence[Decision], code: str) -> Decision:
+    for decision in history:
+        if decision.id == code and stands(decision):
+            return decision
+        if decision.id == code:
+            state = "is already undone" if decision.undone else "is an undo; decide again instead"
+            raise InputError(decision.summary, state)
+    raise InputError(code or "''", "there is no such decision; see `terms history`")
+
+
+def _require_unchanged(draft: ThesaurusEdit, decision: Decision, later: Sequence[Decision]) -> None:
+    added, removed = change_of(decision)
+    touched = {*added, *removed}
+    restored = [row for row in removed if isinstance(row, Mapping)]
+    for other in later:
+        in_the_way = any(replaces(new, old) for new in other.mappings for old in restored)
+        if in_the_way or any(not touched.isdisjoint(items) for items in change_of(other)):
+            cause = f"a later decision changed it ({other.id}: {other.summary}); undo that first"
+            raise InputError(decision.summary, cause)
+    present = set(draft.present)
+    if not present.issuperset(added) or present.intersection(removed).difference(added):
+        raise InputError(decision.summary, "the files were edited since; change them by hand")

@@ -13,6 +13,7 @@ from maiml_rdf.errors import InputError
 DECISIONS = "mappings.sssom.tsv"
 CONCEPTS = "concepts.ttl"
 SPELLINGS = "units.tsv"
+HISTORY = "history.jsonl"
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def shipped_files() -> list[File]:
 
 
 def own_files(folder: Path | None) -> list[File]:
-    patterns = ("*.ttl", "*.sssom.tsv", "*.sssom.yml", SPELLINGS)
+    patterns = ("*.ttl", "*.sssom.tsv", "*.sssom.yml", SPELLINGS, HISTORY)
     return _read(folder, patterns, shipped=False) if folder else []
 
 
@@ -72,7 +73,7 @@ def _read(folder: Path, patterns: tuple[str, ...], *, shipped: bool) -> list[Fil
     return [file for file in files if file.data.strip()]
 
 
-_VERSION = 2
+FORMAT = 2
 _MARK = re.compile(r"maiml_rdf_format=(\d{1,9})")
 FORMAT_MARK = "maiml_rdf_format=1"
 """A file keeps the lowest format that can hold it, so that older releases read what they can."""
@@ -87,6 +88,6 @@ def marked(heading: str, version: int) -> str:
 def check_format(heading: str, source: str) -> None:
     """A file without the mark, written in an editor or by another tool, is read as current."""
     mark = _MARK.search(heading)
-    if mark and int(mark[1]) > _VERSION:
-        cause = f"is in format {mark[1]}, and this release reads {_VERSION}; upgrade maiml-rdf"
+    if mark and int(mark[1]) > FORMAT:
+        cause = f"is in format {mark[1]}, and this release reads {FORMAT}; upgrade maiml-rdf"
         raise InputError(source, cause)

@@ -9,6 +9,11 @@ from maiml_rdf.base.namespaces import PREFIXES
 from maiml_rdf.errors import InputError
 
 SKOS, OWL, RDFS = PREFIXES["skos"], PREFIXES["owl"], PREFIXES["rdfs"]
+SSSOM = "https://w3id.org/sssom/"
+NO_TERM = f"{SSSOM}NoTermFound"
+"""The target of a row that says that a term has no concept."""
+IMPORT_CONFIDENCE = 0.5
+"""Below it, a row's own author thinks it likelier wrong than right."""
 
 
 class Match(StrEnum):
@@ -42,6 +47,7 @@ MATCH_OF_PREDICATE = {match.iri: match for match in Match} | {
     f"{OWL}sameAs": Match.exact,
     f"{RDFS}subClassOf": Match.broad,
     f"{RDFS}subPropertyOf": Match.broad,
+    f"{SSSOM}superClassOf": Match.narrow,
 }
 
 
@@ -76,10 +82,12 @@ class Mapping:
         return (self.match, self.target) if term == self.term else (self.match.inverse, self.term)
 
     def describe(self, short: Callable[[str], str] = str) -> str:
+        if self.target == NO_TERM:
+            return f"{short(self.term)} has no concept"
         subject = short(self.term) + ("" if self.text is None else f" = {self.text!r}")
         verb = "readAs" if is_qualified(self) else f"{self.match}Match"
         claim = f"{subject} {'Not ' if self.rejected else ''}{verb} {short(self.target)}"
-        return f"{claim} {qualifiers(self, short)}".rstrip()
+        return f"{claim} {qualifiers(self.under, self.unit, self.about, short)}".rstrip()
 
 
 def is_qualified(row: Mapping) -> bool:
@@ -87,12 +95,14 @@ def is_qualified(row: Mapping) -> bool:
     return (row.under, row.unit, row.about, row.text) != (None,) * 4
 
 
-def qualifiers(row: Mapping, short: Callable[[str], str]) -> str:
+def qualifiers(
+    under: str | None, unit: str | None, about: str | None, short: Callable[[str], str]
+) -> str:
     """Such as ``under v:Tube, in kV``."""
     parts = (
-        row.under and f"under {short(row.under)}",
-        row.unit and f"in {row.unit}",
-        row.about and f"about {short(row.about)}",
+        under and f"under {short(under)}",
+        unit and f"in {unit}",
+        about and f"about {short(about)}",
     )
     return ", ".join(filter(None, parts))
 
@@ -113,6 +123,24 @@ def overrides(new: Mapping, old: Mapping) -> bool:
     if new.text is not None:
         return new.pair == old.pair or (new.term == old.term and not old.rejected)
     return new.pair == old.pair and new.under == old.under
+
+
+def replaces(new: Mapping, old: Mapping) -> bool:
+    """Whether a decision removes an earlier one of the same lake.
+
+    A close match leaves standing the rejection of an exact one.
+    """
+    if old.target == NO_TERM:
+        return new.term == old.term and not (new.rejected or new.under or new.text)
+    return overrides(new, old) and (not old.rejected or claim_of(new) == claim_of(old))
+
+
+def agreement_of(row: Mapping) -> float | None:
+    """From -1, if the row's reviewer is sure that it is wrong, to 1. None if nobody said."""
+    try:
+        return float(row.details["reviewer_agreement"].replace(",", "."))
+    except (KeyError, ValueError):
+        return None
 
 
 def overlay(older: Iterable[Mapping], newer: Collection[Mapping]) -> list[Mapping]:

@@ -5,14 +5,12 @@ import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pyoxigraph import RdfFormat, Triple, serialize
+from pyoxigraph import RdfFormat, serialize
 
 from maiml_rdf.base.extras import require
-from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.terms.axioms import class_axioms, classes_of
+from maiml_rdf.terms.axioms import class_axioms, classes_of, core_axioms
 from maiml_rdf.terms.checks import ThesaurusFinding, hierarchy, with_causes
-from maiml_rdf.terms.concepts import read_triples
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.mappings import OWL, Mapping, Match
 from maiml_rdf.terms.naming import Names
@@ -31,7 +29,7 @@ def classify(contents: Contents, terms: Sequence[Term]) -> Classification:
     owlready2 = require("owlready2", extra="reasoning", purpose="reasoning")
     if shutil.which(owlready2.JAVA_EXE) is None:
         raise MaimlError("reasoning runs HermiT, which needs Java; install a Java runtime")
-    triples = [*class_axioms(contents, terms), *_shipped_ontology()]
+    triples = [*class_axioms(contents, terms), *core_axioms()]
     world = owlready2.World()
     try:
         document = io.BytesIO(serialize(triples, format=RdfFormat.RDF_XML) or b"")
@@ -52,13 +50,6 @@ def classify(contents: Contents, terms: Sequence[Term]) -> Classification:
     finally:
         world.close()
     return Classification(list(_explained(empty, contents, Names(contents, terms))), above)
-
-
-def _shipped_ontology() -> Iterator[Triple]:
-    for path in sorted(ONTOLOGY.glob("*.ttl")):
-        for triple in read_triples(path.read_text(encoding="utf-8"), str(path)):
-            if triple.predicate.value != f"{OWL}imports":  # would be fetched
-                yield triple
 
 
 def _explained(empty: set[str], contents: Contents, names: Names) -> Iterator[ThesaurusFinding]:

@@ -1,7 +1,7 @@
 """The shipped thesaurus, overlaid by a lake's own text files, and all that a curator does to it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -10,20 +10,31 @@ from typing import Literal
 from pyoxigraph import RdfFormat, Triple
 
 from maiml_rdf.base.options import Location
+from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import InputError
-from maiml_rdf.terms import decisions, exchange, reasoner
+from maiml_rdf.terms import adopting, decisions, lab_concepts, publishing, reasoner
 from maiml_rdf.terms.axioms import as_owl
 from maiml_rdf.terms.checks import ThesaurusFinding, find_faults
-from maiml_rdf.terms.concepts import Concept, concept_mentions
+from maiml_rdf.terms.concepts import Concept, concept_mentions, hold_words
 from maiml_rdf.terms.contents import Contents
+from maiml_rdf.terms.controlled import ControlledValue
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.drafts import ThesaurusEdit, drafting, today, who
 from maiml_rdf.terms.files import digest, own_files, shipped_files
-from maiml_rdf.terms.mappings import Mapping, match_named
+from maiml_rdf.terms.history import Decision, read_history
+from maiml_rdf.terms.incoming import read_incoming
+from maiml_rdf.terms.mappings import IMPORT_CONFIDENCE, Mapping, match_named
 from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE, ranking
-from maiml_rdf.terms.usage import Coverage, Inventory, Term, coverage_of, term_mentions
-from maiml_rdf.units.spellings import find_unit
+from maiml_rdf.terms.usage import (
+    Coverage,
+    Inventory,
+    Term,
+    awaits_decision,
+    coverage_of,
+    described,
+    term_mentions,
+)
 
 
 class Thesaurus:
@@ -57,13 +68,30 @@ class Thesaurus:
         contents = self._contents()
         return contents.concepts[Names(contents, ()).concept(name)]
 
+    def values(self, search: str = "", *, concept: str | None = None) -> list[ControlledValue]:
+        """The shipped controlled values, or those of one concept, that hold every word.
+
+        >>> [value.name for value in Thesaurus().values("鉄", concept="Element")]
+        ['Fe']
+        """
+        values = self._contents().values
+        sets = values.sets if concept is None else values.sets_for(self.concept(concept).iri)
+        spelt = ((found, *item) for found in sets for item in found.spellings.items())
+        found = (value for each, value, texts in spelt if hold_words((each.title, *texts), search))
+        return list(dict.fromkeys(found))
+
     def mappings(self) -> list[Mapping]:
-        """The rows in force, rejections included."""
+        """The rows in force that match or reject a term. `terms` lists those about its values."""
         return list(self._contents().rows)
 
+    def history(self, search: str = "") -> list[Decision]:
+        """The lake's decisions, the newest first. Each word of ``search`` must be in them."""
+        found = read_history(self._contents())
+        return [d for d in found if hold_words((d.summary, d.author, d.time, d.comment), search)]
+
     def shortener(self) -> Callable[[str], str]:
-        """Gives an IRI's CURIE under the prefixes that the files now declare, if it has one."""
-        return self._contents().short
+        """Gives an IRI's CURIE, if it has one, under the prefixes that `terms` shows now."""
+        return Names(self._contents(), self._used()).short
 
     def terms(
         self, search: str = "", *, unmapped: bool = False, unknown_units: bool = False
@@ -71,25 +99,52 @@ class Thesaurus:
         """The terms that the lake's files use as keys, with what the thesaurus says of each.
 
         Each word of ``search`` must be in a term's name, vendor, descriptions or concepts.
+        ``unmapped`` keeps those that wait for a decision, under at least one of their parents.
         """
-        found = self._described(self._used(detailed=True))
         return [
             term
-            for term in found
-            if not (unmapped and term.mapped) and (term.unknown_units or not unknown_units)
+            for term in self._described(self._used(detailed=True))
+            if (awaits_decision(term) or not unmapped) and (term.unknown_units or not unknown_units)
             if term_mentions(term, search)
         ]
 
     def coverage(self) -> list[Coverage]:
-        """How many of each vendor's terms are mapped."""
+        """How many of each vendor's terms answer a query by concept."""
         return coverage_of(self._described(self._used()))
 
     def suggest(
         self, search: str = "", *, min_confidence: float = LEAST_CONFIDENCE
     ) -> list[ranking.Suggestion]:
         """Likely concepts for the unmapped terms, the surest first. Changes nothing."""
-        found = ranking.suggest(self._contents(), self.terms(), min_confidence)
-        return [suggestion for suggestion in found if term_mentions(suggestion.term, search)]
+        found = [
+            replace(each, candidates=tuple(c for c in each.candidates if not c.concept.deprecated))
+            for each in ranking.suggest(self._contents(), self.terms(), min_confidence)
+            if term_mentions(each.term, search) and not each.term.skipped
+        ]
+        return [each for each in found if each.candidates or each.lookalikes]
+
+    def accept(
+        self,
+        search: str = "",
+        *,
+        min_confidence: float,
+        dry_run: bool = False,
+        only: Collection[Mapping] | None = None,
+        author: str | None = None,
+    ) -> adopting.Accepted:
+        """Record the best suggestion for each term, if it is sure enough, as one decision.
+
+        It takes no two keys of one record for one concept, and nothing that `check` would find
+        fault with. ``only`` limits it to some of the mappings that a ``dry_run`` gave.
+        """
+        suggested = ranking.best_rows(self.suggest(search, min_confidence=min_confidence))
+        rows = [row for row in suggested if only is None or row in only]
+        terms = self._used(detailed=True)
+        if dry_run:
+            draft = ThesaurusEdit(self.folder or Path(), self._contents(), terms)
+            return adopting.accept(draft, rows, min_confidence, author)
+        with self._drafting(terms, force=False) as draft:
+            return adopting.accept(draft, rows, min_confidence, author)
 
     def map(
         self,
@@ -97,13 +152,36 @@ class Thesaurus:
         target: str,
         match: str = "exact",
         *,
+        under: str | None = None,
+        unit: str | None = None,
+        about: str | None = None,
         author: str | None = None,
         comment: str = "",
         force: bool = False,
     ) -> Mapping:
-        """Record a match (exact, close, broad, narrow or related) to a concept or another term."""
+        """Record a match (exact, close, broad, narrow or related) to a concept or another term.
+
+        An exact match to a concept may hold only ``under`` a parent key, give the ``unit`` of the
+        values whatever the files say, and name the element or compound that they are ``about``.
+        """
         with self._drafting(self._used(), force=force) as draft:
-            row = Mapping(draft.names.term(term), match_named(match), draft.names.target(target))
+            iri = draft.names.term(term)
+            row = Mapping(
+                iri,
+                match_named(match),
+                draft.names.target(target),
+                under=decisions.parent_named(draft, iri, under),
+                unit=decisions.unit_named(draft, unit),
+                about=decisions.subject_named(draft, about),
+            )
+            return decisions.decide(draft, row, author, comment)
+
+    def map_value(
+        self, term: str, text: str, target: str, *, author: str | None = None, comment: str = ""
+    ) -> Mapping:
+        """Record that the value ``text`` of ``term`` stands for a controlled value or a concept."""
+        with self._drafting(self._used(), force=False) as draft:
+            row = decisions.value_row(draft, draft.names.term(term), text, target)
             return decisions.decide(draft, row, author, comment)
 
     def reject(
@@ -112,21 +190,51 @@ class Thesaurus:
         target: str,
         match: str | None = None,
         *,
+        under: str | None = None,
+        value: str | None = None,
         author: str | None = None,
         comment: str = "",
     ) -> Mapping:
-        """Record that a match does not hold: by default the one in force, else an exact one."""
-        with self._drafting(self._used(), force=True) as draft:
-            ends = draft.names.term(term), draft.names.target(target)
-            denied = match_named(match) if match else decisions.match_in_force(draft, *ends)
-            row = Mapping(ends[0], denied, ends[1], rejected=True)
-            return decisions.decide(draft, row, author, comment)
+        """Record that a match does not hold: by default the one in force, else an exact one.
 
-    def unmap(self, term: str, target: str | None = None) -> list[Mapping]:
-        """Remove the lake's own matches and rejections of ``term``, and return them."""
+        With ``under``, it does not hold under that parent. With ``value``, that one value of the
+        term does not stand for ``target``.
+        """
         with self._drafting(self._used(), force=True) as draft:
-            other = None if target is None else draft.names.target(target)
-            return decisions.undo(draft, draft.names.term(term), other)
+            iri = draft.names.term(term)
+            row = decisions.row_in_question(draft, iri, target, match, under, value)
+            return decisions.decide(draft, replace(row, rejected=True), author, comment)
+
+    def skip(self, *terms: str, author: str | None = None, comment: str = "") -> list[Mapping]:
+        """Record that terms have no concept, so that they are no longer listed as unmapped."""
+        with self._drafting(self._used(), force=True) as draft:
+            return decisions.skip(draft, [*map(draft.names.term, terms)], author, comment)
+
+    def unmap(
+        self,
+        term: str,
+        target: str | None = None,
+        *,
+        under: str | None = None,
+        value: str | None = None,
+        author: str | None = None,
+    ) -> list[Mapping]:
+        """Remove the lake's own rows about ``term``, and return them.
+
+        ``target``, ``under`` and ``value`` each narrow which rows are meant.
+        """
+        with self._drafting(self._used(), force=True) as draft:
+            rows = decisions.unmap(draft, draft.names.term(term), target, under, value)
+            draft.note(f"removed {'; '.join(map(draft.names.describe, rows))}", author)
+            return rows
+
+    def undo(self, decision: str | None = None, *, author: str | None = None) -> Decision:
+        """Take back the decision with this ``id``, by default the last, and return it.
+
+        What it replaced is restored. Raises `InputError` if later decisions rest on it.
+        """
+        with self._drafting(self._used(), force=True) as draft:
+            return decisions.undo(draft, decision, author)
 
     def add_concept(
         self,
@@ -142,19 +250,53 @@ class Thesaurus:
         comment: str = "",
     ) -> Concept:
         """Add a concept of the lab's own. A bare ``name`` goes under the prefix ``lab:``."""
+        parts = label, japanese_label, definition, broader, quantity_kind, other_labels
         with self._drafting(self._used(), force=False) as draft:
-            iri = decisions.new_concept_iri(draft, name)
-            labels = {"en": label or local_name(iri), "ja": japanese_label}
-            concept = Concept(
-                iri,
-                {language: text for language, text in labels.items() if text},
-                tuple(other_labels),
-                definition,
-                (draft.names.concept(broader),) if broader else (),
-                decisions.quantity_kind_iri(quantity_kind) if quantity_kind else None,
-            )
-            decisions.define(draft, concept, author, comment)
-            return concept
+            return lab_concepts.define(draft, name, lab_concepts.Wording(*parts), author, comment)
+
+    def edit_concept(
+        self,
+        name: str,
+        *,
+        label: str | None = None,
+        japanese_label: str | None = None,
+        add_labels: Sequence[str] = (),
+        remove_labels: Sequence[str] = (),
+        definition: str | None = None,
+        broader: str | None = None,
+        quantity_kind: str | None = None,
+        author: str | None = None,
+        comment: str = "",
+        force: bool = False,
+    ) -> Concept:
+        """Change the parts that are given; ``""`` removes one.
+
+        A shipped concept can only be given other labels.
+        """
+        parts = label, japanese_label, definition, broader, quantity_kind, add_labels
+        with self._drafting(self._used(), force=force) as draft:
+            iri = draft.names.concept(name)
+            lab_concepts.edit(draft, iri, lab_concepts.Wording(*parts), remove_labels)
+            draft.note(f"edited the concept {draft.names.short(iri)}", author, comment)
+        return self._contents().concepts[iri]
+
+    def deprecate_concept(
+        self,
+        name: str,
+        *,
+        replaced_by: str | None = None,
+        author: str | None = None,
+        comment: str = "",
+        force: bool = False,
+    ) -> Concept:
+        """Close a concept to new mappings. Its mappings stay, or move to ``replaced_by``."""
+        with self._drafting(self._used(), force=force) as draft:
+            iri, short = draft.names.concept(name), draft.names.short
+            replacement = None if replaced_by is None else draft.names.concept(replaced_by)
+            lab_concepts.deprecate(draft, iri, replacement)
+            instead = f" in favour of {short(replacement)}" if replacement else ""
+            draft.note(f"deprecated the concept {short(iri)}{instead}", author, comment)
+        return self._contents().concepts[iri]
 
     def add_unit(
         self,
@@ -168,28 +310,35 @@ class Thesaurus:
         """Read ``spelling`` as the known ``unit`` in every file of the lake."""
         row = {"spelling": spelling.strip(), "unit": unit.strip(), "comment": comment}
         with self._drafting(self._used(), force=force) as draft:
-            decisions.teach(
-                draft, row | {"author_label": who(author), "date": today()}, force=force
-            )
+            credit = {"author_label": who(author), "date": today()}
+            decisions.teach(draft, row | credit, force=force)
+            draft.note(f"{row['spelling']} is read as {row['unit']}", author, comment)
 
-    def remove_unit(self, spelling: str) -> None:
+    def remove_unit(self, spelling: str, *, author: str | None = None) -> None:
         """Forget a spelling that `add_unit` taught."""
         with self._drafting(self._used(), force=True) as draft:
             decisions.forget(draft, spelling.strip())
+            draft.note(f"removed the spelling {spelling.strip()}", author)
 
     def import_file(
         self,
         path: Location,
         *,
         encoding: str | None = None,
+        min_confidence: float = IMPORT_CONFIDENCE,
         author: str | None = None,
         force: bool = False,
-    ) -> decisions.Imported:
-        """Take in SSSOM, SKOS or OWL, all or nothing. What the lake rejected stays rejected."""
-        credit = {"author_label": who(author), "mapping_date": today()}
+    ) -> adopting.Imported:
+        """Take in SSSOM, SKOS or OWL as one decision. What the lake rejected stays rejected.
+
+        Rows below ``min_confidence``, and those that a reviewer disagreed with, are held back.
+        """
         with self._drafting(self._used(), force=force) as draft:
-            incoming = exchange.read_incoming(Path(path), draft.contents, encoding)
-            return decisions.adopt(draft, incoming, credit)
+            incoming = read_incoming(Path(path), encoding, draft.terms.__contains__)
+            counts = adopting.adopt(draft, incoming, min_confidence, author)
+            added = f"{counted(counts.added, 'mapping')} and {counted(counts.concepts, 'concept')}"
+            draft.note(f"imported {added} from {Path(path).name}", author)
+            return counts
 
     def export(
         self, format: Literal["sssom", "skos", "owl"] = "sssom", *, own: bool = False
@@ -199,18 +348,20 @@ class Thesaurus:
         prefixes = contents.prefixes
         part = Contents(tuple(f for f in contents.files if not f.shipped)) if own else contents
         if format == "sssom":
-            return exchange.as_sssom(part.all_rows, contents, prefixes)
+            return publishing.as_sssom(
+                part.all_rows, contents, prefixes, publishing.edition_of(part)
+            )
         if format == "skos":
-            return exchange.as_text(exchange.as_skos(part), RdfFormat.TURTLE, prefixes)
+            return publishing.as_text(publishing.as_skos(part), RdfFormat.TURTLE, prefixes)
         if format == "owl":
-            return exchange.as_text(as_owl(part), RdfFormat.RDF_XML, prefixes)
+            return publishing.as_text(as_owl(part), RdfFormat.RDF_XML, prefixes)
         raise InputError(format, "is no thesaurus format; use sssom, skos or owl")
 
     def export_suggestions(self, suggestions: Sequence[ranking.Suggestion]) -> str:
         """The best candidate of each, as SSSOM/TSV to review and then give to `import_file`."""
         contents = self._contents()
         prefixes = Names(contents, self._used()).prefixes
-        return exchange.as_sssom(ranking.best_rows(suggestions), contents, prefixes)
+        return publishing.as_sssom(ranking.best_rows(suggestions), contents, prefixes)
 
     def check(self) -> list[ThesaurusFinding]:
         """Merged concepts, contradicted units, cycles, and matches both made and rejected."""
@@ -237,17 +388,8 @@ class Thesaurus:
 
     def _described(self, terms: list[Term]) -> list[Term]:
         contents = self._contents()
-        names = Names(contents, terms)
-        return [
-            replace(
-                term,
-                curie=names.short(term.iri),
-                unknown_units=tuple(u for u in term.units if not find_unit(u, contents.spellings)),
-                means=tuple(contents.meanings.get(term.iri, ())),
-                mappings=(*contents.graph.touching(term.iri), *contents.rejections(term.iri)),
-            )
-            for term in terms
-        ]
+        keys = (term for term in terms if not term.is_name)
+        return list(described(keys, contents, Names(contents, terms).short))
 
 
 class LakeThesaurus(Thesaurus):

@@ -1,14 +1,16 @@
 """A vendor's term as the files of a lake use it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from maiml_rdf.terms.concepts import hold_words
+from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.mappings import Mapping
 from maiml_rdf.terms.senses import Sense
+from maiml_rdf.units.spellings import find_unit
 
 
 @dataclass(frozen=True)
@@ -47,25 +49,71 @@ class Term:
     """Whether files use it only as the name of something, such as a method, and never as a key."""
     techniques: tuple[str, ...] = ()
     """The techniques of the runs that use it."""
+    senses: tuple[Sense, ...] = ()
+    """All that its values are, under any parent. ``means`` has only the unconditional concepts."""
+    mapped: bool = False
+    """Whether it has a match of any strength, other than to terms that have none themselves."""
+    skipped: bool = False
+    """Whether a curator has said that it has no concept, or none beyond those in ``senses``."""
 
     @property
     def name(self) -> str:
         return local_name(self.iri)
 
-    @property
-    def mapped(self) -> bool:
-        """Whether it has a match of any strength."""
-        return any(not row.rejected for row in self.mappings)
-
-
-def term_mentions(term: Term, words: str) -> bool:
-    concepts = map(local_name, term.means)
-    return hold_words((term.curie, term.name, *term.vendors, *term.descriptions, *concepts), words)
-
 
 class Inventory(Protocol):
     def __call__(self, *, detailed: bool) -> list[Term]:
-        """The terms of a lake. Unless ``detailed``, only IRIs, vendors and units are needed."""
+        """The terms of a lake. Unless ``detailed``, descriptions and examples may be left out."""
+
+
+def nestings_of(term: Term) -> tuple[Nesting, ...]:
+    """A term that lists none counts as not nested."""
+    return term.nestings or (Nesting((), term.units, term.examples),)
+
+
+def described(
+    terms: Iterable[Term], contents: Contents, short: Callable[[str], str]
+) -> Iterator[Term]:
+    """The terms of a lake, with what the thesaurus says of each."""
+    terms = list(terms)
+    rows = defaultdict(list)
+    for row in (*contents.sense_table.holding, *contents.value_rows):
+        rows[row.term].append(row)
+    bare = {term.iri for term in terms} - contents.sensed_terms
+    for term in terms:
+        iri = term.iri
+        nestings = [replace(n, senses=contents.senses(iri, n.parents)) for n in nestings_of(term)]
+        senses = tuple(dict.fromkeys(sense for each in nestings for sense in each.senses))
+        overruled = [n.units for n in nestings if n.senses and all(s.unit for s in n.senses)]
+        unread = {unit for n in nestings if n.units not in overruled for unit in n.units}
+        matches = contents.graph.touching(iri)
+        codes_concepts = any(row.text and row.target in contents.concepts for row in rows[iri])
+        yield replace(
+            term,
+            curie=short(iri),
+            unknown_units=tuple(
+                u for u in term.units if u in unread and not find_unit(u, contents.spellings)
+            ),
+            means=tuple(contents.meanings.get(iri, ())),
+            mappings=(*matches, *rows[iri], *contents.rejections(iri)),
+            nestings=tuple(nestings),
+            senses=senses,
+            mapped=bool(senses) or codes_concepts or any(row.pair - bare for row in matches),
+            skipped=iri in contents.skips,
+        )
+
+
+def awaits_decision(term: Term) -> bool:
+    """Whether nothing is said of it, or nothing of its values under one of its parents."""
+    if term.skipped or not term.senses:
+        return not (term.skipped or term.mapped)
+    refused = {row.under for row in term.mappings if row.rejected}
+    return any(not each.senses and refused.isdisjoint(each.parents) for each in term.nestings)
+
+
+def term_mentions(term: Term, words: str) -> bool:
+    concepts = (local_name(sense.concept) for sense in term.senses)
+    return hold_words((term.curie, term.name, *term.vendors, *term.descriptions, *concepts), words)
 
 
 @dataclass(frozen=True)
@@ -73,9 +121,9 @@ class Coverage:
     vendor: str
     terms: int
     exact: int
-    """Terms that mean a concept, and so answer queries."""
+    """Terms whose values have a concept, and so answer queries."""
     other: int
-    """Terms with only a weaker match, or a match to another term."""
+    """Terms that answer no query: they have only a weaker match, or were skipped."""
     unmapped: int
 
 
@@ -86,7 +134,7 @@ def coverage_of(terms: Iterable[Term]) -> list[Coverage]:
             by_vendor[vendor].append(term)
     rows = []
     for vendor, own in sorted(by_vendor.items()):
-        exact = sum(bool(term.means) for term in own)
-        unmapped = sum(not term.mapped for term in own)
+        exact = sum(bool(term.senses) for term in own)
+        unmapped = sum(not (term.mapped or term.skipped) for term in own)
         rows.append(Coverage(vendor, len(own), exact, len(own) - exact - unmapped, unmapped))
     return rows

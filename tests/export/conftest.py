@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from maiml_rdf import Lake
+from maiml_rdf.terms.thesaurus import contents_of
+from maiml_rdf.units.spellings import find_unit
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -51,19 +53,28 @@ def in_force():
     """Every value in force and every default, by its holder's UUID and its term or concept."""
 
     def values(lake, *, by_meaning=False):
-        means = dict(map(tuple, lake.query("SELECT ?t ?c { ?t maiml:means ?c }")))
+        contents = contents_of(lake.thesaurus)
+        nested = "SELECT ?p ?q ?key { ?q maiml:property|maiml:content ?p ; maiml:key ?key }"
+        above = {p: (q, str(key)) for p, q, key in lake.query(nested)}
+
+        def parents(p):
+            return (above[p][1], *parents(above[p][0])) if p in above else ()
+
+        def meant(p, term, value, si):
+            senses = contents.senses(str(term), parents(p)) if by_meaning else ()
+            if senses and senses[0].unit and value is not None and " " not in value:
+                si = float(value) * find_unit(senses[0].unit).factor
+            return senses[0].concept if senses else str(term), _comparable(value, si)
+
         rows = lake.query(
-            """SELECT ?uuid ?term ?value ?si { GRAPH ?g {
+            """SELECT ?uuid ?p ?term ?value ?si { GRAPH ?g {
               { ?holder maiml:effective ?p }
               UNION { ?holder a maiml:ConditionTemplate ; maiml:property ?p }
               ?holder maiml:uuid ?uuid . ?p maiml:key ?term
               OPTIONAL { ?p maiml:value ?value } OPTIONAL { ?p maiml:siValue ?si }
             } }"""
         )
-        found = Counter(
-            (uuid, means.get(term, term) if by_meaning else term, _comparable(value, si))
-            for uuid, term, value, si in rows
-        )
+        found = Counter((uuid, *meant(*rest)) for uuid, *rest in rows)
         assert found
         return found
 

@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from maiml_rdf import InputError, verify
+from maiml_rdf import InputError, Lake, verify
 from maiml_rdf.units.spellings import _table, find_unit, si_spelling
+from tests.documents import document, prop
 
 
 @pytest.fixture
@@ -168,3 +169,45 @@ def test_every_si_unit_that_is_written_can_be_read():
         if spelling := si_spelling(unit):
             si = find_unit(spelling)
             assert (set(si.si.split()), si.factor, si.offset) == (set(unit.si.split()), 1, 0)
+
+
+def test_parents_units_subjects_and_codes_are_honoured(tmp_path):
+    def group(key, inside):
+        return prop(key, None, "propertyList", inside)
+
+    spread = (
+        '<uncertainty xsi:type="doubleType" key="v:Wrong" units="%"><value>1</value></uncertainty>'
+    )
+    source = tmp_path / "a.maiml"
+    source.write_bytes(
+        document(
+            group("v:Tube", prop("v:Value", 30, units="kV"))
+            + group("v:Stage", prop("v:Value", 8, units="mm"))
+            + group("v:Alloy", prop("v:Value", 70, units="%"))
+            + prop("v:Bare", 20)
+            + prop("v:Wrong", 5, units="A", inside=spread)
+            + prop("v:Gas", 2, "string")
+        )
+    )
+    (tmp_path / "thesaurus").mkdir()
+    with Lake(thesaurus=tmp_path / "thesaurus") as lake:
+        lake.ingest(source)
+        decide = lake.thesaurus
+        decide.map("Value", "TubeVoltage", under="Tube")
+        decide.map("Value", "MassFraction", under="Alloy", about="iron")
+        decide.map("Alloy", "Composition")
+        decide.map("Bare", "LiveTime", unit="min")
+        decide.map("Wrong", "ProbeCurrent", unit="nA")
+        decide.map("Gas", "CarrierGas")
+        decide.map_value("Gas", "2", "helium")
+        (exported,) = lake.export(tmp_path / "out", harmonize=True, units={"LiveTime": "s"})
+    tree = etree.parse(exported.path)
+    assert stated(tree, "mc:TubeVoltage") == [("30", "kV")]
+    assert stated(tree, "v:Value") == [("8", "mm"), ("70", "%")]
+    assert stated(tree, "mc:LiveTime") == [("1200", "s")]
+    assert stated(tree, "mc:ProbeCurrent") == [("5", "nA"), ("1", "%")]
+    assert {(key.name, key.reason) for key in exported.untranslated} >= {
+        ("v:Value", "it is about Fe, which another key would not say"),
+        ("v:Alloy", "a key inside it is mapped under it"),
+        ("v:Gas", "its values are codes, which only this key explains"),
+    }

@@ -2,8 +2,8 @@
 
 from maiml_rdf.base.namespaces import CONCEPT, MAIML
 from maiml_rdf.terms.mappings import claim_of
-from maiml_rdf.terms.thesaurus import triples_of
-from maiml_rdf.terms.usage import Term
+from maiml_rdf.terms.thesaurus import contents_of, triples_of
+from maiml_rdf.terms.usage import Nesting, Term
 
 ALDER, BIRCH = "https://alder.example/#", "https://birch.example/#"
 INVENTORY = [
@@ -15,6 +15,21 @@ INVENTORY = [
     Term(f"{BIRCH}Volts", ("Birch",), units=("V",)),
     Term(f"{BIRCH}Draw", ("Birch",), units=("nanoamp",)),
     Term(f"{BIRCH}加速電圧", ("Birch",), units=("kV",)),
+]
+CEDAR = "https://cedar.example/#"
+TUBE, STAGE = f"{CEDAR}Tube", f"{CEDAR}Stage"
+GENERIC = [
+    Term(TUBE, ("Cedar",)),
+    Term(STAGE, ("Cedar",)),
+    Term(
+        f"{CEDAR}Value",
+        ("Cedar",),
+        units=("kV", "mm"),
+        nestings=(Nesting((TUBE,), ("kV",)), Nesting((STAGE,), ("mm",))),
+    ),
+    Term(f"{CEDAR}Bare", ("Cedar",)),
+    Term(f"{CEDAR}Gas", ("Cedar",), examples=("1", "2")),
+    Term(f"{CEDAR}Scan7", ("Cedar",), is_name=True),
 ]
 HEADER = f"""#curie_map:
 #  alder: {ALDER}
@@ -33,7 +48,11 @@ def means(thesaurus, term):
 
 
 def own_rows(thesaurus):
-    return {(claim_of(row), row.rejected) for row in thesaurus.mappings() if not row.shipped}
+    return {
+        (claim_of(row), row.rejected, row.under, row.unit, row.about, row.text)
+        for row in contents_of(thesaurus).all_rows
+        if not row.shipped
+    }
 
 
 def write_rows(path, *rows):
