@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.ingest import IngestReport
     from maiml_rdf.lake.lake import Lake
     from maiml_rdf.lake.sharding import to_shards
-    from maiml_rdf.lake.status import LakeFile
+    from maiml_rdf.lake.status import LakeFile, Run
     from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.sources.documents import import_file
     from maiml_rdf.terms.adopting import Accepted, Imported
@@ -92,6 +92,7 @@ __all__ = [
     "QueryError",
     "QueryResult",
     "Report",
+    "Run",
     "Sense",
     "ShardReport",
     "Suggestion",
@@ -140,6 +141,7 @@ _HOMES = {
     "IngestReport": "lake.ingest",
     "Lake": "lake.lake",
     "LakeFile": "lake.status",
+    "Run": "lake.status",
     "Lineage": "answers.lineage.lineage",
     "Link": "answers.lineage.model",
     "Mapping": "terms.mappings",

@@ -1,151 +1,137 @@
-"""The terms that a lake's files use as keys.
-
-Vendors, file counts and units are those of all files. Descriptions, parents, types and examples
-come from a sample in which every term occurs, as files of one instrument repeat them.
-"""
+"""The terms that a lake's files use as keys."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from pyoxigraph import Literal, NamedNode
-
-from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, IMPORT
-from maiml_rdf.rdf.labels import label
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.base.namespaces import IMPORT
+from maiml_rdf.facts.model import UNUSABLE, Place, TermUse
+from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.terms.curies import local_name
-from maiml_rdf.terms.usage import Term
-from maiml_rdf.xml.schema import XES_NAMESPACES
+from maiml_rdf.terms.usage import Nesting, Term
+from maiml_rdf.xml.schema import NUMERIC_TYPES, XES_NAMESPACES
 
-_IRIS_A_QUERY = 500
-_SAMPLED_OF_A_VENDOR = 10
+_SAMPLED_OF_A_KIND = 5  # documents
 _EXAMPLE_CHARACTERS = 80
 _STANDARD = (*XES_NAMESPACES.values(), IMPORT)
 
-_ANY_VENDOR = "?d maiml:vendor ?v . ?v maiml:position ?place"
-_CREATORS_VENDOR = "?c maiml:vendorRef/maiml:ref ?v . ?c a maiml:Creator ; maiml:position ?place"
-_DETAILS = {
-    "descriptions": "?p maiml:description ?detail",
-    "types": "?p maiml:dataType ?detail",
-    "parents": "?q maiml:property|maiml:content|maiml:uncertainty ?p ; maiml:key ?detail",
-}
-
 
 @dataclass
-class _Use:
-    vendors: set[str] = field(default_factory=set)
+class _Usage:
     files: int = 0
+    vendors: set[str] = field(default_factory=set)
+    descriptions: set[str] = field(default_factory=set)
+    places: Counter[Place] = field(default_factory=Counter)
+    samples: set[str] = field(default_factory=set)
+    siblings: set[str] = field(default_factory=set)
+    techniques: set[str] = field(default_factory=set)
+    examples: defaultdict[tuple[str, ...], set[tuple[float, str]]] = field(
+        default_factory=lambda: defaultdict(set)
+    )
+    """By the keys around them, each text after its size if it is a number."""
+
+    def add(self, use: TermUse, files: int) -> None:
+        self.files += files
+        self.vendors.update(use.vendors)
+        self.descriptions.update(use.descriptions)
+        self.samples.update(use.samples)
+        for place in use.places:
+            self.places[place] += files
 
 
-def list_terms(snapshot: Snapshot, *, detailed: bool) -> list[Term]:
-    """In the order of their IRIs. XES's keys and the importers' own are left out."""
-    uses: defaultdict[str, _Use] = defaultdict(_Use)
-    sample: set[str] = set()
-    for vendor, graphs in _graphs_by_vendor(snapshot).items():
-        sample.update(graphs[:_SAMPLED_OF_A_VENDOR])
-        for values in _in_batches(graphs):
-            for row in snapshot.select(
-                f"""SELECT ?term (COUNT(?g) AS ?files) (MIN(STR(?g)) AS ?first)
-                {{ {values} GRAPH ?g {{ ?term maiml:localName ?name }} }} GROUP BY ?term"""
-            ):
-                use = uses[row["term"].value]
-                use.vendors.update(filter(None, [vendor]))
-                if not use.files:
-                    sample.add(row["first"].value)
-                use.files += int(row["files"].value)
-    units = _units(snapshot)
-    details = _details(snapshot, sorted(sample)) if detailed else {}
+def list_terms(holdings: Holdings, *, detailed: bool) -> list[Term]:
+    """In the order of their IRIs. XES's keys and the importers' own are left out.
+
+    If ``detailed``, they have examples and techniques, from a few files of each kind.
+    """
+    with holdings.index() as index:
+        vocabularies = index.vocabularies()
+    keys: defaultdict[str, _Usage] = defaultdict(_Usage)
+    names: defaultdict[str, _Usage] = defaultdict(_Usage)
+    sample: list[str] = []
+    families: set[frozenset[str]] = set()
+    for vocabulary, graphs in vocabularies:
+        if any(use.term not in keys for use in vocabulary.terms):
+            sample += graphs[:_SAMPLED_OF_A_KIND]
+        members = defaultdict(list)
+        for use in vocabulary.terms:
+            keys[use.term].add(use, len(graphs))
+            for family in use.families:
+                members[family].append(use.term)
+        families.update(map(frozenset, members.values()))
+        for use in vocabulary.names:
+            names[use.term].add(use, len(graphs))
+    for terms in families:
+        for term in terms:
+            keys[term].siblings |= terms
+    if detailed:
+        _add_examples(holdings, sample, keys)
     return [
-        Term(
-            term,
-            vendors=tuple(sorted(uses[term].vendors)),
-            units=tuple(units[term]),
-            files=uses[term].files,
-            descriptions=details.get((term, "descriptions"), ()),
-            types=details.get((term, "types"), ()),
-            parents=details.get((term, "parents"), ()),
-            examples=details.get((term, "examples"), ()),
-        )
-        for term in _keys_among(snapshot, sorted(uses))
+        _term(term, usage, is_name=term not in keys)
+        for term, usage in sorted((names | keys).items())
         if not term.startswith(_STANDARD)
     ]
 
 
-def _graphs_by_vendor(snapshot: Snapshot) -> dict[str, list[str]]:
-    """Each file under one vendor: that of its first creator, else its first, else none."""
-    listed = f"SELECT DISTINCT ?g {{ GRAPH <{CATALOGUE_GRAPH}> {{ ?g maiml:fileName ?name }} }}"
-    vendors = {row["g"].value: "" for row in snapshot.select(listed)}
-    for pattern in _ANY_VENDOR, _CREATORS_VENDOR:
-        rows = snapshot.select(
-            f"""SELECT ?g ?name {{ GRAPH ?g {{ {pattern} . ?v maiml:name/maiml:localName ?name }} }}
-            ORDER BY DESC(?place) DESC(?name)"""
-        )
-        vendors |= {row["g"].value: row["name"].value for row in rows}
-    graphs = defaultdict(list)
-    for graph, vendor in sorted(vendors.items()):
-        graphs[vendor].append(graph)
-    return graphs
+def _add_examples(holdings: Holdings, sample: list[str], usages: dict[str, _Usage]) -> None:
+    techniques: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
+    for run in read_runs(holdings, (), sample, techniques=True, things=False):
+        for holder in run.fact.holders:
+            techniques[run.facts.graph, holder].update(each.technique for each in run.evidence)
+    with holdings.index(sample) as index:
+        documents = index.documents()
+        index.add_values(documents.values(), None)
+    for graph, facts in documents.items():
+        for term, values in facts.values.items():
+            usage = usages[term]
+            for holder in {value.holder for value in values}:
+                usage.techniques |= techniques[graph, holder]
+            for value in values:
+                if value.type not in UNUSABLE:
+                    size = float(value.text) if value.type in NUMERIC_TYPES else 0
+                    usage.examples[value.parents].add((size, value.text))
 
 
-def _in_batches(iris: Sequence[str], variable: str = "?g") -> Iterator[str]:
-    for start in range(0, len(iris), _IRIS_A_QUERY):
-        batch = iris[start : start + _IRIS_A_QUERY]
-        yield f"VALUES {variable} {{ {' '.join(map(iri, batch))} }}"
+def _term(iri: str, usage: _Usage, *, is_name: bool) -> Term:
+    nested: defaultdict[tuple[str, ...], Counter[Place]] = defaultdict(Counter)
+    for place, files in usage.places.items():
+        nested[place.parents][place] = files
+    examples = _extremes(set().union(*usage.examples.values()))
+    return Term(
+        iri,
+        vendors=tuple(sorted(usage.vendors)),
+        descriptions=tuple(sorted(usage.descriptions)),
+        parents=_distinct(local_name(parents[0]) for parents in nested if parents),
+        types=_distinct(place.type for place in usage.places),
+        units=_commonest_units(usage.places),
+        examples=examples or _shortened(sorted(usage.samples)),
+        files=usage.files,
+        nestings=tuple(
+            Nesting(parents, _commonest_units(places), _extremes(usage.examples.get(parents, ())))
+            for parents, places in sorted(nested.items())
+        ),
+        siblings=frozenset(usage.siblings - {iri}),
+        is_name=is_name,
+        techniques=tuple(sorted(usage.techniques)),
+    )
 
 
-def _keys_among(snapshot: Snapshot, terms: Sequence[str]) -> list[str]:
-    """The others are names of things, or values."""
-    is_key = "FILTER EXISTS { GRAPH ?g { ?p maiml:key ?term } }"
-    queries = (f"SELECT ?term {{ {values} {is_key} }}" for values in _in_batches(terms, "?term"))
-    return sorted(row["term"].value for query in queries for row in snapshot.select(query))
+def _extremes(examples: Collection[tuple[float, str]]) -> tuple[str, ...]:
+    return _shortened([min(examples)[1], max(examples)[1]]) if examples else ()
 
 
-def _units(snapshot: Snapshot) -> defaultdict[str, list[str]]:
-    """Each term's units, the commonest first."""
-
-    def counted(more: str = "") -> Counter[tuple[str, str]]:
-        rows = snapshot.select(
-            f"""SELECT ?term ?units (COUNT(*) AS ?n)
-            {{ GRAPH ?g {{ {more} ?p maiml:units ?units . ?p maiml:key ?term }} }}
-            GROUP BY ?term ?units"""
-        )
-        return Counter({(r["term"].value, r["units"].value): int(r["n"].value) for r in rows})
-
-    # An uncertainty under its value's own key may be in %, which is no unit of that key.
-    counts = counted() - counted("?q maiml:uncertainty ?p . ?q maiml:key ?term .")
-    units = defaultdict(list)
-    for term, written in sorted(counts, key=lambda pair: (-counts[pair], pair)):
-        if written.strip():
-            units[term].append(written)
-    return units
+def _shortened(texts: list[str]) -> tuple[str, ...]:
+    ends = texts[:1] + texts[-1:]
+    return tuple(dict.fromkeys(" ".join(text[:_EXAMPLE_CHARACTERS].split()) for text in ends))
 
 
-def _details(snapshot: Snapshot, graphs: Sequence[str]) -> dict[tuple[str, str], tuple[str, ...]]:
-    """For each term and kind of detail, what was found."""
-    found = defaultdict(set)
-    for values in _in_batches(graphs):
-        for kind, pattern in _DETAILS.items():
-            for row in snapshot.select(
-                f"""SELECT DISTINCT ?term ?detail
-                {{ {values} GRAPH ?g {{ {pattern} . ?p maiml:key ?term }} }}"""
-            ):
-                found[row["term"].value, kind].add(_text(row["detail"]))
-        # Two examples a term: the cells of a table would otherwise be a row each.
-        # Floating-point numbers stay numbers, since each server spells them in its own way.
-        start = f"SUBSTR(COALESCE(?exact, STR(?value)), 1, {_EXAMPLE_CHARACTERS})"
-        for test, example in ("IN", "?value"), ("NOT IN", start):
-            for row in snapshot.select(
-                f"""SELECT ?term (MIN({example}) AS ?first) (MAX({example}) AS ?last)
-                {{ {values} GRAPH ?g {{ ?p maiml:value ?value . ?p maiml:key ?term }}
-                  OPTIONAL {{ GRAPH ?g {{ ?p maiml:text ?exact }} }}
-                  FILTER (DATATYPE(?value) {test} (xsd:double, xsd:float)) }} GROUP BY ?term"""
-            ):
-                found[row["term"].value, "examples"].update(map(_text, (row["first"], row["last"])))
-    return {key: tuple(sorted(texts - {""})) for key, texts in found.items()}
+def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(set(texts) - {""}))
 
 
-def _text(detail: Literal | NamedNode) -> str:
-    if isinstance(detail, NamedNode):
-        return local_name(detail.value)
-    return " ".join(label(detail).split())
+def _commonest_units(places: Counter[Place]) -> tuple[str, ...]:
+    counts: Counter[str] = Counter()
+    for place, files in places.items():
+        counts[place.units] += files
+    return tuple(sorted(counts.keys() - {""}, key=lambda units: (-counts[units], units)))

@@ -13,6 +13,8 @@ FILE = "urn:maiml-rdf:"
 CATALOGUE_GRAPH = f"{_HOME}graph/catalogue"
 THESAURUS_GRAPH = f"{_HOME}graph/thesaurus"
 ONTOLOGY_GRAPH = f"{_HOME}graph/ontology"
+READINGS_GRAPHS = f"{_HOME}graph/readings/"
+"""Followed by the hash that names a document's graph: the graph of its readings."""
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 XSD = "http://www.w3.org/2001/XMLSchema#"

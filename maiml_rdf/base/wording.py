@@ -1,5 +1,6 @@
 """Turns of phrase that messages share."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -25,3 +26,8 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
 def did_you_mean(guesses: Sequence[str], otherwise: str) -> str:
     return f"did you mean {' or '.join(guesses[:_MOST_GUESSES])}?" if guesses else otherwise
+
+
+def searchable(text: str) -> str:
+    """The same for texts that differ only in letter case or width."""
+    return unicodedata.normalize("NFKC", text).casefold()

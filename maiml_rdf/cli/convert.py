@@ -47,13 +47,16 @@ def to_rdf(
     as_lake: Annotated[
         bool, typer.Option("--as-lake", help="Add to the shards what makes their store a lake.")
     ] = False,
+    lean: Annotated[
+        bool, typer.Option("--lean", help="As --as-lake, for a lean lake: far fewer quads to load.")
+    ] = False,
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Convert MaiML, or any format that `import` reads, to RDF."""
-    if shards or as_lake:
+    if shards or as_lake or lean:
         if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
             raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
-        _to_shards(files, shards, options, as_lake, scheduler)
+        _to_shards(files, shards, options, as_lake, lean, scheduler)
         return
     refuse_overwriting(output, files)
     refused = maiml_rdf.to_rdf_file(
@@ -68,10 +71,15 @@ def to_rdf(
 
 
 def _to_shards(
-    files: list[str], folder: str, options: Options, as_lake: bool, scheduler: str | None
+    files: list[str],
+    folder: str,
+    options: Options,
+    as_lake: bool,
+    lean: bool,
+    scheduler: str | None,
 ) -> None:
     report = maiml_rdf.to_shards(
-        files, folder, as_lake=as_lake, scheduler=scheduler, **options.chosen()
+        files, folder, as_lake=as_lake, lean=lean, scheduler=scheduler, **options.chosen()
     )
     shards = counted(len(report.shards), "shard")
     print(f"{counted(report.files, 'file')} in {shards}, {len(report.refused):,} refused")

@@ -29,6 +29,9 @@ def ingest(
         typer.Argument(metavar="PATH...", help="Files, bundles, folders, URLs and dumps."),
     ],
     location: shared.LakeOption,
+    lean: Annotated[
+        bool, typer.Option("--lean", help="Make a new lake lean: SPARQL sees only readings.")
+    ] = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse files that `validate` would fail.")
     ] = False,
@@ -44,6 +47,10 @@ def ingest(
     """Put files into a lake, making it if need be.
 
     Unchanged files are passed over, and a changed file replaces its old graph.
+
+    \b
+    Example:
+      maiml-rdf ingest measurements/ --lake lab
     """
     with (
         maiml_rdf.Lake(
@@ -52,7 +59,12 @@ def ingest(
         progress_bar() as progress,
     ):
         report = lake.ingest(
-            paths, strict=strict, scheduler=scheduler, progress=progress, **options.chosen()
+            paths,
+            lean=lean,
+            strict=strict,
+            scheduler=scheduler,
+            progress=progress,
+            **options.chosen(),
         )
     print(report)
     if report.refused:
@@ -70,16 +82,17 @@ def status(
     from maiml_rdf.rdf.labels import short_iri
 
     with maiml_rdf.Lake(location) as lake:
-        held = lake.files()
+        held, is_lean = lake.files(), lake.is_lean
     by_graph = {file.graph: file.vendors or ("",) for file in held}
     vendors = Counter(vendor for each in by_graph.values() for vendor in each)
     documents = len(by_graph)
     if (format or format_for(output, shared.ReportFormat.text)) == "json":
         listing = {"documents": documents, "vendors": vendors, "files": list(map(asdict, held))}
-        emit(as_json(listing), output)
+        emit(as_json(listing | {"lean": is_lean}), output)
         return
     paths = len({file.path for file in held})
-    text = f"{counted(documents, 'document')} from {counted(paths, 'file')}\n"
+    text = f"{counted(documents, 'document')} from {counted(paths, 'file')}"
+    text += ", in a lean lake\n" if is_lean else "\n"
     if files:
         rows = [[short_iri(file.graph), ", ".join(file.vendors), file.path] for file in held]
         text += "\n" + aligned(("graph", "vendor", "path"), rows, widest=4096)
@@ -101,6 +114,32 @@ def remove(
     with maiml_rdf.Lake(location) as lake:
         for path in lake.remove(files):
             print(printable(f"removed {path}"))
+
+
+@lake_commands.command()
+def rebuild(
+    location: shared.LakeOption,
+    lean: Annotated[
+        bool | None,
+        typer.Option(
+            "--lean/--full", help="Load only readings for SPARQL, or the files' graphs too."
+        ),
+    ] = None,
+) -> None:
+    """Make a lake's index and SPARQL store again.
+
+    They are made from the lake's own copies, so the files need not be there any more.
+
+    \b
+    Example:
+      maiml-rdf lake rebuild --lake lab --lean
+    """
+    with maiml_rdf.Lake(location) as lake:
+        damaged = lake.rebuild(lean=lean)
+        documents = counted(len({file.graph for file in lake.files()}) - len(damaged), "document")
+        print(f"rebuilt as a {'lean' if lake.is_lean else 'full'} lake of {documents}")
+    if damaged:
+        raise typer.Exit(FINDINGS)
 
 
 @lake_commands.command()

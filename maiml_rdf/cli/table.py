@@ -1,4 +1,4 @@
-"""``maiml-rdf table`` and ``maiml-rdf arrays``."""
+"""The commands that answer with a table: ``table``, ``arrays``, ``search``, ``show``, ``diff``."""
 
 import sys
 from enum import StrEnum
@@ -18,6 +18,7 @@ from maiml_rdf.cli.output import aligned, emit, refuse_overwriting, tell
 from maiml_rdf.errors import InputError, MaimlError
 
 _WIDEST_CELL = 100
+_FILE_OR_RUN = "A file of the lake, or FILE#ID for one of its runs."
 
 
 class TableFormat(StrEnum):
@@ -53,6 +54,13 @@ def table(
     long: Annotated[
         bool, typer.Option("--long", help="A row for each value, with its path and uncertainty.")
     ] = False,
+    by_record: Annotated[
+        bool, typer.Option("--by-record", help="A row for each peak, element or group.")
+    ] = False,
+    pivot: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A column for each value of this, such as Element."),
+    ] = None,
     by_sample: Annotated[
         bool, typer.Option("--by-sample", help="Join the runs of one sample into one row.")
     ] = False,
@@ -75,6 +83,12 @@ def table(
 
     Each row begins with file, results, vendor, instrument, time and sample; name some of these as
     columns to get only those. A filter compares with = != < <= > >=, or with ~ for "contains".
+
+    \b
+    Examples:
+      maiml-rdf table --lake lab -c SampleName -c 'MassFraction[Fe]:%' -w 'Technique = XRF'
+      maiml-rdf table --lake lab -c CompoundName -c PeakArea --by-record
+      maiml-rdf table --lake lab -c SampleName -c MassFraction:% --pivot Element
     """
     refuse_overwriting(output, paths or ())
     with lake_or_files(location, paths, thesaurus, options) as lake:
@@ -82,6 +96,8 @@ def table(
             columns or (),
             where=where or (),
             long=long,
+            by_record=by_record,
+            pivot=pivot,
             defaults=not no_defaults,
             by_sample=by_sample,
             narrower=not no_narrower,
@@ -91,8 +107,7 @@ def table(
             emit(found.sparql, output)
         else:
             _write(found, format, output)
-        for note in found.notes:
-            tell(f"note: {note}")
+        _tell_notes(found)
 
 
 @app.command()
@@ -123,6 +138,104 @@ def arrays(
         if columns and not found:
             raise MaimlError("there are no items to give; `arrays` without --column lists them all")
         _write(found.to_table() if columns or table else found.summary(), format, output)
+
+
+@app.command()
+@makes_graphs
+def search(
+    options: Options,
+    words: Annotated[
+        list[str], typer.Argument(metavar="TEXT...", help="Words that must all occur.")
+    ],
+    location: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    format: Format = None,
+    output: shared.Output = None,
+) -> None:
+    """Find text in values, names and descriptions.
+
+    Letter case and width do not matter. The name of a key or a concept finds its values.
+
+    \b
+    Example:
+      maiml-rdf search steel coupon --lake lab
+    """
+    refuse_overwriting(output, paths or ())
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        found = lake.search(*words)
+        _write(found, format, output)
+        if not found:
+            tell("note: no value, name or description holds all of these words")
+
+
+@app.command()
+@makes_graphs
+def show(
+    options: Options,
+    file: Annotated[str, typer.Argument(metavar="FILE", help=_FILE_OR_RUN)],
+    location: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    format: Format = None,
+    output: shared.Output = None,
+) -> None:
+    """List the values of a file's runs, with their concepts.
+
+    Without --lake or --from, FILE itself is read.
+
+    \b
+    Example:
+      maiml-rdf show aoba-steel.maiml --lake lab
+    """
+    paths = _named_or_given([file], location, paths)
+    refuse_overwriting(output, paths or ())
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        _write(lake.show(file), format, output)
+
+
+@app.command()
+@makes_graphs
+def diff(
+    options: Options,
+    first: Annotated[str, typer.Argument(metavar="FILE", help=_FILE_OR_RUN)],
+    second: Annotated[str, typer.Argument(metavar="OTHER", help="Another.")],
+    location: shared.OptionalLake = None,
+    paths: shared.From = None,
+    thesaurus: shared.ThesaurusFolder = None,
+    format: Format = None,
+    output: shared.Output = None,
+) -> None:
+    """Say what differs between two files or runs.
+
+    Values are compared by concept and across units. Without --lake or --from, the two files
+    themselves are read.
+
+    \b
+    Example:
+      maiml-rdf diff aoba-steel.maiml borealis-steel.maiml --lake lab
+    """
+    paths = _named_or_given([first, second], location, paths)
+    refuse_overwriting(output, paths or ())
+    with lake_or_files(location, paths, thesaurus, options) as lake:
+        found = lake.diff(first, second)
+        _write(found, format, output)
+        _tell_notes(found)
+        if not found:
+            tell("note: nothing differs")
+
+
+def _named_or_given(
+    names: list[str], location: str | None, paths: list[str] | None
+) -> list[str] | None:
+    if location or paths:
+        return paths
+    return [name if Path(name).exists() else name.rpartition("#")[0] or name for name in names]
+
+
+def _tell_notes(table: "maiml_rdf.Table") -> None:
+    for note in table.notes:
+        tell(f"note: {note}")
 
 
 def _write(table: "maiml_rdf.Table", format: TableFormat | None, output: Path | None) -> None:

@@ -26,10 +26,8 @@ from maiml_rdf.graph.naming import split_term, term_base
 from maiml_rdf.integrity.attachments import AttachmentFilter
 from maiml_rdf.integrity.signatures import signs_text
 from maiml_rdf.integrity.signing import load_signer
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt, read_receipts
-from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.citations import NO_UUID, document_uuid, make_revision, signatures
@@ -48,7 +46,7 @@ _SIGNED_AS_TEXT = (
 
 
 def export(
-    snapshot: Snapshot, thesaurus: Thesaurus, request: Request, output: Output
+    holdings: Holdings, thesaurus: Thesaurus, request: Request, output: Output
 ) -> list[Exported]:
     """Nothing is written until every document is ready."""
     path = Path(output) if isinstance(output, str | os.PathLike) else None
@@ -58,9 +56,9 @@ def export(
         raise InputError(str(path), "is a folder, and a merger is one file; name a .maiml")
     if path and is_folder and not request.merge and path.is_file():
         raise InputError(str(path), "is a file; name a folder, a .zip or a .maiml")
-    if path and os.path.realpath(path) in {each.path for each in read_receipts(snapshot)}:
+    if path and os.path.realpath(path) in {each.path for each in holdings.manifest.receipts}:
         raise InputError(str(path), "is a file that the lake was filled from; name another")
-    with prepared(snapshot, thesaurus, request) as parcels:
+    with prepared(holdings, thesaurus, request) as parcels:
         if path and is_folder and not request.merge:
             return write_folder(parcels, path)
         if not parcels:
@@ -81,11 +79,11 @@ def export(
 
 
 @contextmanager
-def prepared(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[list[Parcel]]:
+def prepared(holdings: Holdings, thesaurus: Thesaurus, request: Request) -> Iterator[list[Parcel]]:
     """The finished documents, which last until the block ends."""
     signer = _signer(request)
     with tempfile.TemporaryDirectory(prefix="maiml-rdf-") as scratch:
-        drafts = _drafts(snapshot, thesaurus, request)
+        drafts = _drafts(holdings, thesaurus, request)
         if request.merge:
             together = list(drafts)
             yield [_merged(together, Path(scratch, "merged"), signer)] if together else []
@@ -101,17 +99,17 @@ def _signer(request: Request) -> "Signer | None":
     return None
 
 
-def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Iterator[Outgoing]:
+def _drafts(holdings: Holdings, thesaurus: Thesaurus, request: Request) -> Iterator[Outgoing]:
     targets = Targets(thesaurus, request) if request.harmonizes else None
     private = request.drop_namespaces
     dropper = Dropper(private, thesaurus.terms()) if private else None
-    receipts = read_receipts(snapshot)
+    receipts = list(holdings.manifest.receipts)
     documents_at = Counter(receipt.path for receipt in receipts)
-    namespace_of = cache(lambda term: _as_declared(snapshot, term) if request.to else None)
-    chosen = select(snapshot, receipts, request)
+    namespace_of = cache(lambda term: _as_declared(holdings, term) if request.to else None)
+    chosen = select(holdings, receipts, request)
 
     def load(receipt: Receipt) -> Outgoing:
-        return Outgoing.load(snapshot, receipt, shares_bundle=documents_at[receipt.path] > 1)
+        return Outgoing.load(holdings, receipt, shares_bundle=documents_at[receipt.path] > 1)
 
     # One document may show what another keeps private, so all are read before any is written.
     everywhere = [dropper.words_in(load(r).tree for r in chosen)] if dropper and chosen[1:] else []
@@ -140,14 +138,15 @@ def _drafts(snapshot: Snapshot, thesaurus: Thesaurus, request: Request) -> Itera
         wanted.require_matches()
 
 
-def _as_declared(snapshot: Snapshot, term: str) -> str | None:
+def _as_declared(holdings: Holdings, term: str) -> str | None:
     """Its namespace as a file writes it, since other software compares it letter by letter."""
     base = split_term(term)[0]
     if base.startswith(VENDOR):
         return None
-    query = f"SELECT ?g {{ GRAPH ?g {{ ?container maiml:key {iri(term)} }} }} LIMIT 1"
-    for row in snapshot.select(query):
-        root = rebuild_document(snapshot, row["g"].value, term).root
+    with holdings.index() as index:
+        graphs = index.graphs_using([term]).get(term, ())
+    for graph in sorted(graphs)[:1]:
+        root = holdings.restored(graph).xml.root
         return next((ns for _, ns in all_declarations(root) if term_base(ns) == base), None)
     return None
 

@@ -13,10 +13,8 @@ from maiml_rdf.export.parcels import member_paths, stem_of
 from maiml_rdf.export.request import Untranslated
 from maiml_rdf.graph.naming import vendor_namespace
 from maiml_rdf.integrity.traces import Traces, warn_of_places
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt
-from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.citations import Citation, cite
 from maiml_rdf.xml.insertions import find_member, insertions, local_paths
@@ -38,25 +36,20 @@ class Outgoing:
     untranslated: list[Untranslated] = field(default_factory=list)
 
     @classmethod
-    def load(cls, snapshot: Snapshot, receipt: Receipt, *, shares_bundle: bool) -> Self:
-        rebuilt = rebuild_document(snapshot, receipt.graph, receipt.path)
-        graph = iri(receipt.graph)
-        rows = snapshot.select(
-            f"SELECT ?n {{ GRAPH {graph} {{ {graph} maiml:termNamespace ?n }} }}"
-        )
-        stated = [row["n"].value for row in rows]
+    def load(cls, holdings: Holdings, receipt: Receipt, *, shares_bundle: bool) -> Self:
+        rebuilt, namespace = holdings.restored(receipt.graph, receipt.path)
         member = receipt.member or receipt.file_name
         if not member.lower().endswith(MAIML_SUFFIXES):  # beside a .maiml, a .xml is an attachment
             member = f"{posixpath.splitext(member)[0]}.maiml"
         paths = member_paths([member, *receipt.attachments])
         draft = cls(
             receipt,
-            EditableXml(rebuilt.root, stated[0] if stated else vendor_namespace(rebuilt.root)),
+            EditableXml(rebuilt.root, namespace or vendor_namespace(rebuilt.root)),
             cite(rebuilt.root, bytes.fromhex(receipt.document_sha256)),
             rebuilt.data if rebuilt.is_unchanged else None,
             stem_of(posixpath.basename(member) if shares_bundle else receipt.file_name),
             paths[member],
-            {paths[name]: snapshot.attachment(key) for name, key in receipt.attachments.items()},
+            {paths[name]: holdings.attachment(key) for name, key in receipt.attachments.items()},
         )
         if shares_bundle:  # the rest may belong to documents that were not chosen
             draft.keep_only_cited()

@@ -10,8 +10,8 @@ from maiml_rdf.errors import QueryError
 from maiml_rdf.export.request import Request
 from maiml_rdf.rdf.sparql import keywords
 from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt
-from maiml_rdf.store.documents import receipts_named
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt, receipts_named
 
 _PLAIN_PROJECTION = re.compile(
     r"(?i)^((?:\s|#[^\n]*\n|PREFIX\s*\S*\s*<[^>]*>|BASE\s*<[^>]*>)*+)"
@@ -19,12 +19,12 @@ _PLAIN_PROJECTION = re.compile(
 )
 
 
-def select(snapshot: Snapshot, receipts: list[Receipt], request: Request) -> list[Receipt]:
+def select(holdings: Holdings, receipts: list[Receipt], request: Request) -> list[Receipt]:
     """One receipt for each document: of copies, the one that brought the most attachments."""
     if request.files is not None:
         receipts = [found for name in request.files for found in receipts_named(receipts, name)]
     if request.where is not None:
-        graphs = _graphs_bound(snapshot, request.where)
+        graphs = _graphs_bound(holdings.store(), request.where)
         receipts = [receipt for receipt in receipts if receipt.graph in graphs]
     chosen: dict[str, Receipt] = {}
     for receipt in receipts:

@@ -25,6 +25,8 @@ from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import ELEMENT_TYPES, FOREIGN_ELEMENTS, UNKNOWN_ELEMENT, link_name
 
 FORMAT_VERSION = 1
+DERIVATION = 2
+"""Raise it when a release derives other triples or facts, and lakes will derive theirs again."""
 
 
 class SourcePlace(NamedTuple):

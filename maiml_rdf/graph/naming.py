@@ -132,3 +132,7 @@ def split_term(term: str) -> tuple[str, str]:
     """The namespace and local name that an IRI from elsewhere divides into."""
     cut = max(map(term.rfind, "#/:")) + 1
     return term[:cut], unquote(term[cut:])
+
+
+def graph_of(node: str) -> str:
+    return node.partition("#")[0]

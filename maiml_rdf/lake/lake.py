@@ -1,7 +1,8 @@
 """The public face of a lake."""
 
+import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
@@ -10,9 +11,10 @@ from maiml_rdf.base.passphrases import PassphraseSource
 from maiml_rdf.errors import NoteWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.lake.status import LakeFile, list_files
+from maiml_rdf.lake.status import LakeFile, Run, StoredDocument, list_files, list_runs
 from maiml_rdf.rdf.serialising import Answer, evaluating
 from maiml_rdf.store.backend import Dataset
+from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.terms.thesaurus import Thesaurus
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
     from maiml_rdf.answers.arrays import Arrays
     from maiml_rdf.answers.lineage.lineage import Lineage
-    from maiml_rdf.answers.table import Table
+    from maiml_rdf.answers.table.model import Table
     from maiml_rdf.export.request import Exported
     from maiml_rdf.integrity.checks import Check
     from maiml_rdf.lake.dump.writing import DumpReport
@@ -60,7 +62,7 @@ class Lake:
         self._is_in_memory = path is None
         if not create:
             try:
-                self._repository.backend.snapshot()
+                self._repository.home.check_exists()
             except BaseException:
                 self.close()
                 raise
@@ -93,6 +95,7 @@ class Lake:
     def ingest(
         self,
         *paths: Locations,
+        lean: bool = False,
         strict: bool = False,
         scheduler: str | None = None,
         progress: Progress | None = None,
@@ -104,6 +107,7 @@ class Lake:
         in the report. Raises `LakeBusyError` if another process is writing. Paths may be fsspec
         URLs, and ``scheduler`` is the address of a Dask cluster to read them on.
         ``progress`` is called with the number of files that are done, and the number of all.
+        ``lean`` makes a new lake lean, which it then stays: see `rebuild`.
 
         >>> steps = []
         >>> Lake().ingest("examples/lake", progress=lambda *step: steps.append(step)).added
@@ -112,7 +116,12 @@ class Lake:
         (4, 4)
         """
         report = self._repository.ingest(
-            flat(*paths), Options(**options), strict=strict, progress=progress, scheduler=scheduler
+            flat(*paths),
+            Options(**options),
+            lean=lean,
+            strict=strict,
+            progress=progress,
+            scheduler=scheduler,
         )
         warn_of_refusals(report.refused)
         return report
@@ -193,13 +202,13 @@ class Lake:
             cert=cert,
             passphrase=passphrase,
         )
-        return export(self._repository.snapshot(), self.thesaurus, request, output)
+        return export(self._repository.holdings(), self.thesaurus, request, output)
 
     def verify(self, *, trust: Locations = ()) -> "list[Check]":
         """What `maiml_rdf.verify` checks, on the lake's own copies; and that no graph changed."""
         from maiml_rdf.lake.verifying import verify_lake
 
-        return verify_lake(self._repository.backend.snapshot(), trust)
+        return verify_lake(self._repository.holdings(), trust)
 
     def validate(
         self,
@@ -210,13 +219,17 @@ class Lake:
         """Check every file, or those named, as `validate` does, under the lake's thesaurus."""
         from maiml_rdf.lake.validating import validate_lake
 
-        return validate_lake(self._repository, flat(*files), shapes, engine)
+        return validate_lake(
+            self._repository.holdings(), self.thesaurus, flat(*files), shapes, engine
+        )
 
     def table(
         self,
         *columns: str | Iterable[str],
         where: str | Iterable[str] = (),
         long: bool = False,
+        by_record: bool = False,
+        pivot: str | None = None,
         by_sample: bool = False,
         defaults: bool = True,
         narrower: bool = True,
@@ -225,7 +238,9 @@ class Lake:
         """A row for each run, and a column for each concept or term, as ``NAME`` or ``NAME:UNIT``.
 
         ``where`` holds filters such as ``"TubeVoltage > 10 kV"``. ``long`` gives a row for each
-        value, and ``by_sample`` one for each sample. ``defaults`` and ``narrower`` say whether
+        value, ``by_record`` one for each peak or element, and ``by_sample`` one for each sample.
+        ``pivot`` gives a column for each value of a concept, such as Element.
+        ``defaults`` and ``narrower`` say whether
         the values of templates and of narrower concepts count, and ``empty_rows`` whether rows
         without a value in any column stay. Each note is also warned of.
 
@@ -233,22 +248,54 @@ class Lake:
         >>> table.columns
         ['file', 'AcceleratingVoltage [kV]']
         """
-        from maiml_rdf.answers.table import make_table
+        from maiml_rdf.answers.table.build import make_table
+        from maiml_rdf.answers.table.request import TableRequest
 
-        table = make_table(
-            self._repository.snapshot(),
-            self.thesaurus,
-            map(str, flat(*columns)),
-            map(str, flat(where)),
+        request = TableRequest(
+            columns=list(map(str, flat(*columns))),
+            where=list(map(str, flat(where))),
             long=long,
+            by_record=by_record,
+            pivot=pivot,
             by_sample=by_sample,
             defaults=defaults,
             narrower=narrower,
             empty_rows=empty_rows,
         )
-        for note in table.notes:
-            warnings.warn(note, NoteWarning, stacklevel=2)
-        return table
+        return self._noted(lambda holdings: make_table(holdings, self.thesaurus, request))
+
+    def search(self, *words: str) -> "Table":
+        """A row for each value, name or description that holds all the words.
+
+        Letter case and width do not matter. A key or a concept of that name gives its values.
+
+        >>> [(row["file"], row["value"]) for row in lake.search("brass FITTING")]
+        [('cassia-brass.maiml', 'Brass fitting 1')]
+        """
+        from maiml_rdf.answers.search import search
+
+        return self._noted(lambda holdings: search(holdings, " ".join(words)))
+
+    def show(self, file: Location) -> "Table":
+        """A row for each value of a file's runs, with its concept. ``FILE#ID`` names one run.
+
+        >>> [row["value"] for row in lake.show("aoba-steel.maiml") if row["term"] == "Mag"]
+        [2000]
+        """
+        from maiml_rdf.answers.showing import show
+
+        return self._noted(lambda holdings: show(holdings, os.fspath(file)))
+
+    def diff(self, first: Location, second: Location) -> "Table":
+        """A row for each concept or term in which two files, or two runs as for `show`, differ.
+
+        >>> rows = lake.diff("aoba-steel.maiml", "borealis-steel.maiml")
+        >>> [(row["first"], row["second"]) for row in rows if row["name"] == "AcceleratingVoltage"]
+        [(5.0, 20.0)]
+        """
+        from maiml_rdf.answers.showing import diff
+
+        return self._noted(lambda holdings: diff(holdings, os.fspath(first), os.fspath(second)))
 
     def arrays(
         self, *columns: str | Iterable[str], file: Location | None = None, table: str | None = None
@@ -259,8 +306,10 @@ class Lake:
         """
         from maiml_rdf.answers.arrays import find_arrays
 
-        snapshot, names = self._repository.snapshot(), map(str, flat(*columns))
-        return find_arrays(snapshot, self.thesaurus, names, file=file, table=table)
+        names = list(map(str, flat(*columns)))
+        return self._repository.answer(
+            lambda holdings: find_arrays(holdings, self.thesaurus, names, file=file, table=table)
+        )
 
     def lineage(self, uuid: "str | UUID") -> "Lineage":
         """All that a material, condition, result or document came from and went into.
@@ -269,7 +318,7 @@ class Lake:
         """
         from maiml_rdf.answers.lineage.tracing import trace_lineage
 
-        return trace_lineage(self._repository.snapshot(), str(uuid))
+        return self._repository.answer(lambda holdings: trace_lineage(holdings, str(uuid)))
 
     def dump(
         self,
@@ -287,8 +336,7 @@ class Lake:
         from maiml_rdf.lake.dump.writing import dump_lake
 
         return dump_lake(
-            self._repository.snapshot(),
-            self.thesaurus.folder,
+            self._repository.holdings(),
             output,
             attachments=attachments,
             named_graphs=named_graphs,
@@ -302,7 +350,39 @@ class Lake:
         >>> len(lake.files())
         4
         """
-        return list_files(self._repository.backend.snapshot())
+        return self._repository.answer(list_files)
+
+    def runs(self) -> list[Run]:
+        """Every run, in the order of their files.
+
+        >>> lake.runs()[0].instruments
+        ('AX-200',)
+        """
+        return self._repository.answer(list_runs)
+
+    @property
+    def is_lean(self) -> bool:
+        """Whether SPARQL sees only readings, and not the files' own graphs."""
+        return self._repository.home.manifest().is_lean
+
+    def rebuild(self, *, lean: bool | None = None) -> list[str]:
+        """Make the index and the SPARQL store again, from the lake's own copies of its graphs.
+
+        ``lean`` changes whether the store is to hold only readings, or the files' graphs too.
+        Returns the paths of the files whose copies are damaged, and which are left out.
+        """
+        holdings = self._repository.rebuild(lean)
+        return sorted(holdings.manifest.graphs[graph][0].source for graph in holdings.damaged)
+
+    def _document(self, graph: str) -> StoredDocument | None:
+        holdings = self._repository.holdings()
+        return StoredDocument(holdings, graph) if graph in holdings.manifest.graphs else None
+
+    def _noted(self, make: "Callable[[Holdings], Table]") -> "Table":
+        table = self._repository.answer(make)
+        for note in table.notes:
+            warnings.warn(note, NoteWarning, stacklevel=3)
+        return table
 
     def remove(self, *files: Locations) -> list[str]:
         """Take files out by path, folder, file name or graph name, and return their paths."""

@@ -4,14 +4,18 @@ import hashlib
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from maiml_rdf.base.files import unreadable, write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError
+from maiml_rdf.facts.document import facts_of
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document, read_documents
-from maiml_rdf.store.catalogue import Receipt
+from maiml_rdf.store.archive import Entry, Recipe
+from maiml_rdf.store.index import PackedFacts, pack_facts
+from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.xml.bundle import Bundle
 from maiml_rdf.xml.lexical import normal_form
 
@@ -29,11 +33,26 @@ class Order:
     """Where to put them; None if the worker is on another machine, and must send them back."""
 
 
+class Converted(NamedTuple):
+    """One document, packed for the archive and for the index."""
+
+    entry: bytes
+    size: int
+    """Of its N-Quads."""
+    facts: PackedFacts
+
+    @classmethod
+    def of(cls, graph: FileGraph, options: Options) -> "Converted":
+        recipe = Recipe.of(options)
+        facts = pack_facts(facts_of(graph), recipe.options)
+        return cls(Entry(graph.nquads, recipe).pack(), len(graph.nquads), facts)
+
+
 @dataclass(frozen=True)
 class Conversion:
     receipts: list[Receipt]
-    graphs: dict[str, bytes] = field(default_factory=dict)
-    """The N-Quads of each; none if the file has the bytes that it had before."""
+    graphs: dict[str, Converted] = field(default_factory=dict)
+    """By name; none if the file has the bytes that it had before."""
     attachments: dict[str, bytes] = field(default_factory=dict)
     """By SHA-256, those that the order had no place for."""
 
@@ -77,7 +96,8 @@ def _deliver(order: Order, file: Path) -> Conversion:
         )
         for document, graph in zip(documents, graphs, strict=True)
     ]
-    return Conversion(receipts, {graph.name: graph.nquads for graph in graphs}, carried)
+    converted = {graph.name: Converted.of(graph, order.options) for graph in graphs}
+    return Conversion(receipts, converted, carried)
 
 
 def _sha256(file: Path) -> str:

@@ -4,7 +4,7 @@ import base64
 import json
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,15 +12,14 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, THESAURUS_GRAPH
-from maiml_rdf.errors import LakeError, warn
-from maiml_rdf.lake.vocabulary import bring_in_step, is_in_step
-from maiml_rdf.store.backend import Snapshot, Transaction
+from maiml_rdf.errors import LakeError
+from maiml_rdf.store.backend import Transaction
 from maiml_rdf.store.remote.backend import RemoteBackend
 from maiml_rdf.store.remote.layout import HOUSEKEEPING
 from maiml_rdf.terms import drafts
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.files import digest, own_files
-from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus
+from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus, contents_of
 from maiml_rdf.terms.usage import Inventory, Term
 
 _SUBJECT = NamedNode(THESAURUS_GRAPH)
@@ -31,21 +30,18 @@ _FILES = NamedNode(f"{HOUSEKEEPING}#files")
 class SharedThesaurus(LakeThesaurus):
     """Its folder is a passing copy. Only a decision writes back, and it starts from a fresh one."""
 
-    def __init__(self, backend: RemoteBackend, inventory: Inventory) -> None:
+    def __init__(
+        self,
+        backend: RemoteBackend,
+        inventory: Inventory,
+        step: Callable[[Transaction, Contents], None],
+    ) -> None:
         self._copy = backend.scratch / "thesaurus"
         super().__init__(self._copy, inventory)
         self._backend = backend
         self._using_copy = threading.RLock()
-        self._has_warned = False
-
-    def snapshot(self) -> Snapshot:
-        """The lake, with the folder brought up to date. A reader never changes the server."""
-        snapshot = self._backend.snapshot()
-        if not is_in_step(snapshot, self) and not self._has_warned:
-            self._has_warned = True
-            cause = "its ontology and shipped mappings are not this release's"
-            warn(self._backend.name, f"{cause}; the next `ingest` or `terms map` renews them")
-        return snapshot
+        self._step = step
+        """Brings the server's derived graphs in step with a thesaurus."""
 
     def _contents(self) -> Contents:
         with self._using_copy:
@@ -75,7 +71,7 @@ class SharedThesaurus(LakeThesaurus):
             facts = {_DIGEST: digest(files), _FILES: packed}
             triples = [Triple(_SUBJECT, name, Literal(text)) for name, text in facts.items()]
             draft.describe({THESAURUS_GRAPH: triples})
-            bring_in_step(draft, Thesaurus(self._copy))
+            self._step(draft, contents_of(Thesaurus(self._copy)))
             draft.publish()
 
     def _fetch(self) -> None:

@@ -1,37 +1,132 @@
-"""What a lake holds."""
+"""What a lake holds: its files, its runs, and each document on its own."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
+from pyoxigraph import Quad, RdfFormat
+
+from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.rdf.long_literals import parse_quads
+from maiml_rdf.readings.runs import ReadRun
+from maiml_rdf.readings.things import naming_terms, thing_named
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
+
+_SAMPLE_NAMES = (CONCEPT + "SampleName", CONCEPT + "SampleIdentifier")
 
 
 @dataclass(frozen=True)
 class LakeFile:
+    """One document as one file gave it."""
+
     path: str
     graph: str
     """The IRI of its document's graph, which copies of a file share."""
     sha256: str
     vendors: tuple[str, ...]
+    instruments: tuple[str, ...] = ()
+    date: str = ""
+    """That of the document."""
 
 
-def list_files(snapshot: Snapshot) -> list[LakeFile]:
-    """One for each document of each file, in the order of their paths."""
-    vendors: dict[str, set[str]] = {}
-    for row in snapshot.select(
-        """SELECT ?g ?name {
-          GRAPH ?g { ?document maiml:vendor ?vendor . ?vendor maiml:name ?term .
-                     ?term maiml:localName ?name }
-        }"""
-    ):
-        vendors.setdefault(row["g"].value, set()).add(row["name"].value)
+@dataclass(frozen=True)
+class Run:
+    """A ``results`` element: one measurement or analysis."""
+
+    iri: str = field(repr=False)
+    graph: str = field(repr=False)
+    file: str
+    id: str
+    time: str
+    time_source: str = field(repr=False)
+    """``value``, ``event`` or ``document``; empty if it has no time."""
+    vendors: tuple[str, ...]
+    instruments: tuple[str, ...]
+    owners: tuple[str, ...] = field(repr=False)
+    techniques: tuple[str, ...]
+    """The IRIs of the narrowest that there is evidence for."""
+    samples: dict[str, tuple[str, ...]] = field(repr=False)
+    """The names and identifiers of each sample, by its UUID."""
+    elements: tuple[str, ...] = field(repr=False)
+    """The symbols of the chemical elements that it has values about."""
+
+
+@dataclass(frozen=True)
+class StoredDocument:
+    """One document, read without the SPARQL store."""
+
+    holdings: Holdings
+    graph: str
+
+    @property
+    def receipts(self) -> list[Receipt]:
+        return self.holdings.manifest.graphs[self.graph]
+
+    @property
+    def attachments(self) -> dict[str, Path]:
+        """By their names in its bundle."""
+        kept = max((each.attachments for each in self.receipts), key=len)
+        return {name: self.holdings.attachment(sha256) for name, sha256 in kept.items()}
+
+    @cached_property
+    def runs(self) -> list[ReadRun]:
+        """With all their readings."""
+        return read_runs(self.holdings, None, [self.graph], techniques=True)
+
+    def quads(self) -> Iterator[Quad]:
+        return iter(parse_quads(self.holdings.nquads(self.graph), RdfFormat.N_QUADS))
+
+
+def list_files(holdings: Holdings) -> list[LakeFile]:
+    with holdings.index() as index:
+        documents = {graph: facts.document for graph, facts in index.documents().items()}
     return [
-        LakeFile(each.path, each.graph, each.sha256, tuple(sorted(vendors.get(each.graph, ()))))
-        for each in read_receipts(snapshot)
+        LakeFile(each.path, each.graph, each.sha256, about.vendors, about.instruments, about.date)
+        if (about := documents.get(each.graph))
+        else LakeFile(each.path, each.graph, each.sha256, ())
+        for each in holdings.manifest.receipts
     ]
 
 
-def documents_by_vendor(files: list[LakeFile]) -> Counter[str]:
-    documents = {file.graph: file.vendors or ("",) for file in files}
-    return Counter(vendor for vendors in documents.values() for vendor in vendors)
+def list_runs(holdings: Holdings) -> list[Run]:
+    resolver = holdings.reader.resolver
+    naming, of_samples = naming_terms(resolver), resolver.terms_meaning(_SAMPLE_NAMES)
+    terms = naming | of_samples | resolver.terms_with_subject()
+    return [
+        Run(
+            run.iri,
+            run.facts.graph,
+            holdings.manifest.file_names[run.facts.graph][0],
+            run.fact.id,
+            run.time,
+            run.time_source,
+            run.fact.vendors,
+            run.fact.instruments,
+            run.fact.owners,
+            tuple(each.technique for each in run.evidence),
+            _sample_names(run),
+            _elements(run, holdings),
+        )
+        for run in read_runs(holdings, terms, techniques=True, things=False)
+    ]
+
+
+def _sample_names(run: ReadRun) -> dict[str, tuple[str, ...]]:
+    names: dict[str, dict[str, None]] = {uuid: {} for uuid in run.samples}
+    for concept in _SAMPLE_NAMES:
+        for reading in run.readings:
+            uuid = run.materials.get(reading.value.holder)
+            if uuid and reading.concept and reading.concept.iri == concept:
+                names[uuid][reading.text] = None
+    return {uuid: tuple(own) for uuid, own in names.items()}
+
+
+def _elements(run: ReadRun, holdings: Holdings) -> tuple[str, ...]:
+    resolver = holdings.reader.resolver
+    stated = {(each.term, each.value.text): each for each in run.readings}.values()
+    things = (each.about or thing_named(each, resolver) for each in stated)
+    elements = {thing.controlled for thing in things if thing and thing.is_element}
+    return tuple(e.name for e in sorted(filter(None, elements), key=lambda e: e.atomic_number or 0))

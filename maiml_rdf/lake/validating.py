@@ -4,45 +4,42 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from importlib.metadata import version
 from typing import NamedTuple
-
-from pyoxigraph import RdfFormat, serialize
 
 from maiml_rdf.base.options import Location, Locations, Options
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import FileGraph, to_graph
-from maiml_rdf.lake.repository import Repository
 from maiml_rdf.sources.candidates import stamps
 from maiml_rdf.sources.documents import Document, read_documents
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt, read_receipts
-from maiml_rdf.store.documents import rebuild_document, receipts_named
+from maiml_rdf.store.archive import DamagedEntryError
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
+from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.validation.engines import EngineName
 from maiml_rdf.validation.report import FileReport, Report
-from maiml_rdf.validation.validator import Validator, shipped_validator, validator_for
+from maiml_rdf.validation.validator import Validator, shipped_validator, unreadable, validator_for
 
 
 def validate_lake(
-    repository: Repository,
+    holdings: Holdings,
+    thesaurus: Thesaurus,
     names: Sequence[Location] = (),
     shapes: Locations = (),
     engine: EngineName = "shacl",
 ) -> Report:
     """Every file, or those with these paths, file names or graph names."""
-    snapshot = repository.snapshot()
-    validator = validator_for(shapes, engine, repository.thesaurus)
-    receipts = read_receipts(snapshot)
-    if names:
-        named = (receipt for name in names for receipt in receipts_named(receipts, name))
-        receipts = list({(receipt.path, receipt.member): receipt for receipt in named}.values())
-    return validator.report(validate_document(snapshot, each, validator) for each in receipts)
+    validator = validator_for(shapes, engine, thesaurus)
+    named = {receipt.order(): receipt for name in names for receipt in holdings.named(name)}
+    receipts = named.values() if names else holdings.manifest.receipts
+    return validator.report(validate_document(holdings, each, validator) for each in receipts)
 
 
 def validate_document(
-    snapshot: Snapshot, receipt: Receipt, validator: Validator | None = None
+    holdings: Holdings, receipt: Receipt, validator: Validator | None = None
 ) -> FileReport:
     """Lines are those of the file while it is there unchanged, and else of the rebuilt XML."""
-    name = f"{receipt.path}/{receipt.member}" if receipt.member else receipt.path
+    name = receipt.source
     options = replace(Options(**receipt.options), max_cells=0)
     is_rebuilt = False
 
@@ -52,12 +49,15 @@ def validate_document(
         is_rebuilt = original is None or original.imported_from is not None
         with suppress(InputError, LakeError):  # a damaged graph still has its findings
             if original is None:
-                rebuilt = rebuild_document(snapshot, receipt.graph, name)
+                rebuilt = holdings.restored(receipt.graph, name).xml
                 original = Document(name, rebuilt.root, rebuilt.data)
             return to_graph(original, options)
         return None
 
-    nquads = _nquads(snapshot, receipt.graph)
+    try:
+        nquads = holdings.nquads(receipt.graph)
+    except DamagedEntryError as error:
+        return unreadable(InputError(name, str(error).removeprefix(f"{name}: ")))
     report = (validator or shipped_validator()).check_quads(nquads, name, as_read)
     return replace(report, is_rebuilt=is_rebuilt)
 
@@ -67,31 +67,22 @@ class Tally(NamedTuple):
     warnings: int
 
 
-class Tallies:
-    """Counts for an overview. A graph is named by its content, so each is validated only once."""
-
-    def __init__(self, repository: Repository) -> None:
-        self._repository = repository
-        self._known: dict[str, Tally] = {}
-        self._unit_spellings: dict[str, str] = {}
-
-    def within(self, seconds: float) -> dict[str, Tally | None]:
-        """By graph name; None where time ran out. A later call goes on from there."""
-        deadline = time.monotonic() + seconds
-        snapshot = self._repository.snapshot()
-        spellings = self._repository.thesaurus.unit_spellings()
-        if spellings != self._unit_spellings:  # these alone change a stored graph's findings
-            self._known, self._unit_spellings = {}, spellings
-        graphs = dict.fromkeys(receipt.graph for receipt in read_receipts(snapshot))
-        for graph in graphs:
-            if graph not in self._known and time.monotonic() < deadline:
-                report = shipped_validator().check_quads(_nquads(snapshot, graph), graph)
-                self._known[graph] = Tally(report.count("violation"), report.count("warning"))
-        return {graph: self._known.get(graph) for graph in graphs}
-
-
-def _nquads(snapshot: Snapshot, graph: str) -> bytes:
-    return serialize(snapshot.quads(graph), format=RdfFormat.N_QUADS) or b""
+def tallies(holdings: Holdings, seconds: float) -> dict[str, Tally | None]:
+    """Each document's count of findings, or None where time ran out. The index remembers them."""
+    deadline = time.monotonic() + seconds
+    # Only these change the findings of a graph, which is named by its content.
+    name = f"findings {version('maiml-rdf')} {sorted(holdings.thesaurus.spellings.items())}"
+    with holdings.index() as index:
+        known = index.memos(name)
+    fresh = {}
+    for graph, (receipt, *_) in holdings.manifest.graphs.items():
+        if graph not in known and graph not in holdings.damaged and time.monotonic() < deadline:
+            report = shipped_validator().check_quads(holdings.nquads(graph), receipt.source)
+            fresh[graph] = f"{report.count('violation')} {report.count('warning')}"
+    if fresh:
+        holdings.remember(name, fresh)
+    counts = {graph: Tally(*map(int, text.split())) for graph, text in (known | fresh).items()}
+    return {graph: counts.get(graph) for graph in holdings.manifest.graphs}
 
 
 def _original(receipt: Receipt, options: Options) -> Document | None:

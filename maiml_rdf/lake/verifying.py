@@ -1,6 +1,5 @@
 """Verifying what a lake holds, without the files that it was filled from."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,21 +12,17 @@ from maiml_rdf.integrity.attachments import NotAtHandError, Opener
 from maiml_rdf.integrity.audit import Audit
 from maiml_rdf.integrity.checks import Check
 from maiml_rdf.integrity.links import Fingerprints
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt, read_receipts
-from maiml_rdf.store.documents import rebuild_document
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.xml.insertions import find_member
 from maiml_rdf.xml.parsing import Element
 
 
-def verify_lake(snapshot: Snapshot, trust: Locations = ()) -> list[Check]:
+def verify_lake(holdings: Holdings, trust: Locations = ()) -> list[Check]:
     audit = Audit(trust)
-    by_graph = defaultdict(list)
-    for receipt in read_receipts(snapshot):
-        by_graph[receipt.graph].append(receipt)
-    for graph, copies in by_graph.items():
+    for graph, copies in holdings.manifest.graphs.items():
         try:
-            rebuilt = rebuild_document(snapshot, graph, _name(copies[0]))
+            rebuilt = holdings.restored(graph, copies[0].source).xml
             damage = (
                 None if rebuilt.is_unchanged else "it no longer gives the XML that was ingested"
             )
@@ -35,28 +30,24 @@ def verify_lake(snapshot: Snapshot, trust: Locations = ()) -> list[Check]:
             damage = f"it no longer gives any XML: {error}"
         # Copies share their graph, but each bundle brought its own attachments.
         for receipt in copies:
-            file = _name(receipt)
+            file = receipt.source
             if damage:
                 audit.record(Check(file, "graph", "", "changed", damage))
             else:
                 audit.record(
                     Check(file, "graph", "", "intact", "it gives the XML that was ingested")
                 )
-                opener, fingerprints = _kept(snapshot, receipt), _fingerprints(snapshot, receipt)
+                opener, fingerprints = _kept(holdings, receipt), _fingerprints(holdings, receipt)
                 audit.add(file, rebuilt.root, rebuilt.data, opener, fingerprints)
     return audit.finish()
 
 
-def _name(receipt: Receipt) -> str:
-    return f"{receipt.path}/{receipt.member}" if receipt.member else receipt.path
-
-
-def _fingerprints(snapshot: Snapshot, receipt: Receipt) -> Fingerprints:
+def _fingerprints(holdings: Holdings, receipt: Receipt) -> Fingerprints:
     def kept(sha256: str) -> Callable[[str], bytes | None]:
         return lambda method: bytes.fromhex(sha256) if method == "SHA-256" else None
 
     def read_again() -> tuple[Element, bytes]:
-        rebuilt = rebuild_document(snapshot, receipt.graph, _name(receipt))
+        rebuilt = holdings.restored(receipt.graph, receipt.source).xml
         return rebuilt.root, rebuilt.data
 
     def of_attachments() -> dict[bytes, str]:
@@ -64,7 +55,7 @@ def _fingerprints(snapshot: Snapshot, receipt: Receipt) -> Fingerprints:
         digests = {}
         for member, key in receipt.attachments.items():
             with suppress(InputError, LakeError):
-                digests[digest(snapshot.attachment(key), "sha256")] = f"{receipt.path}/{member}"
+                digests[digest(holdings.attachment(key), "sha256")] = f"{receipt.path}/{member}"
         return digests
 
     return Fingerprints(
@@ -76,13 +67,13 @@ def _fingerprints(snapshot: Snapshot, receipt: Receipt) -> Fingerprints:
     )
 
 
-def _kept(snapshot: Snapshot, receipt: Receipt) -> Opener:
+def _kept(holdings: Holdings, receipt: Receipt) -> Opener:
     def open_attachment(uri: str) -> IO[bytes]:
         member = find_member(uri, receipt.member or "", receipt.attachments)
         if member is None:
             raise NotAtHandError("the lake does not hold it")
         try:
-            return snapshot.attachment(receipt.attachments[member]).open("rb")
+            return holdings.attachment(receipt.attachments[member]).open("rb")
         except LakeError:
             raise NotAtHandError("the lake has lost it; remove its bundle and ingest it") from None
 

@@ -1,4 +1,4 @@
-"""What a lake needs of the place that keeps its quads."""
+"""What a lake needs of a SPARQL store."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -22,9 +22,6 @@ class Dataset:
 class Snapshot(ABC):
     """A store to read. Keep it while reading one of its answers, which are lazy."""
 
-    cache: Path | None = None
-    """A folder for what is worked out from the store, and may be deleted at any time."""
-
     @abstractmethod
     def query(
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
@@ -43,10 +40,6 @@ class Snapshot(ABC):
         answer = self.query(text)
         assert isinstance(answer, QuerySolutions)
         yield from answer
-
-    def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
-        """The rows of each of several such queries, which a store may all begin at once."""
-        return map(self.select, texts)
 
 
 class Transaction(ABC):
@@ -89,7 +82,6 @@ class Transaction(ABC):
 class Backend(ABC):
     name: str
     """What messages call the lake."""
-    thesaurus_folder: Path | None = None
 
     @abstractmethod
     def snapshot(self) -> Snapshot:

@@ -1,54 +1,100 @@
-"""The catalogue graph: where each document of a lake came from."""
+"""The catalogue: the list of all that a lake holds."""
 
+import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field
-from pathlib import PureWindowsPath
-from typing import Any
+from dataclasses import asdict, dataclass
+from functools import cached_property
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from maiml_rdf.base.decoding import readable
-from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML
-from maiml_rdf.base.urls import is_url
+from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML, RDF
+from maiml_rdf.graph.forward import DERIVATION
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.receipts import Receipt, file_names
 
-RECEIPT = NamedNode(f"{MAIML}receipt")
+ADDITION = NamedNode(f"{MAIML}addition")
 
 
 @dataclass(frozen=True)
-class Receipt:
-    """One document as one file delivered it. A bundle may give several, and copies share one."""
+class Addition:
+    """A graph of the lab's own. Its N-Quads are kept among the attachments."""
 
     graph: str
     path: str
+    """Of the file that it came from."""
     sha256: str
-    """Of the file's bytes."""
-    document_sha256: str
-    """Of the MaiML's bytes, which differ from the file's in a bundle or an imported format."""
-    member: str | None = None
-    uuid: str | None = None
-    attachments: dict[str, str] = field(default_factory=dict)
-    """The SHA-256 of each other member of its bundle."""
-    stamps: dict[str, list[int]] = field(default_factory=dict)
-    """Size and times of each file that was read, to tell without reading that none changed."""
-    options: dict[str, Any] = field(default_factory=dict)
-    """Those that were not at their defaults."""
-
-    @property
-    def file_name(self) -> str:
-        path = self.path.partition("::")[0] if is_url(self.path) else self.path  # less its archive
-        return PureWindowsPath(path).name  # which divides at either kind of slash
+    triple_count: int
 
     def triples(self) -> Iterator[Triple]:
         subject = NamedNode(self.graph)
-        shown = {"fileName": self.file_name, "path": self.path, "sha256": self.sha256}
-        for name, text in shown.items():
-            # A name that is not valid Unicode keeps its exact bytes in the receipt alone.
-            yield Triple(subject, NamedNode(MAIML + name), Literal(readable(text)))
-        yield Triple(subject, RECEIPT, Literal(json.dumps(asdict(self), sort_keys=True)))
+        yield Triple(subject, NamedNode(f"{RDF}type"), NamedNode(f"{MAIML}AddedGraph"))
+        yield Triple(subject, ADDITION, Literal(json.dumps(asdict(self), sort_keys=True)))
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """All that a lake holds at one moment."""
+
+    receipts: tuple[Receipt, ...] = ()
+    """In the order of their paths."""
+    additions: tuple[Addition, ...] = ()
+    is_lean: bool = False
+    derivation: int = DERIVATION
+    """No graph in the archive is of an earlier one."""
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Manifest":
+        """The inverse of `as_saved`. Raises `ValueError` if the text is not whole."""
+        heading, _, lines = data.partition(b"\n")
+        about = json.loads(heading)
+        if hashlib.sha256(lines).hexdigest() != about["sha256"]:
+            raise ValueError("wrong checksum")
+        receipts = json.loads(b"[%b]" % b",".join(lines.splitlines()))
+        manifest = cls(
+            tuple(Receipt(**each) for each in receipts),
+            tuple(Addition(**each) for each in about["additions"]),
+            about["lean"],
+            about["derivation"],
+        )
+        vars(manifest)["as_saved"] = data
+        return manifest
+
+    @cached_property
+    def as_saved(self) -> bytes:
+        """A line of JSON about the lake, and then one for each receipt."""
+        lines = "".join(f"{receipt.as_json}\n" for receipt in self.receipts).encode()
+        about = {
+            "lean": self.is_lean,
+            "derivation": self.derivation,
+            "additions": list(map(asdict, self.additions)),
+            "sha256": hashlib.sha256(lines).hexdigest(),
+        }
+        return f"{json.dumps(about)}\n".encode() + lines
+
+    @cached_property
+    def edition(self) -> str:
+        """Changes whenever anything in it does."""
+        return hashlib.sha256(self.as_saved.partition(b"\n")[0]).hexdigest()
+
+    @cached_property
+    def graphs(self) -> dict[str, list[Receipt]]:
+        """The receipts of each document. Copies of a file share one."""
+        found = defaultdict(list)
+        for receipt in self.receipts:
+            found[receipt.graph].append(receipt)
+        return dict(found)
+
+    @cached_property
+    def file_names(self) -> dict[str, tuple[str, ...]]:
+        return file_names(self.receipts)
+
+    @cached_property
+    def attachments(self) -> set[str]:
+        of_bundles = {sha256 for each in self.receipts for sha256 in each.attachments.values()}
+        return of_bundles | {addition.sha256 for addition in self.additions}
 
 
 def read_receipts(snapshot: Snapshot, graph: str | None = None) -> list[Receipt]:
@@ -58,20 +104,24 @@ def read_receipts(snapshot: Snapshot, graph: str | None = None) -> list[Receipt]
         f"SELECT ?receipt {{ GRAPH <{CATALOGUE_GRAPH}> {{ {subject} maiml:receipt ?receipt }} }}"
     )
     receipts = (Receipt(**json.loads(row["receipt"].value)) for row in rows)
-    return sorted(receipts, key=lambda receipt: (receipt.path, receipt.member or ""))
+    return sorted(receipts, key=Receipt.order)
+
+
+def read_additions(snapshot: Snapshot) -> tuple[Addition, ...]:
+    rows = snapshot.select(f"SELECT ?o {{ GRAPH <{CATALOGUE_GRAPH}> {{ ?g {ADDITION} ?o }} }}")
+    found = (Addition(**json.loads(row["o"].value)) for row in rows)
+    return tuple(sorted(found, key=lambda addition: addition.graph))
 
 
 class Catalogue:
-    """A writer's copy of the receipts, which remembers whose have changed."""
+    """A writer's copy of the receipts, by path, by graph and by UUID."""
 
     def __init__(self, receipts: Iterable[Receipt]) -> None:
         self._by_path: defaultdict[str, list[Receipt]] = defaultdict(list)
         self._by_graph: defaultdict[str, list[Receipt]] = defaultdict(list)
         self._by_uuid: defaultdict[str | None, list[Receipt]] = defaultdict(list)
-        self._changed: set[str] = set()
         for receipt in receipts:
             self.add(receipt)
-        self._changed.clear()
 
     def __iter__(self) -> Iterator[Receipt]:
         return (receipt for receipts in self._by_path.values() for receipt in receipts)
@@ -95,12 +145,6 @@ class Catalogue:
         for receipts in self._lists_for(receipt):
             receipts.remove(receipt)
 
-    def take_changes(self) -> dict[str, list[Triple]]:
-        """What to say now about each changed graph: nothing, if no file gives it any more."""
-        changed, self._changed = self._changed, set()
-        return {g: [t for receipt in self.of(g) for t in receipt.triples()] for g in changed}
-
     def _lists_for(self, receipt: Receipt) -> tuple[list[Receipt], ...]:
-        self._changed.add(receipt.graph)
         by_uuid = self._by_uuid[receipt.uuid]
         return self._by_path[receipt.path], self._by_graph[receipt.graph], by_uuid

@@ -1,23 +1,17 @@
 """Reading and changing an Oxigraph store in this process, and the lake that lives in memory."""
 
-import os
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from pyoxigraph import (
     NamedNode,
     Quad,
-    QueryResultsFormat,
-    QuerySolution,
-    QuerySolutions,
     QueryTriples,
     Store,
     Triple,
-    parse_query_results,
 )
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
@@ -29,13 +23,11 @@ from maiml_rdf.store.loading import Loader
 from maiml_rdf.store.planning import Planner
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
-_TSV = QueryResultsFormat.TSV
 
 
 class EmbeddedSnapshot(Snapshot):
-    def __init__(self, store: Store, attachments: Path, cache: Path | None = None) -> None:
+    def __init__(self, store: Store, attachments: Path) -> None:
         self.store = store
-        self.cache = cache
         self._attachments = attachments
         self._planner = Planner(for_oxigraph=True)
 
@@ -63,27 +55,11 @@ class EmbeddedSnapshot(Snapshot):
                 return iter(dict.fromkeys(answer))  # it gives a triple once for each of its graphs
         return answer
 
-    def select_each(self, texts: Sequence[str]) -> Iterator[Iterable[QuerySolution]]:
-        threads = ThreadPoolExecutor(os.cpu_count())
-        tables = threads.map(self._as_table, texts)
-        threads.shutdown(wait=False)
-        return map(self._rows, texts, tables)
-
-    def _as_table(self, text: str) -> bytes | None:
-        """Row by row, threads would only wait for the interpreter's lock."""
-        return cast(QuerySolutions, self.query(text)).serialize(format=_TSV)
-
-    def _rows(self, text: str, table: bytes | None) -> Iterable[QuerySolution]:
-        try:
-            return list(cast(QuerySolutions, parse_query_results(table, _TSV)))
-        except MemoryError:  # the parser holds no line above 16 MiB
-            return self.select(text)
-
     def quads(self, graph: str) -> Iterable[Quad]:
         try:
             yield from self.store.quads_for_pattern(None, None, None, NamedNode(graph))
         except RuntimeError as error:
-            remedy = "restore a backup, or ingest the files into a new lake"
+            remedy = "`lake rebuild` makes it again"
             raise LakeError(f"the lake's store is damaged; {remedy} ({error})") from None
 
     def attachment(self, sha256: str) -> Path:
@@ -99,18 +75,16 @@ class EmbeddedTransaction(Transaction):
         store: Store,
         attachments: Path,
         publish: Callable[[], None],
-        cache: Path | None = None,
         scratch: Path | None = None,
     ) -> None:
         self.attachments = attachments
-        self._cache = cache
         self._store = store
         self._publish = publish
         self._loader = Loader(store, scratch)
 
     def snapshot(self) -> Snapshot:
         self._loader.finish()
-        return EmbeddedSnapshot(self._store, self.attachments, self._cache)
+        return EmbeddedSnapshot(self._store, self.attachments)
 
     def put(self, graphs: Mapping[str, bytes]) -> None:
         for graph, nquads in graphs.items():

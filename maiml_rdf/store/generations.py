@@ -21,6 +21,10 @@ _FIRST = "first"
 _LATER = "[0-9a-f]" * 16
 
 
+class LostGenerationError(LakeError):
+    cause = "CURRENT is missing or names no store"
+
+
 class Generations:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -38,7 +42,16 @@ class Generations:
             return None
         remedy = f"write {others[0].name} in it" if len(others) == 1 else "restore a backup"
         cause = f"is missing or names no store; {remedy}, or ingest the files into a new lake"
-        raise LakeError(f"{self.folder / 'CURRENT'}: {cause}")
+        raise LostGenerationError(f"{self.folder / 'CURRENT'}: {cause}")
+
+    def forget_if_lost(self) -> None:
+        """Start from nothing if the current one cannot be found. For a store that is derived."""
+        try:
+            self.current()
+        except LostGenerationError:
+            for generation in self.folder.glob(_LATER):
+                shutil.rmtree(generation)
+            (self.folder / "CURRENT").unlink(missing_ok=True)
 
     def open_current(self) -> tuple[str | None, Store, Callable[[], None]]:
         """Its name, its store, and what to call when it may be deleted."""

@@ -37,6 +37,10 @@ class SenseTable:
         """The qualified rows that no rejection denies."""
         for row in self.holding:
             self._add(row, graph)
+        self.possible: dict[str, dict[str | None, tuple[Sense, ...]]] = defaultdict(dict)
+        """The senses that each term was given, by parent."""
+        for (term, parent), senses in self._made.items():
+            self.possible[term][parent] = tuple(senses.values())
         self.terms = {term for (term, _), senses in self._made.items() if senses}
 
     def senses(self, term: str, parents: tuple[str, ...]) -> tuple[Sense, ...]:

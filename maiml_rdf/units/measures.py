@@ -24,9 +24,12 @@ class Measure(NamedTuple):
     units: str = ""
     scale_factor: str = "1"
 
+    @property
+    def is_scaled(self) -> bool:
+        return SiScale.of(_SAME_UNIT, self.scale_factor) != UNSCALED
+
     def as_written(self, text: str) -> str:
-        is_scaled = SiScale.of(_SAME_UNIT, self.scale_factor) != UNSCALED
-        return " ".join(filter(None, (text, f"× {self.scale_factor}" * is_scaled, self.units)))
+        return " ".join(filter(None, (text, f"× {self.scale_factor}" * self.is_scaled, self.units)))
 
 
 def check_unit(

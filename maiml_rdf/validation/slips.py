@@ -54,6 +54,7 @@ _OF_READINGS = {
     MAIML + name
     for name in (
         *("Reading", "concept", "about", "record", "run", "readFrom", "technique"),
+        *("within", "isDefault", "runId", "runOwner"),
         *("runFile", "runTime", "runSample", "runVendor", "runInstrument"),
     )
 }

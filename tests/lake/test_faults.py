@@ -17,7 +17,6 @@ from maiml_rdf import Lake, LakeBusyError, LakeError
 from maiml_rdf.base.options import Options
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.store.catalogue import read_receipts
-from maiml_rdf.store.documents import rebuild_document
 from maiml_rdf.store.generations import Generations
 from tests.documents import EXAMPLES, document, prop
 
@@ -41,14 +40,16 @@ def whole_documents(lake):
         listed = {receipt.graph for receipt in read_receipts(snapshot)}
         stored = {row["g"].value for row in snapshot.select("SELECT ?g { GRAPH ?g {} }")}
         assert {graph for graph in stored if graph.startswith("urn:")} == listed
-        assert all(rebuild_document(snapshot, graph, graph).is_unchanged for graph in listed)
+        holdings = repository.holdings()
+        assert holdings.manifest.graphs.keys() == listed
+        assert all(holdings.restored(graph).xml.is_unchanged for graph in listed)
         return len(listed)
 
 
 def ingest_file_by_file(lake, files, started):
-    import maiml_rdf.store.folder
+    import maiml_rdf.store.disk
 
-    maiml_rdf.store.folder.make_room_for_loads = lambda: 1
+    maiml_rdf.store.disk.make_room_for_loads = lambda: 1
     started.send(None)
     Lake(lake).ingest(files)
 
@@ -144,7 +145,7 @@ def test_readers_go_on_beside_a_writer_and_a_second_writer_is_told(tmp_path):
     lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
     Lake(lake).ingest(files)
     reader = Lake(lake)
-    with closing(Repository(lake)) as writer, writer.backend.writing():
+    with closing(Repository(lake)) as writer, writer.home.writing():
         with pytest.raises(LakeBusyError, match="another process is writing"):
             reader.ingest(EXAMPLES / "lake")
         assert [row.n.value for row in reader.query(COUNT)] == [FILES]

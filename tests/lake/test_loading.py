@@ -8,15 +8,15 @@ import pytest
 from pyoxigraph import RdfFormat, Store
 
 from maiml_rdf.store import loading
+from maiml_rdf.store.disk import DiskBackend
 from maiml_rdf.store.embedded import MemoryBackend
-from maiml_rdf.store.folder import FolderBackend
 
 
 @pytest.fixture(params=["folder", "memory"])
 def backend(request, tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
     is_folder = request.param == "folder"
-    with closing(FolderBackend(tmp_path / "lake") if is_folder else MemoryBackend()) as backend:
+    with closing(DiskBackend(tmp_path, "lake") if is_folder else MemoryBackend()) as backend:
         yield backend
 
 
@@ -77,7 +77,7 @@ def test_graphs_are_loaded_in_the_order_of_the_stores_index(tmp_path, monkeypatc
 
 
 def test_a_load_that_failed_on_its_thread_stops_the_publishing(tmp_path):
-    with closing(FolderBackend(tmp_path / "lake")) as backend:
+    with closing(DiskBackend(tmp_path, "lake")) as backend:
         with backend.writing() as draft:
             draft.put(graph(1, "a") | {"urn:g:2": b"not N-Quads\n"})
             with pytest.raises(SyntaxError):

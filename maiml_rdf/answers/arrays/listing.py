@@ -1,41 +1,32 @@
-"""Finding a lake's lists, and the tables and grids that they make, without reading their items."""
+"""Finding a lake's lists in the index. Their items stay in the archive until they are asked for."""
 
 import os
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+
+from pyoxigraph import Literal, RdfFormat
 
 from maiml_rdf.answers.arrays.model import Array, Arrays, Source
-from maiml_rdf.answers.containers import document_order, graph_of, labels_of, optional, places_of
-from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.names import Lookup, Topic
-from maiml_rdf.errors import InputError, warn
-from maiml_rdf.graph.derive.tables import _grid_dimensions as grid_dimensions
+from maiml_rdf.errors import InputError, LakeError, warn
+from maiml_rdf.facts.model import LONG_LIST, WHOLE_RUN, Facts, ListFact, Value
+from maiml_rdf.graph.lists import split_items
 from maiml_rdf.graph.read.faults import hint
-from maiml_rdf.graph.read.fields import measure_of
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt, read_receipts
-from maiml_rdf.store.documents import receipts_named
-from maiml_rdf.terms.curies import local_name
+from maiml_rdf.graph.read.fields import container_type
+from maiml_rdf.rdf.long_literals import parse_quads
+from maiml_rdf.rdf.nquads import M
+from maiml_rdf.readings.resolver import Reading, Resolver
+from maiml_rdf.store.holdings import Holdings, OutdatedError
 from maiml_rdf.terms.thesaurus import Thesaurus
-from maiml_rdf.units.measures import Measure, check_unit, scale_into
-from maiml_rdf.xml.schema import CONTAINER_TYPES
+from maiml_rdf.units.measures import check_unit, scale_into
+from maiml_rdf.xml.schema import Shape
 
-_FACTS = ("key", "axis", "description", "min", "units", "scaleFactor", "markup")
-
-
-@dataclass(frozen=True)
-class _Listed:
-    array: Array
-    key: str | None
-    element: str
-    measure: Measure
-    parent: str
+Asked = Sequence[tuple[Topic, str | None]]
 
 
 def find_arrays(
-    snapshot: Snapshot,
+    holdings: Holdings,
     thesaurus: Thesaurus,
     columns: Iterable[str] = (),
     *,
@@ -43,134 +34,113 @@ def find_arrays(
     table: str | None = None,
 ) -> Arrays:
     """See `Lake.arrays`. ``file`` may also be the name of a graph."""
-    receipts = read_receipts(snapshot)
-    files = file_names(receipts)
-    scopes = ["?g"]
-    if file is not None:
-        graphs = [graph for graph, names in files.items() if file in names]
-        scopes = list(map(iri, graphs or {r.graph for r in receipts_named(receipts, file)}))
-    listed = _read_lists(snapshot, scopes, files)
-    chosen = listed
+    names = holdings.manifest.file_names
+    graphs = None if file is None else {receipt.graph for receipt in holdings.named(file)}
+    with holdings.index(graphs) as index:
+        documents = sorted(index.documents().values(), key=lambda facts: names[facts.graph])
+        index.add_lists(documents)
+    asked: Asked = []
     if columns := list(columns):
-        lookup = Lookup(snapshot, thesaurus)
-        asked = list(map(lookup.topic_and_unit, columns))
-        listed = _as_asked(listed, asked, lookup.taught)
-        rank = {key: number for number, (topic, _) in enumerate(asked) for key in topic.keys}
-        chosen = [each for each in listed if each.key in rank]
-        chosen.sort(key=lambda each: (each.array.file, rank[each.key or ""]))
-    arranged = {array.iri: array for array in _arranged(listed)}
-    arrays = [arranged[each.array.iri] for each in chosen]
-    if table is not None:
-        tables = {array.table for array in arranged.values()}
-        if table not in tables:
-            remedy = hint(table, tables, "`arrays` lists them")
-            raise InputError(table, f"there is no such table; {remedy}")
-        arrays = [array for array in arrays if array.table == table]
-    return Arrays(arrays)
-
-
-def arrays_of(snapshot: Snapshot, receipt: Receipt) -> list[Array]:
-    """One document's, without reading the catalogue of the whole lake."""
-    files: dict[str, tuple[str, ...]] = {receipt.graph: (receipt.file_name,)}
-    return list(_arranged(_read_lists(snapshot, [iri(receipt.graph)], files)))
-
-
-def _read_lists(
-    snapshot: Snapshot, scopes: Sequence[str], files: dict[str, tuple[str, ...]]
-) -> list[_Listed]:
-    names = ("node", "count", "type", "class", *_FACTS)
-    rows = [
-        {name: row[name].value for name in names if row[name] is not None}
-        for scope in scopes
-        for row in snapshot.select(
-            f"SELECT ?{' ?'.join(names)} {{ GRAPH {scope} {{ ?node maiml:count ?count ."
-            f" ?node maiml:dataType ?type . ?node a ?class {optional('?node', *_FACTS)} }} }}"
-        )
+        asked = list(map(Lookup(holdings, thesaurus).topic_and_unit, columns))
+        _check(asked, documents, holdings.reader.resolver)
+    items = _ItemReader(holdings)
+    listed = [each for facts in documents for each in _arrays(facts, holdings, items, asked)]
+    if table is not None and table not in (tables := {array.table for _, array in listed}):
+        remedy = hint(table, tables, "`arrays` lists them")
+        raise InputError(table, f"there is no such table; {remedy}")
+    chosen = [
+        (rank, array)
+        for rank, array in listed
+        if (rank is not None or not asked) and table in (None, array.table)
     ]
-    places = places_of(snapshot, (row["node"] for row in rows))
-    labels = labels_of(snapshot, (place.holder for place in places.values()))
-    found = []
-    for row in rows:
-        node, element = row["node"], local_name(row["class"]).lower()
-        name, place = local_name(row.get("key", element)), places[node]
-        measure = measure_of(row.get("units"), row.get("scaleFactor"), row.get("markup"))
-        container = CONTAINER_TYPES[local_name(row["type"])]
-        own_step = () if element == "content" else (name,)
+    return Arrays(array for _, array in sorted(chosen, key=lambda e: (e[1].file, e[0] or 0)))
+
+
+class _ItemReader:
+    def __init__(self, holdings: Holdings) -> None:
+        self._nquads = lru_cache(maxsize=1)(lambda graph: holdings.entry(graph).nquads)
+
+    def items(self, graph: str, fact: ListFact) -> list[str]:
+        try:
+            lists = [self._items(graph, node, fact.written_shape) for node in fact.nodes]
+        except OutdatedError:
+            raise LakeError("the lake has changed since it was listed; list it again") from None
+        if fact.column is not None:
+            return [row[fact.column].strip() for row in lists]
+        return [fact.referents.get(item, item) for item in lists[0]] if fact.referents else lists[0]
+
+    def _items(self, graph: str, node: str, shape: str) -> list[str]:
+        nquads = self._nquads(graph)
+        start = nquads.find(f"\n<{graph}#{node}> {M['items']} ".encode())
+        if start < 0:
+            return []
+        (quad,) = parse_quads(nquads[start : nquads.index(b"\n", start + 1)], RdfFormat.N_QUADS)
+        assert isinstance(quad.object, Literal)
+        return split_items(quad.object.value, Shape[shape])
+
+
+def _reading(fact: ListFact, topic: Topic, resolver: Resolver) -> Reading | None:
+    """The list as one of the topic, if it is."""
+    if fact.term not in topic.keys:
+        return None
+    value = Value("", WHOLE_RUN, WHOLE_RUN, WHOLE_RUN, "", LONG_LIST, fact.parents, *fact.measure)
+    return next(filter(topic.takes, resolver.read(fact.term, value)), None)
+
+
+def _check(asked: Asked, documents: Sequence[Facts], resolver: Resolver) -> None:
+    for topic, unit in asked:
+        readings = (_reading(fact, topic, resolver) for each in documents for fact in each.lists)
+        used = {reading.measure.units for reading in readings if reading}
+        if not used:
+            warn(topic.name, "names no list here")
+        elif unit:
+            check_unit(topic.name, unit, used, resolver.thesaurus.spellings, topic.concept)
+
+
+def _arrays(
+    facts: Facts, holdings: Holdings, items: _ItemReader, asked: Asked
+) -> list[tuple[int | None, Array]]:
+    """In the file's order, each after the place among ``asked`` of the topic that it is of."""
+    found: list[tuple[int | None, Array]] = []
+    for fact in facts.lists:
+        container = container_type(fact.element, fact.container_type)
+        scale = scale_into(fact.measure, fact.measure.units, {})
         array = Array(
-            node,
-            files.get(graph_of(node), ("",))[0],
-            "/".join((labels[place.holder], *place.steps, *own_step)),
-            name,
-            measure.units or None,
-            (int(row["count"]),),
-            row.get("axis", "").strip() or name,
-            row.get("description", ""),
-            Source(snapshot, container, scale_into(measure, measure.units, {}), "min" in row),
+            f"{facts.graph}#{fact.nodes[0]}" + ("" if fact.column is None else f"-c{fact.column}"),
+            holdings.manifest.file_names[facts.graph][0],
+            fact.table,
+            fact.name,
+            fact.measure.units or None,
+            fact.shape,
+            fact.label,
+            fact.description,
+            Source(partial(items.items, facts.graph, fact), container, scale, fact.is_sound),
+            tuple(tuple(found[axis][1] for axis in dimension) for dimension in fact.axes),
+            fact.along,
         )
-        found.append(_Listed(array, row.get("key"), element, measure, place.parent))
-    return sorted(found, key=lambda each: (each.array.file, document_order(each.array.iri)))
+        found.append(_as_asked(array, fact, asked, holdings.reader.resolver))
+    order = sorted(range(len(found)), key=lambda place: int(facts.lists[place].nodes[0]))
+    return [found[place] for place in order]
 
 
 def _as_asked(
-    listed: list[_Listed], asked: Sequence[tuple[Topic, str | None]], taught: dict[str, str]
-) -> list[_Listed]:
-    """Named as they were asked for, and in that unit where they convert."""
-    found = list(listed)
-    claimed: dict[int, Topic] = {}
-    for topic, unit in asked:
-        own = {index: each for index, each in enumerate(listed) if each.key in topic.keys}
-        if not own:
-            warn(topic.name, "names no list here")
-        elif unit:
-            used = {each.measure.units for each in own.values()}
-            check_unit(topic.name, unit, used, taught, topic.concept)
-        for index, each in own.items():
-            if claimed.setdefault(index, topic) is not topic:
-                cause = f"names the same list as {claimed[index].name}; ask for it once"
-                raise InputError(topic.name, cause)
-            array = replace(each.array, name=topic.name)
-            is_spread = each.element == "uncertainty"
-            scale = unit and scale_into(
-                each.measure, unit, taught, topic.concept, is_spread=is_spread
-            )
-            if scale and array.is_numeric:
-                array = replace(array, unit=unit, _source=replace(array._source, scale=scale))
-            elif unit:
-                state = f"stays in {array.unit}" if array.unit else "stays without a unit"
-                warn(
-                    array.file, f"{array.table}: {topic.name} cannot be given in {unit}; it {state}"
-                )
-            found[index] = replace(each, array=array)
-    return found
-
-
-def _arranged(listed: list[_Listed]) -> Iterator[Array]:
-    """With grids shaped, and each table named apart from the others of its file."""
-    siblings = defaultdict(list)
-    for each in listed:
-        siblings[each.parent if each.element == "content" else each.array.iri].append(each.array)
-    taken: Counter[tuple[str, str]] = Counter()
-    for arrays in siblings.values():
-        path = graph_of(arrays[0].iri), arrays[0].table
-        for members, dimensions in _tables(arrays):
-            taken[path] += 1
-            table = path[1] if taken[path] == 1 else f"{path[1]}#{taken[path]}"
-            axes = tuple(
-                tuple(replace(axis, table=table, _along=along) for axis in dimension)
-                for along, dimension in enumerate(dimensions)
-            )
-            yield from (axis for dimension in axes for axis in dimension)
-            shape = tuple(dimension[0].shape[0] for dimension in axes) or members[0].shape
-            yield from (replace(a, table=table, shape=shape, _dimensions=axes) for a in members)
-
-
-def _tables(arrays: list[Array]) -> Iterator[tuple[list[Array], list[list[Array]]]]:
-    """The lists of each length, with their axes if they fill a grid."""
-    counts = [array.shape[0] for array in arrays]
-    last = {count: index for index, count in enumerate(counts)}
-    grids = {count: grid_dimensions(counts[:index], count) for count, index in last.items()}
-    axes = {index for grid in grids.values() for dimension in grid for index in dimension}
-    for count, grid in grids.items():
-        members = [a for i, a in enumerate(arrays) if counts[i] == count and i not in axes]
-        if members:
-            yield members, [[arrays[index] for index in dimension] for dimension in grid]
+    array: Array, fact: ListFact, asked: Asked, resolver: Resolver
+) -> tuple[int | None, Array]:
+    """Named as it was asked for, and in that unit if it converts."""
+    readings = (_reading(fact, topic, resolver) for topic, _ in asked)
+    claims = [(rank, reading) for rank, reading in enumerate(readings) if reading]
+    if not claims:
+        return None, array
+    (rank, reading), (topic, unit) = claims[0], asked[claims[0][0]]
+    if claims[1:]:
+        cause = f"names the same list as {topic.name}; ask for it once"
+        raise InputError(asked[claims[1][0]][0].name, cause)
+    array = replace(array, name=topic.name, unit=reading.measure.units or None)
+    taught, is_spread = resolver.thesaurus.spellings, fact.element == "uncertainty"
+    scale = unit and scale_into(reading.measure, unit, taught, topic.concept, is_spread=is_spread)
+    if scale and array.is_numeric:
+        return rank, replace(array, unit=unit, _source=replace(array._source, scale=scale))
+    if unit:
+        state = f"stays in {array.unit}" if array.unit else "stays without a unit"
+        warn(array.file, f"{array.table}: {topic.name} cannot be given in {unit}; it {state}")
+    return rank, array

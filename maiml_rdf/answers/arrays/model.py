@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.answers.containers import graph_of, objects_of
 from maiml_rdf.answers.table.model import Cell, Table
 from maiml_rdf.errors import InputError, LakeError, warn
-from maiml_rdf.graph.lists import split_items
-from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.graph.naming import graph_of
 from maiml_rdf.units.measures import UNSCALED, scaled_array
 from maiml_rdf.units.scales import SiScale
 from maiml_rdf.xml.lexical import normal_form
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
 class Source:
     """What it takes to read an array's items."""
 
-    snapshot: Snapshot
+    items: Callable[[], list[str]]
     container: ContainerType
     scale: SiScale | None
     is_sound: bool
@@ -68,8 +66,7 @@ class Array:
         """The items times the scale factor, in `unit`. An item that is no number is NaN."""
 
         source, place = self._source, f"{self.file}: {self.table}: {self.name}"
-        text = objects_of(source.snapshot, [self.iri], "items").get(self.iri, "")
-        items = split_items(text, source.container.shape) if text else []
+        items = source.items()
         if len(items) != math.prod(self.shape):
             raise LakeError(f"{place}: the lake has changed since it was listed; list it again")
         if not self.is_numeric:

@@ -4,16 +4,16 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from itertools import chain
 
-from maiml_rdf.answers.containers import graph_of
-from maiml_rdf.answers.file_names import file_names
 from maiml_rdf.answers.lineage.lineage import Lineage
 from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Relation, Step
-from maiml_rdf.base.namespaces import MAIML
+from maiml_rdf.base.namespaces import CONCEPT, MAIML
 from maiml_rdf.errors import InputError
-from maiml_rdf.rdf.sparql import iri, literal
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.graph.naming import graph_of
+from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.store.excerpt import Excerpt
+from maiml_rdf.store.holdings import Holdings
 
 _URN = "urn:uuid:"
 _START_OF_UUID = re.compile("[0-9a-f]{8}(-[0-9a-f-]{0,27})?")
@@ -22,9 +22,9 @@ _NAMES = ("maiml:name/maiml:localName", "maiml:description", "maiml:id")
 _DERIVATIONS: tuple[Relation, ...] = ("wasDerivedFrom", "wasRevisionOf")
 
 
-def trace_lineage(snapshot: Snapshot, uuid: str) -> Lineage:
+def trace_lineage(holdings: Holdings, uuid: str) -> Lineage:
     """Raises `InputError` unless ``uuid``, or its start, names one thing in the lake."""
-    tracer = _Tracer(snapshot)
+    tracer = _Tracer(holdings)
     subjects = tracer.entities_called(uuid)
     links = tracer.walk(subjects, forwards=False) | tracer.walk(subjects, forwards=True)
     ends = {end for link in links for end in (link.later, link.earlier)}
@@ -34,9 +34,10 @@ def trace_lineage(snapshot: Snapshot, uuid: str) -> Lineage:
 
 
 class _Tracer:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
-        self._file_names = file_names(read_receipts(snapshot))
+    def __init__(self, holdings: Holdings) -> None:
+        self._holdings = holdings
+        self._snapshot = Excerpt(holdings)
+        self._file_names = holdings.manifest.file_names
         self._steps: dict[str, Step] = {}
         """By the IRI of each node; a document also by its UUID, as other files cite it."""
         self._nodes: defaultdict[Step, list[str]] = defaultdict(list)
@@ -171,8 +172,7 @@ class _Tracer:
     def _sample_names(self, materials: Iterable[str]) -> Mapping[str, list[str]]:
         containers = self._follow(materials, "maiml:effective")
         keys = self._follow(_joined(containers), "maiml:key")
-        rows = self._snapshot.select("SELECT ?term { ?term maiml:means mc:SampleName }")
-        terms = {row["term"].value for row in rows}
+        terms = self._holdings.reader.resolver.terms_meaning([CONCEPT + "SampleName"])
         values = self._follow((p for p in keys if terms.intersection(keys[p])), "maiml:value")
         names = {
             node: [" ".join(text.split()) for p in found for text in values[p] if text.strip()]
@@ -181,20 +181,23 @@ class _Tracer:
         return defaultdict(list, names)
 
     def _completed(self, start: str) -> str:
-        rows = self._snapshot.select(
-            "SELECT DISTINCT ?uuid { GRAPH ?g { ?node maiml:uuid ?uuid }"
-            f" FILTER (STRSTARTS(STR(?uuid), {literal(_URN + start)})) }} ORDER BY ?uuid LIMIT 4"
-        )
-        found: list[str] = [row["uuid"].value for row in rows]
+        found = [_URN + uuid for uuid in sorted(self._graphs_by_uuid(start))[:4]]
         if len(found) > 1:
             choices = ", ".join(urn.removeprefix(_URN) for urn in found)
             raise InputError(start, f"begins several UUIDs; give a whole one, such as {choices}")
         return found[0] if found else _URN + start
 
+    def _graphs_by_uuid(self, start: str) -> dict[str, set[str]]:
+        with self._holdings.index() as index:
+            return index.graphs_with_uuid(start)
+
     def _follow(self, nodes: Iterable[str], path: str) -> defaultdict[str, list[str]]:
         """Where ``path`` leads from each node. Every lookup is by index, whatever the planner."""
         found = defaultdict(list)
         starts = sorted(set(nodes))
+        self._snapshot.include(map(graph_of, starts))
+        for urn in (each for each in starts if each.startswith(_URN)):
+            self._snapshot.include(chain(*self._graphs_by_uuid(urn.removeprefix(_URN)).values()))
         for first in range(0, len(starts), _NODES_AT_ONCE):
             values = " ".join(map(iri, starts[first : first + _NODES_AT_ONCE]))
             for row in self._snapshot.select(

@@ -1,125 +1,153 @@
 """From the names and filters that a user gives to a `Table`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 
-from maiml_rdf.answers.containers import document_order, graph_of
-from maiml_rdf.answers.file_names import file_names
+from maiml_rdf.answers.likely import likely_meanings
 from maiml_rdf.answers.names import Lookup, Topic
+from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.table import notes
 from maiml_rdf.answers.table.columns import Column, make_column
-from maiml_rdf.answers.table.filters import Condition, Filter
+from maiml_rdf.answers.table.filters import FACTS, USUAL_FACTS, Condition, Filter, make_filter
 from maiml_rdf.answers.table.long import long_form
-from maiml_rdf.answers.table.mergers import Mergers
 from maiml_rdf.answers.table.model import Table
-from maiml_rdf.answers.table.notes import not_compared, not_converted, nothing_found, without_runs
-from maiml_rdf.answers.table.rows import Row, gather, passing, passing_facts
-from maiml_rdf.answers.table.run_cache import read_runs
-from maiml_rdf.answers.table.runs import FACTS
-from maiml_rdf.answers.table.sparql import Question, as_sparql
-from maiml_rdf.answers.table.values import Item, ask_for_values, read_values
-from maiml_rdf.answers.table.wide import wide_form
+from maiml_rdf.answers.table.pairing import Pairing
+from maiml_rdf.answers.table.request import TableRequest
+from maiml_rdf.answers.table.rows import Part, Row, Sieve, by_samples, passing_facts
+from maiml_rdf.answers.table.sparql import QueryWriter
+from maiml_rdf.answers.table.wide import Grid, pivot_form, record_form, wide_form
 from maiml_rdf.errors import InputError
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.readings.resolver import Reading
+from maiml_rdf.readings.techniques import TECHNIQUE
+from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.terms.thesaurus import Thesaurus
-from maiml_rdf.xml.schema import NUMERIC_TYPES
 
 
-def make_table(
-    snapshot: Snapshot,
-    thesaurus: Thesaurus,
-    columns: Iterable[str],
-    where: Iterable[str] = (),
-    *,
-    long: bool = False,
-    defaults: bool = True,
-    by_sample: bool = False,
-    narrower: bool = True,
-    empty_rows: bool = True,
-) -> Table:
+def make_table(holdings: Holdings, thesaurus: Thesaurus, request: TableRequest) -> Table:
     """See `Lake.table`. Nothing is warned of: the table's ``notes`` say what there is to say."""
-    lookup = Lookup(snapshot, thesaurus, narrower=narrower)
-    names = dict.fromkeys(columns)
-    facts = [name for name in names if name in FACTS] or list(FACTS)
-    asked = [lookup.topic_and_unit(name) for name in names if name not in FACTS]
-    if long and not asked:
-        raise InputError("the long form", "has a row for each value, so it needs a column")
-    conditions = list(map(Condition.parse, where))
-    on_facts = [each for each in conditions if each.name in FACTS]
-    on_values = [(each, lookup.topic(each.name)) for each in conditions if each.name not in FACTS]
-    topics = [topic for topic, _ in asked] + [topic for _, topic in on_values]
-
-    wanted = ask_for_values(snapshot, {key for topic in topics for key in topic.keys})
-    files = file_names(read_receipts(snapshot))
-    mergers = Mergers(snapshot)
-    runs = read_runs(snapshot, mergers)
-    for run in runs:
-        run.facts["file"] = files.get(graph_of(run.node), ())
-    runs.sort(key=lambda run: (run.facts["file"], document_order(run.node)))
-    values = read_values(snapshot, runs, wanted, mergers, defaults=defaults)
-    reaches_around = any(v.owner in run.surroundings for run in runs for v in values[run])
-    rows = gather(values, by_sample=by_sample)
-
-    items = {topic.name: _items(rows, topic) for topic in topics}
-    filters = [_filter(*pair, asked, items[pair[1].name], lookup) for pair in on_values]
-
-    empty = {topic.name: topic for topic in topics if not items[topic.name]}
-    notes = [nothing_found(topic, lookup) for topic in empty.values()]
-    if unused := files.keys() - {graph_of(run.node) for run in runs}:
-        notes.append(without_runs(files[graph][0] for graph in unused))
-    rows = candidates = passing_facts(rows, on_facts)
-    notes += (note for each in filters for note in not_compared(rows, each))
-    rows = passing(snapshot, rows, filters)
-    if asked and not empty_rows:
-        rows = [row for row in rows if any(row.with_keys(topic.keys) for topic, _ in asked)]
-    shown = [
-        make_column(topic, unit, items[topic.name] if unit else _items(rows, topic), lookup.taught)
-        for topic, unit in asked
-    ]
-    notes += (note for column in shown for note in not_converted(rows, column))
-
-    layout = (
-        long_form(snapshot, rows, facts, shown) if long else wide_form(rows, facts, shown, notes)
-    )
-    measures = {
-        name: {item.measure for item in found if item.type in NUMERIC_TYPES}
-        for name, found in items.items()
-    }
-    drops_records = any(row.is_cut for row in candidates)
-    question = Question(
-        shown,
-        filters,
-        on_facts,
-        measures,
-        reaches_around,
-        drops_records,
-        long,
-        by_sample,
-        defaults,
-        empty_rows,
-    )
-    return Table(*layout, notes, as_sparql(question))
+    return _Builder(holdings, thesaurus, request).table()
 
 
-def _items(rows: list[Row], topic: Topic) -> list[Item]:
-    return [value.item for row in rows for value in row.with_keys(topic.keys)]
+class _Builder:
+    def __init__(self, holdings: Holdings, thesaurus: Thesaurus, request: TableRequest) -> None:
+        self._holdings = holdings
+        self._request = request
+        self._likely = cache(partial(likely_meanings, holdings, thesaurus))
+        self._lookup = lookup = Lookup(holdings, thesaurus, narrower=request.narrower)
+        self._topics: list[Topic] = []
+        # A vendor's term of this name was there before the fact.
+        facts = [name for name in FACTS if name in USUAL_FACTS or not lookup.terms_called(name)]
+        names = dict.fromkeys(request.columns)
+        self._facts = [name for name in names if name in facts] or list(USUAL_FACTS)
+        self._asked = [self._column(name) for name in names if name not in facts]
+        conditions = list(map(Condition.parse, request.where))
+        self._on_facts = [each.of_fact() for each in conditions if each.name in facts]
+        self._on_values = [(c, lookup.topic(c.name)) for c in conditions if c.name not in facts]
+        for _, topic in self._on_values:
+            self._number(topic)
+        self._pivot = self._column(request.pivot) if request.pivot else None
+        if not self._asked and (request.long or request.pivot):
+            form = "the long form" if request.long else "a pivot"
+            raise InputError(form, "shows values, so it needs a column that is a concept or a term")
+        self._pairing = Pairing(self._topics, lookup.resolver)
 
+    def table(self) -> Table:
+        request, parts = self._request, self._parts()
+        found = [[r for part in parts for r in part.readings[n]] for n in range(len(self._topics))]
+        filters = [self._filter(condition, topic, found) for condition, topic in self._on_values]
+        all_rows = by_samples(parts) if request.by_sample else [Row([part]) for part in parts]
+        candidates = passing_facts(all_rows, self._on_facts)
+        said = [*self._lookup.notes, *self._of_gaps(all_rows, candidates, filters, found)]
+        sieve = Sieve(self._pairing, filters)
+        rows = sieve.passing(candidates)
+        if self._asked and not request.empty_rows:
+            numbers = {self._number(topic) for topic, _ in self._asked}
+            rows = [r for r in rows if any(not numbers.isdisjoint(ln.readings) for ln in r.lines)]
+        columns = [self._shown(topic, unit, rows, found) for topic, unit in self._asked]
+        said += notes.of_pairing(sieve, self._topics, [column.number for column in columns])
+        for column in columns:
+            said += (*notes.not_converted(rows, column), *notes.without_unit(rows, column))
+        query = QueryWriter(request, self._on_facts, filters, self._pairing.in_records, found)
+        grid, sparql = self._lay_out(rows, columns, found, query)
+        return Table(
+            list(grid.columns),
+            list(zip(*grid.columns.values(), strict=True)),
+            [tuple(dict.fromkeys(p.run.facts.graph for p in row.parts)) for row in grid.rows],
+            list(dict.fromkeys(said + grid.notes)),
+            sparql,
+            [tuple(part.run.iri for part in row.parts) for row in grid.rows],
+        )
 
-def _filter(
-    condition: Condition,
-    topic: Topic,
-    asked: Sequence[tuple[Topic, str | None]],
-    items: list[Item],
-    lookup: Lookup,
-) -> Filter:
-    """A bare number is in the unit that its column was asked in, if any."""
-    units = {item.measure.units for item in items if item.type in NUMERIC_TYPES}
-    if not units:
-        return Filter(condition, Column(topic, "", lookup.taught))
-    has_text = any(item.type not in NUMERIC_TYPES for item in items)
-    in_column = {unit for other, unit in asked if other.keys == topic.keys and unit}
-    unit = condition.unit or (in_column.pop() if len(in_column) == 1 else "")
-    if condition.number and not unit and "" not in units:
-        raise InputError(condition.text, f"needs a unit, as in {condition.text} {min(units)}")
-    if has_text and not condition.is_ordering:  # "7 days" may be a name
-        return Filter(condition, Column(topic, unit, lookup.taught))
-    return Filter(condition, make_column(topic, unit, items, lookup.taught))
+    def _column(self, text: str) -> tuple[Topic, str | None]:
+        topic, unit = self._lookup.topic_and_unit(text)
+        self._number(topic)
+        return topic, unit
+
+    def _number(self, topic: Topic) -> int:
+        """A column and a filter of one topic see the same readings."""
+        known = [each.identity for each in self._topics]
+        if topic.identity not in known:
+            self._topics.append(topic)
+            return len(known)
+        return known.index(topic.identity)
+
+    def _parts(self) -> list[Part]:
+        pairing, names = self._pairing, self._holdings.manifest.file_names
+        runs = read_runs(
+            self._holdings,
+            pairing.terms(),
+            techniques=pairing.needs_techniques,
+            things=pairing.needs_things or self._request.long or None,
+        )
+        for run in () if self._request.defaults else runs:
+            run.readings = [each for each in run.readings if each.value.origin != "default"]
+        return [Part(run, names[run.facts.graph], pairing.readings(run)) for run in runs]
+
+    def _filter(self, condition: Condition, topic: Topic, found: list[list[Reading]]) -> Filter:
+        """A bare number is in the unit that its column was asked in, if any."""
+        units = {unit for other, unit in self._asked if other.identity == topic.identity and unit}
+        number, unit = self._number(topic), units.pop() if len(units) == 1 else ""
+        return make_filter(condition, topic, number, unit, found[number], self._lookup.resolver)
+
+    def _shown(
+        self, topic: Topic, unit: str | None, rows: list[Row], found: list[list[Reading]]
+    ) -> Column:
+        number = self._number(topic)
+        readings = found[number] if unit else (r for row in rows for r in row.readings(number))
+        return make_column(topic, number, unit, readings, self._lookup.taught)
+
+    def _lay_out(
+        self, rows: list[Row], columns: list[Column], found: list[list[Reading]], query: QueryWriter
+    ) -> tuple[Grid, str]:
+        if self._request.long:
+            return long_form(rows, self._facts, columns), query.long(columns)
+        if self._request.by_record:
+            return record_form(rows, self._facts, columns), query.by_record(columns)
+        if self._pivot:
+            pivot = self._shown(*self._pivot, rows, found)
+            grid, headings = pivot_form(rows, self._facts, columns, pivot)
+            return grid, query.pivoted(columns, pivot, headings)
+        return wide_form(rows, self._facts, columns), query.wide(columns)
+
+    def _of_gaps(
+        self,
+        all_rows: list[Row],
+        rows: list[Row],
+        filters: Sequence[Filter],
+        found: Iterable[list[Reading]],
+    ) -> Iterator[str]:
+        names = self._holdings.manifest.file_names
+        if names and not all_rows:
+            yield notes.only_protocols(each[0] for each in names.values())
+            return
+        if any(condition.name == "time" for condition in self._on_facts):
+            others = [each for each in self._on_facts if each.name != "time"]
+            yield from notes.without_time(passing_facts(all_rows, others))
+        for number, (topic, readings) in enumerate(zip(self._topics, found, strict=True)):
+            if topic.concept and topic.concept.iri == TECHNIQUE:
+                yield from notes.without_technique(rows, topic)
+                continue
+            unmapped = list(notes.probably_unmapped(rows, topic, number, self._likely))
+            yield from unmapped or [notes.nothing_found(topic, self._lookup)] * (not readings)
+        for each in filters:
+            yield from notes.not_compared(rows, each)

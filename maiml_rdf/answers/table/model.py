@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from maiml_rdf.answers.spreadsheets import cell_text, write_csv, write_xlsx
 from maiml_rdf.base.extras import require
@@ -25,12 +25,6 @@ if TYPE_CHECKING:
 Scalar: TypeAlias = str | float | int | bool
 Cell: TypeAlias = Scalar | tuple[Scalar | None, ...] | None
 FORMATS = ("csv", "json", "parquet", "xlsx")
-
-
-class Layout(NamedTuple):
-    columns: list[str]
-    rows: list[tuple[Cell, ...]]
-    graphs: list[tuple[str, ...]]
 
 
 def cell_of(values: Sequence[Scalar | None]) -> Cell:
@@ -50,6 +44,8 @@ class Table:
     """What was not converted, not compared or not found."""
     sparql: str = field(default="", repr=False)
     """One query that gives the same values; empty for a table of arrays."""
+    runs: list[tuple[str, ...]] = field(default_factory=list, repr=False)
+    """For each row, the IRIs of its runs; empty for a table of arrays."""
 
     def __repr__(self) -> str:
         notes = f", {counted(len(self.notes), 'note')}" if self.notes else ""

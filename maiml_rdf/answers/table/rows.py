@@ -1,94 +1,192 @@
-"""Gathering runs into rows, and keeping those that pass the filters."""
+"""Gathering runs into rows, and keeping the lines that pass the filters."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from maiml_rdf.answers.containers import graph_of, parents_of
 from maiml_rdf.answers.table.filters import Condition, Filter
-from maiml_rdf.answers.table.runs import Run
-from maiml_rdf.answers.table.values import Value
-from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.answers.table.pairing import Line, Pairing
+from maiml_rdf.facts.model import WHOLE_RUN
+from maiml_rdf.readings.resolver import Reading
+from maiml_rdf.readings.runs import ReadRun
+from maiml_rdf.xml.lexical import xml_name
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
+class Part:
+    """What one run gives to a row."""
+
+    run: ReadRun
+    files: tuple[str, ...]
+    readings: list[list[Reading]]
+    """Of each topic, before any filter."""
+    lines: list[Line] = field(default_factory=list)
+
+    def fact(self, name: str) -> tuple[str, ...]:
+        run = self.run
+        match name:
+            case "file":
+                return self.files
+            case "results":
+                return (run.fact.id,) if run.fact.id else ()
+            case "vendor":
+                return run.fact.vendors
+            case "instrument":
+                return run.fact.instruments
+            case "owner":
+                return run.fact.owners
+            case "time":
+                return (run.time,) if run.time else ()
+        return run.samples
+
+
+@dataclass(slots=True, eq=False)
 class Row:
-    values: dict[Run, list[Value]]
+    parts: list[Part]
     sample: str | None = None
     """What its runs were joined by."""
-    is_cut: bool = False
-    """Whether a filter took some of its values out."""
 
     @property
-    def graphs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(graph_of(run.node) for run in self.values))
+    def lines(self) -> list[Line]:
+        return [line for part in self.parts for line in part.lines]
 
     def fact(self, name: str) -> tuple[str, ...]:
         if name == "sample" and self.sample:
             return (self.sample,)
-        return tuple(dict.fromkeys(each for run in self.values for each in run.facts[name]))
+        return tuple(dict.fromkeys(each for part in self.parts for each in part.fact(name)))
 
-    def with_keys(self, keys: Sequence[str]) -> list[Value]:
-        return [value for values in self.values.values() for value in values if value.key in keys]
+    def readings(self, topic: int) -> Iterator[Reading]:
+        """Those in its lines, each once."""
+        found = (each for line in self.lines for each in line.readings.get(topic, ()))
+        return iter(dict.fromkeys(found))
 
 
-def gather(values: Mapping[Run, list[Value]], *, by_sample: bool) -> list[Row]:
-    """By sample, a run with two materials is in two rows, each without the other's own values."""
-    rows: dict[Run | str, Row] = {}
-    for run, own in values.items():
-        if not (by_sample and run.facts["sample"]):
-            rows[run] = Row({run: own})
+def by_samples(parts: Sequence[Part]) -> list[Row]:
+    """A run with two samples is in two rows, each without the other's own values."""
+    rows: dict[object, Row] = {}
+    for part in parts:
+        samples, materials = part.run.samples, part.run.materials
+        if len(samples) < 2:
+            sample = next(iter(samples), None)
+            rows.setdefault(sample or part, Row([], sample)).parts.append(part)
             continue
-        for sample in run.facts["sample"]:
-            others = {each for each, uuid in run.materials.items() if not uuid.endswith(sample)}
-            row = rows.setdefault(sample, Row({}, sample))
-            row.values[run] = [value for value in own if value.owner not in others]
+        shared: list[list[Reading]] = [[] for _ in part.readings]
+        own: dict[str, list[list[Reading]]] = {s: [[] for _ in shared] for s in samples}
+        for topic, readings in enumerate(part.readings):
+            for reading in readings:
+                own.get(materials.get(reading.value.holder, ""), shared)[topic].append(reading)
+        for sample, of_sample in own.items():
+            readings_of = [
+                [*map(_as_only_sample, some), *common]
+                for some, common in zip(of_sample, shared, strict=True)
+            ]
+            part_of_sample = Part(part.run, part.files, readings_of)
+            rows.setdefault(sample, Row([], sample)).parts.append(part_of_sample)
     return list(rows.values())
 
 
+def _as_only_sample(reading: Reading) -> Reading:
+    return replace(reading, scope=WHOLE_RUN) if reading.scope == reading.value.holder else reading
+
+
 def passing_facts(rows: list[Row], conditions: Sequence[Condition]) -> list[Row]:
+    def holds(condition: Condition, text: str) -> bool:
+        # Importers escape a name to make it XML, and a filter may give it in that form.
+        is_escaped = condition.sign == "=" and condition.operand == xml_name(text)
+        return is_escaped or bool(condition.holds_for_text(text))
+
     return [
         row
         for row in rows
-        if all(any(map(each.holds_for_text, row.fact(each.name))) for each in conditions)
+        if all(any(holds(each, text) for text in row.fact(each.name)) for each in conditions)
     ]
 
 
-def passing(snapshot: Snapshot, rows: list[Row], filters: Sequence[Filter]) -> list[Row]:
-    """A filter takes out each record in which it finds only values that fail it.
+class Sieve:
+    """A line passes a filter by a reading of its own. One that has none does not pass."""
 
-    A record is a row of a table, or the values side by side in one group or instance. A row stays
-    if every filter then still has a value that passes.
+    def __init__(self, pairing: Pairing, filters: Sequence[Filter]) -> None:
+        self._pairing = pairing
+        self._filters = filters
+        self.across_runs: list[Row] = []
+        """The rows of samples whose filters held only in different runs."""
+        self.unrelated: dict[tuple[int, int], list[Part]] = {}
+        """By two topics, where readings of the first went for having no record of the second."""
+
+    def passing(self, rows: list[Row]) -> list[Row]:
+        return [row for row in rows if self._passes(row)]
+
+    def _passes(self, row: Row) -> bool:
+        everything = {part: self._pairing.lines(part.run, part.readings) for part in row.parts}
+        # A sample's run that does not state a filter's topic at all is not judged by it.
+        stated = {
+            part: [each for each in self._filters if part.readings[each.column.number]]
+            for part in row.parts
+        }
+        if len(row.parts) == 1 and len(stated[row.parts[0]]) < len(self._filters):
+            return False
+        if self._sift(row, everything, stated):
+            return True
+        if len(row.parts) == 1:
+            return False
+        for part, filters in stated.items():
+            failed = [each for each in filters if _fails_as_a_whole(part, each)]
+            if len(failed) < len(filters):
+                stated[part] = [each for each in filters if each not in failed]
+        if self._sift(row, everything, stated):
+            self.across_runs.append(row)
+            return True
+        return False
+
+    def _sift(
+        self, row: Row, everything: dict[Part, list[Line]], filters: dict[Part, list[Filter]]
+    ) -> bool:
+        for part in row.parts:
+            part.lines = everything[part]
+            for each in filters[part]:
+                part.lines = self._through(part, each, everything[part])
+        held = {each for part in row.parts if part.lines for each in filters[part]}
+        if len(held) < len(self._filters):
+            return False
+        row.parts = [part for part in row.parts if part.lines]
+        return True
+
+    def _through(self, part: Part, test: Filter, everything: list[Line]) -> list[Line]:
+        topic = test.column.number
+        passed = {each for each in part.readings[topic] if test.holds_for(each)}
+        is_input = bool(passed) and _holds_for_results(part, topic, passed, everything)
+        kept = []
+        for line in part.lines:
+            if own := [each for each in line.readings.get(topic, ()) if each in passed]:
+                kept.append(Line(line.run, line.place, line.readings | {topic: own}))
+            elif is_input and topic not in line.readings and _holder(line) == "result":
+                kept.append(line)
+        if kept and len(kept) < len(part.lines):
+            related = {n for line in everything if topic in line.readings for n in line.readings}
+            related.update(n for line in kept for n in line.readings)
+            for other in {n for line in part.lines for n in line.readings} - related:
+                self.unrelated.setdefault((other, topic), []).append(part)
+        return kept
+
+
+def _fails_as_a_whole(part: Part, test: Filter) -> bool:
+    readings = part.readings[test.column.number]
+    return all(each.scope == WHOLE_RUN and not test.holds_for(each) for each in readings)
+
+
+def _holds_for_results(part: Part, topic: int, passed: set[Reading], lines: list[Line]) -> bool:
+    """For a topic that several of a run's materials or conditions state, each once.
+
+    Whichever of them a result goes with, it passes if all do. A run's only result is also of
+    each of its samples.
     """
-    rows = [row for row in rows if _passes(row, filters)]
-    mixed = [
-        row
-        for row in rows
-        if not all(f.holds_for(v.item) for f in filters for v in row.with_keys(f.column.topic.keys))
-    ]
-    parents = parents_of(snapshot, (v.node for r in mixed for vs in r.values.values() for v in vs))
-    groups = parents_of(snapshot, parents.values()).keys()
-
-    def record(value: Value) -> Hashable:
-        parent = parents[value.node]
-        if value.item.rows:
-            return value.owner, parent, value.item.rows, value.item.row
-        return value.owner, parent if parent in groups else None
-
-    for row in mixed:
-        passed: defaultdict[tuple[Hashable, int], bool] = defaultdict(bool)
-        for number, each in enumerate(filters):
-            for value in row.with_keys(each.column.topic.keys):
-                passed[record(value), number] |= bool(each.holds_for(value.item))
-        failed = {found for (found, _), is_passed in passed.items() if not is_passed}
-        row.is_cut = bool(failed)
-        for run, values in row.values.items():
-            row.values[run] = [value for value in values if record(value) not in failed]
-    return [row for row in rows if _passes(row, filters)]
+    readings, records = part.readings[topic], part.run.facts.records
+    if any(each.scope != each.value.holder or each.scope == WHOLE_RUN for each in readings):
+        return False
+    kinds = {records[each.scope].element for each in readings}
+    results = {line.place[0] for line in lines if _holder(line) == "result"}
+    is_of_samples = kinds == {"material"} and len(results) == 1
+    return "result" not in kinds and (len(passed) == len(readings) or is_of_samples)
 
 
-def _passes(row: Row, filters: Sequence[Filter]) -> bool:
-    return all(
-        any(each.holds_for(value.item) for value in row.with_keys(each.column.topic.keys))
-        for each in filters
-    )
+def _holder(line: Line) -> str:
+    return line.run.facts.records[line.place[0]].element if line.place and line.place[0] > 0 else ""

@@ -1,228 +1,322 @@
-"""A table as one query that stands alone.
-
-The table itself is made from many small queries, which is quicker and lets it convert exactly.
-"""
+"""A table as one query over readings, to start one's own from."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations
+from textwrap import indent
 
-from maiml_rdf.answers.table import patterns
 from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.filters import CONTAINS, Condition, Filter
-from maiml_rdf.answers.table.patterns import block
-from maiml_rdf.answers.table.runs import FACTS, NIL_UUID, instant
-from maiml_rdf.base.namespaces import CONCEPT, PREFIXES
+from maiml_rdf.answers.table.request import TableRequest
+from maiml_rdf.answers.table.wide import pivot_name
+from maiml_rdf.base.namespaces import PREFIXES
+from maiml_rdf.facts.runs import instant
 from maiml_rdf.rdf.sparql import iri, literal
-from maiml_rdf.units.measures import Measure
-from maiml_rdf.units.spellings import find_unit
+from maiml_rdf.readings.resolver import Reading, Thing
+from maiml_rdf.readings.techniques import TECHNIQUE
+from maiml_rdf.readings.things import ELEMENT
+from maiml_rdf.units.kinds import read_unit, si_unit_iri
 
-_PROLOGUE = "".join(
-    f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in ("maiml", "mc", "prov", "xsd")
+_FACTS = {
+    "file": "maiml:runFile/maiml:fileName",
+    "results": "maiml:runId",
+    "vendor": "maiml:runVendor",
+    "instrument": "maiml:runInstrument",
+    "owner": "maiml:runOwner",
+    "time": "maiml:runTime",
+    "sample": "maiml:runSample",
+}
+_SAMPLE = (
+    "?run maiml:runId [] . OPTIONAL { ?run maiml:runSample ?uuid }"
+    " BIND(COALESCE(?uuid, ?run) AS ?row)"
 )
-_CAVEAT = "# Left out: values that are not converted, and lists that have no cells in the lake.\n"
-_STATED = """\
-?p maiml:value ?value .
-OPTIONAL { ?p maiml:text ?exact } BIND(COALESCE(?exact, STR(?value)) AS ?written)
-OPTIONAL { ?p maiml:units ?units }"""
-_SI = "OPTIONAL { ?p maiml:siValue ?si }"
-_SCALED = """\
-OPTIONAL { ?p maiml:scaleFactor ?scale }
-OPTIONAL { ?p maiml:column ?list . ?list maiml:scaleFactor ?listScale }
-BIND(?value * xsd:double(COALESCE(?scale, ?listScale, "1")) AS ?scaled)"""
-_ABOUT = f"""\
-OPTIONAL {{ ?owner a maiml:Material ; maiml:uuid ?uuid FILTER(?uuid != <{NIL_UUID}>) }}
-BIND(STR(COALESCE(?uuid, "")) AS ?about)"""
-_RECORD = """\
-OPTIONAL { ?p maiml:row ?tableRow }
-OPTIONAL { ?group maiml:property ?p . ?group maiml:key ?groupKey }
-BIND(CONCAT(STR(?owner), STR(COALESCE(?tableRow, ?group, ?owner))) AS ?record)"""
+_NESTED = "maiml:record/(maiml:within|^maiml:within)/^maiml:record"
+_CAVEAT = "# A cell has its values in no particular order, without gaps or what did not convert.\n"
+_OF_TERMS = "# A term that means no concept has no readings, so its values are not paired.\n"
 
 
 @dataclass(frozen=True)
-class Question:
-    columns: Sequence[Column]
-    filters: Sequence[Filter]
-    on_facts: Sequence[Condition]
-    measures: Mapping[str, Collection[Measure]]
-    """Those of the numbers of each topic, by its name."""
-    reaches_around: bool
-    """Whether some value stands outside the instances, as on an instrument."""
-    drops_records: bool
-    """Whether a filter takes anything out of a row, and not just whole rows."""
-    long: bool
-    by_sample: bool
-    defaults: bool
-    empty_rows: bool
+class _Cell:
+    heading: str
+    column: Column
+    unit: str
+    extra: str = ""
+    """More that ``?r`` must match."""
 
 
-def as_sparql(question: Question) -> str:
-    """Rules that these files give no occasion for are left out, to keep it readable."""
-    cells = [_cell(question, column) for column in question.columns]
-    facts = ["sample", "file"] if question.by_sample else ["file", "results"]
-    if question.long:
-        values = block("SELECT DISTINCT ?row ?owner ?p ?column ?text WHERE", _rows(question, cells))
-        query = block(
-            f"SELECT ?{' ?'.join(facts)} ?column (?text AS ?value) (?p AS ?node) WHERE",
-            block("", _pivot(question, facts, [], key="?row")),
-            block("", values),
+class QueryWriter:
+    def __init__(
+        self,
+        request: TableRequest,
+        on_facts: Sequence[Condition],
+        filters: Sequence[Filter],
+        in_records: Collection[int],
+        readings: Sequence[Sequence[Reading]],
+    ) -> None:
+        self._request = request
+        self._on_facts = on_facts
+        self._filters = filters
+        self._in_records = in_records
+        self._readings = readings
+        self._key = "?row" if request.by_sample else "?run"
+        self._has_terms = False
+
+    def wide(self, columns: Sequence[Column]) -> str:
+        return self._grouped([_Cell(c.heading(u), c, u) for c in columns for u in c.units])
+
+    def pivoted(
+        self, columns: Sequence[Column], pivot: Column, names: Mapping[Column, list[Reading]]
+    ) -> str:
+        cells: list[_Cell] = []
+        for column in (each for each in columns if each.number != pivot.number):
+            if column not in names:
+                cells += (_Cell(column.heading(unit), column, unit) for unit in column.units)
+            for name in names.get(column, ()):
+                heading = column.heading(about=pivot_name(pivot, name))
+                cells.append(_Cell(heading, column, column.unit, self._beside(pivot, name)))
+        return self._grouped(cells)
+
+    def by_record(self, columns: Sequence[Column]) -> str:
+        anchors = [column for column in columns if column.number in self._in_records]
+        anchors = [column for column in anchors if not _is(column, ELEMENT)] or anchors
+        if not anchors:
+            return self.wide(columns)
+        found = " UNION ".join(_block("", self._paired(_Cell("", c, c.unit))) for c in anchors)
+        records = _block("SELECT DISTINCT ?run ?record", found, "?r maiml:record ?record .")
+        cells = [_Cell(c.heading(u), c, u) for c in columns for u in c.units]
+        names = _variables([cell.heading for cell in cells])
+        optionals = (
+            _block("OPTIONAL", self._in_record(cell, f"?r{n}", name))
+            for n, (cell, name) in enumerate(zip(cells, names, strict=True), 1)
         )
-    else:
-        headings = dict.fromkeys((*facts, *(column.heading for column in question.columns)))
-        query = _pivot(question, list(headings), cells)
-    return f"{_PROLOGUE}{_CAVEAT}{query}\nORDER BY ?file\n"
+        joined = (f'(GROUP_CONCAT(DISTINCT STR({n}_); separator="; ") AS {n})' for n in names)
+        return self._finished(
+            "\n  ".join(("SELECT ?file ?results", *joined)),
+            [_block("", records), *self._row(), *optionals],
+            " GROUP BY ?file ?results ?record",
+        )
+
+    def long(self, columns: Sequence[Column]) -> str:
+        branches = (
+            _block("", self._paired(_Cell("", c, u)), f"BIND({literal(c.topic.name)} AS ?column)")
+            for c in columns
+            for u in c.units
+        )
+        values = _block(f"SELECT DISTINCT {self._key} ?r ?column ?value", " UNION ".join(branches))
+        opening = f"SELECT {self._opening()} ?column ?value"
+        return self._finished(opening, [*self._row(), _block("", values)])
+
+    def _grouped(self, cells: Sequence[_Cell]) -> str:
+        names, key = _variables([cell.heading for cell in cells]), self._key
+        lines = self._row()
+        for cell, name in zip(cells, names, strict=True):
+            shown = "?value" if _is(cell.column, ELEMENT, TECHNIQUE) else "?r ?value"
+            values = _block(f"SELECT DISTINCT {key} {shown}", self._paired(cell))
+            opening = f'SELECT {key} (GROUP_CONCAT(STR(?value); separator="; ") AS {name})'
+            lines.append(_block("OPTIONAL", f"{_block(opening, values)} GROUP BY {key}"))
+        if names and not self._request.empty_rows:
+            lines.append(f"FILTER({' || '.join(f'BOUND({name})' for name in names)})")
+        return self._finished(" ".join(("SELECT", self._opening(), *names)), lines)
+
+    def _finished(self, opening: str, lines: list[str], grouping: str = "") -> str:
+        query = f"{_block(opening, *lines)}{grouping} ORDER BY ?file\n"
+        used = (name for name in PREFIXES if re.search(rf"(?<![\w<\"]){name}:\w", query))
+        prologue = "".join(f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in used)
+        return prologue + _CAVEAT + _OF_TERMS * self._has_terms + query
+
+    def _opening(self) -> str:
+        return "?sample ?file" if self._request.by_sample else "?file ?results"
+
+    def _row(self) -> list[str]:
+        """Binds the first two columns, for the runs or samples that pass."""
+        tests = [
+            f"?run {_FACTS[each.name]} ?fact{n} FILTER({_text_test(each, _fact_text(each, n))})"
+            for n, each in enumerate(self._on_facts, 1)
+        ]
+        paired = [each for each in self._filters if each.column.number in self._in_records]
+        together = paired if self._request.by_sample else self._filters
+        tests += (self._passing([each]) for each in self._filters if each not in together)
+        tests += [self._passing(together)] if together else []
+        if not self._request.by_sample:
+            start = f"?run {_FACTS['file']} ?file ; {_FACTS['results']} ?results ."
+            return [start, *(_block("", _block("SELECT DISTINCT ?run", test)) for test in tests)]
+        files = 'SELECT ?row (GROUP_CONCAT(DISTINCT ?name; separator="; ") AS ?file)'
+        named = f"?run {_FACTS['file']} ?name"
+        return [
+            _block("", f"{_block(files, _SAMPLE, named)} GROUP BY ?row"),
+            *(_block("", _block("SELECT DISTINCT ?row", _SAMPLE, test)) for test in tests),
+            'BIND(STRAFTER(STR(?row), "urn:uuid:") AS ?sample)',
+        ]
+
+    def _paired(self, cell: _Cell) -> str:
+        """Binds ``?r`` and ``?value`` for what the filters leave of a column."""
+        column = cell.column
+        is_in_records = column.number in self._in_records
+        filters = [
+            each
+            for each in self._filters
+            if each.column.number == column.number
+            or (is_in_records and each.column.number in self._in_records)
+        ]
+        return "\n".join(
+            filter(
+                None,
+                (
+                    _SAMPLE if self._request.by_sample else "",
+                    self._source(column, "?r"),
+                    self._value(column, cell.unit, "?r", "?value"),
+                    cell.extra,
+                    self._passing(filters, column),
+                ),
+            )
+        )
+
+    def _in_record(self, cell: _Cell, node: str, name: str) -> str:
+        column, lines = cell.column, [self._source(cell.column, node)]
+        if _is(column, ELEMENT):
+            lines.append(f"{node} maiml:record ?record .")
+        elif column.number in self._in_records:
+            lines.append(f"?record maiml:within/^maiml:record {node} .")
+        return "\n".join((*lines, self._value(column, cell.unit, node, f"{name}_")))
+
+    def _passing(self, filters: Sequence[Filter], shown: Column | None = None) -> str:
+        """One reading of each topic passes its filters, and those readings belong together."""
+        nodes = {shown.number: ("?r", shown)} if shown else {}
+        lines = []
+        for number, each in enumerate(filters, 1):
+            column = each.column
+            if column.number not in nodes:
+                nodes[column.number] = f"?f{number}", column
+                lines.append(self._source(column, f"?f{number}"))
+            lines.append(self._test(each, nodes[column.number][0], f"?v{number}"))
+        in_records = [
+            node
+            for number, (node, column) in nodes.items()
+            if number in self._in_records and self._has_readings(column)
+        ]
+        lines += (_together(*pair) for pair in combinations(in_records, 2))
+        return "\n".join(lines)
+
+    def _beside(self, pivot: Column, name: Reading) -> str:
+        if name.about and name.about.name == pivot_name(pivot, name):
+            return f"?r maiml:about {_thing(name.about)} ."
+        stated = _short(name.controlled.iri) if name.controlled else literal(name.value.text)
+        test = f"?p {self._stated(pivot)} ?name FILTER(STR(?name) = STR({stated}))"
+        together = _together("?r", "?p") if pivot.number in self._in_records else ""
+        return "\n".join(filter(None, (self._source(pivot, "?p"), test, together)))
+
+    def _has_readings(self, column: Column) -> bool:
+        readings = self._readings[column.number]
+        return bool(column.topic.concept or (readings and all(each.concept for each in readings)))
+
+    def _stated(self, column: Column) -> str:
+        if _is(column, ELEMENT, TECHNIQUE):
+            return "maiml:about" if _is(column, ELEMENT) else "maiml:technique"
+        return "rdf:value" if self._has_readings(column) else "maiml:value"
+
+    def _source(self, column: Column, node: str) -> str:
+        """Binds ``node`` to each of the topic's readings in ``?run``."""
+        topic = column.topic
+        if _is(column, TECHNIQUE):
+            return f"?run maiml:runId [] . BIND(?run AS {node})"
+        if _is(column, ELEMENT):
+            return f"{node} maiml:run ?run ; maiml:about/maiml:atomicNumber [] ."
+        if not self._has_readings(column):
+            self._has_terms = True
+            holder = "maiml:material|maiml:condition|maiml:result"
+            key = iri(min(topic.keys))
+            return f"{node} maiml:key {key} . ?run ({holder})/maiml:effective {node} ."
+        concepts = [_short(concept.iri) for concept in topic.concepts]
+        if not concepts:
+            pattern = f"{node} maiml:readFrom/maiml:key {iri(min(topic.keys))}"
+        elif len(concepts) == 1:
+            pattern = f"{node} maiml:concept {concepts[0]}"
+        else:
+            pattern = f"VALUES {node}Of {{ {' '.join(concepts)} }} {node} maiml:concept {node}Of"
+        about = f" ; maiml:about {_thing(topic.about)}" if topic.about else ""
+        own = (
+            "" if self._request.defaults else f" FILTER NOT EXISTS {{ {node} maiml:isDefault [] }}"
+        )
+        return f"{pattern}{about} ; maiml:run ?run .{own}"
+
+    def _value(self, column: Column, unit: str, node: str, name: str) -> str:
+        """Binds ``name`` to what the table shows of ``node`` under that unit."""
+        readings = self._readings[column.number]
+        stated = f"{node} {self._stated(column)} {name}_"
+        if _is(column, TECHNIQUE):
+            narrower = f"{node} maiml:technique/skos:broader {name}_"
+            stated += f" FILTER NOT EXISTS {{ {narrower} }}"
+        if _is(column, ELEMENT, TECHNIQUE) or any(map(column.shows_name, readings)):
+            short = (
+                f'COALESCE({name}Label, IF(isIRI({name}_), STRAFTER(STR({name}_), "#"), {name}_))'
+            )
+            return f"{stated} OPTIONAL {{ {name}_ rdfs:label {name}Label }} BIND({short} AS {name})"
+        if not any(each.is_number for each in readings):
+            return f"{node} {self._stated(column)} {name} ."
+        number, known = self._number(column, unit, node, f"{name}_")
+        if known is None:
+            return f"{number} BIND({name}_ AS {name})"
+        factor, offset = known
+        converted = f"{name}_" + f" * {_double(factor.denominator)}" * (factor.denominator != 1)
+        converted += f" / {_double(factor.numerator)}" * (factor.numerator != 1)
+        return f"{number} BIND({converted}{f' - {_double(offset)}' if offset else ''} AS {name})"
+
+    def _number(
+        self, column: Column, unit: str, node: str, name: str
+    ) -> tuple[str, tuple[Fraction, Fraction] | None]:
+        """Binds ``name`` to the SI value. Also gives a known unit's factor and offset."""
+        concept = column.topic.concept
+        used = read_unit(unit, column.taught, concept) if unit else None
+        known = (used.unit.factor, used.unit.offset) if used else None
+        if not self._has_readings(column):
+            if used:
+                return f"{node} maiml:siValue {name} .", known
+            scale = f"OPTIONAL {{ {node} maiml:column?/maiml:scaleFactor {name}Scale }}"
+            scaled = f'{name}Raw * xsd:double(COALESCE({name}Scale, "1"))'
+            return f"{node} maiml:value {name}Raw {scale} BIND({scaled} AS {name})", None
+        if used:
+            si_unit = si_unit_iri(used, concept)
+            with_unit = f" ; qudt:hasUnit {_short(si_unit)}" if si_unit and concept else ""
+            return f"{node} qudt:numericValue {name}{with_unit} .", known
+        bare = f"FILTER NOT EXISTS {{ {node} qudt:hasUnit [] }}"
+        number = f"OPTIONAL {{ {node} qudt:numericValue {name}Si }}"
+        bound = f"BIND(COALESCE({name}Si, {name}Raw) AS {name})"
+        return f"{node} rdf:value {name}Raw {number} {bare} {bound}", None
+
+    def _test(self, each: Filter, node: str, name: str) -> str:
+        condition, column = each.condition, each.column
+        if each.equals:
+            values = ", ".join(map(_short, sorted(each.equals)))
+            sign = "IN" if condition.sign == "=" else "NOT IN"
+            if _is(column, TECHNIQUE):
+                test = f"EXISTS {{ {node} maiml:technique {name} FILTER({name} IN ({values})) }}"
+                return f"FILTER({'' if sign == 'IN' else 'NOT '}{test})"
+            return f"{node} {self._stated(column)} {name} FILTER({name} {sign} ({values}))"
+        if condition.number is None or not any(r.is_number for r in self._readings[column.number]):
+            test = _text_test(condition, f"STR({name})")
+            return f"{node} {self._stated(column)} {name} FILTER({test})"
+        pattern, known = self._number(column, column.unit, node, name)
+        bound = Fraction(condition.number) if float(condition.number) else Fraction(0)
+        if known:  # each side is then rounded only once
+            bound = (bound + known[1]) * known[0]
+        return f"{pattern} FILTER({name} {condition.sign} {_double(bound)})"
 
 
-def _pivot(question: Question, headings: list[str], cells: list[str], key: str = "") -> str:
-    """Every value, and every one that passes a filter, is first a solution of its own."""
-    branches = [_fact(question, name, name) for name in FACTS if name in headings]
-    branches += cells
-    tests = [*question.on_facts, *(each.condition for each in question.filters)]
-    branches += (
-        _fact(question, each.name, each.text, f"FILTER({_text_test(each, '?text')})")
-        for each in question.on_facts
-    )
-    branches += (_passing(question, each) for each in question.filters)
-    single = block(
-        "SELECT DISTINCT ?row ?column ?p ?text WHERE",
-        _rows(question, branches),
-        closing="} ORDER BY STRLEN(STR(?p)) ?p",
-    )
-    joined = block(
-        'SELECT ?row ?column (GROUP_CONCAT(?text; separator="; ") AS ?cell) WHERE',
-        block("", single),
-        closing="} GROUP BY ?row ?column",
-    )
-    chosen = [
-        f'  (MAX(IF(?column = {literal(heading)}, ?cell, "")) AS ?{name})'
-        for heading, name in zip(headings, _variables(headings), strict=True)
-    ]
-    needed = [f"?column = {literal(test.text)}" for test in tests]
-    if cells and not question.empty_rows:
-        needed.append(f"?column IN ({', '.join(literal(c.heading) for c in question.columns)})")
-    having = " && ".join(f"MAX(IF({each}, 1, 0)) = 1" for each in needed)
-    closing = "} GROUP BY ?row" + (f"\nHAVING({having})" if having else "")
-    opening = "\n".join((f"SELECT {key}".strip(), *chosen, "WHERE"))
-    return block(opening, block("", joined), closing=closing)
+def _is(column: Column, *concepts: str) -> bool:
+    topic = column.topic
+    return bool(topic.concept and topic.concept.iri in concepts and not topic.about)
 
 
-def _rows(question: Question, branches: list[str]) -> str:
-    union = " UNION ".join(branches)
-    if not question.by_sample:
-        return f"{union}\nBIND(?run AS ?row)"
-    row = "(STR(COALESCE(?own, ?passed, ?run)) AS ?row)"
-    samples = block("", block(f"SELECT DISTINCT ?run {row} WHERE", patterns.SAMPLE))
-    # What is said of one material of a run stays out of the rows of its other materials.
-    return f'{samples}\n{union}\nFILTER(?about = "" || ?about = ?row)'
+def _together(first: str, second: str) -> str:
+    same_thing = f"{first} maiml:about/^maiml:about {second}"
+    return f"FILTER(EXISTS {{ {first} {_NESTED} {second} }} || EXISTS {{ {same_thing} }})"
 
 
-def _variables(headings: list[str]) -> Iterator[str]:
-    taken = {"row", "column", "cell", "text", "p", "value", "node"}
-    for heading in headings:
-        name = re.sub(r"(?:[\Wµ²³¹]|_)+", "_", heading.replace("%", "percent")).strip("_") or "_"
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        yield name
-
-
-def _as(column: str) -> str:
-    return f"BIND({literal(column)} AS ?column)"
-
-
-def _fact(question: Question, name: str, column: str, test: str = "") -> str:
-    about = "STR(COALESCE(?own, ?passed))" if name == "sample" else '""'
-    bound = f"BIND({about} AS ?about)" if question.by_sample else ""
-    return block("", patterns.FACT_PATTERNS[name], test, bound, _as(column))
-
-
-def _cell(question: Question, column: Column) -> str:
-    guard, number = _number(question, column)
-    if column.unit:
-        shown = f"FILTER(isNumeric(?value) && {guard})\nBIND(STR({number}) AS ?text)"
-    elif question.measures[column.topic.name]:
-        shown = f"FILTER({guard})\nBIND(IF(isNumeric(?value), STR({number}), ?written) AS ?text)"
-    else:
-        shown = f"FILTER({guard}) BIND(?written AS ?text)"
-    return block("", _surviving(question, column), shown, _as(column.heading))
-
-
-def _passing(question: Question, each: Filter) -> str:
-    test = f'FILTER({_test(question, each)}) BIND("" AS ?text)'
-    return block("", _surviving(question, each.column), test, _as(each.condition.text))
-
-
-def _surviving(question: Question, column: Column) -> str:
-    """The column's values, without the records that a filter takes out."""
-    lines = [_values(question, column)]
-    for number, each in enumerate(question.filters if question.drops_records else (), 1):
-        passes = f"(MAX(IF(COALESCE({_test(question, each)}, false), 1, 0)) AS ?passes{number})"
-        values = _values(question, each.column)
-        verdicts = block(f"SELECT ?record {passes} WHERE", values, closing="} GROUP BY ?record")
-        lines += block("OPTIONAL", verdicts), f"FILTER(COALESCE(?passes{number}, 1) = 1)"
-    return "\n".join(lines)
-
-
-def _values(question: Question, column: Column) -> str:
-    if concepts := [_short(concept.iri) for concept in column.topic.concepts]:
-        terms = f"VALUES ?concept {{ {' '.join(concepts)} }} ?term maiml:means ?concept ."
-    else:
-        terms = f"VALUES ?term {{ {' '.join(map(iri, column.topic.keys))} }}"
-    keyed = terms, "?p maiml:key ?term ."
-    lines = [*keyed, patterns.IN_FORCE]
-    if not question.defaults:
-        lines.append(patterns.NO_DEFAULT)
-    if question.reaches_around:
-        inside = f"?owner {patterns.INSIDE} ?p ."
-        around = block("", *keyed, inside, block("", patterns.SURROUNDINGS))
-        lines = [f"{block('', *lines)} UNION {around}"]
-    lines.append(_STATED)
-    if question.measures[column.topic.name] or column.unit:
-        lines.append(_SI if find_unit(column.unit, column.taught) else _SCALED)
-    if question.drops_records:
-        lines.append(_RECORD)
-    if question.by_sample:
-        lines.append(_ABOUT)
-    return "\n".join(lines)
-
-
-def _short(concept: str) -> str:
-    name = concept.removeprefix(CONCEPT)
-    return f"mc:{name}" if name.isascii() and name.isalnum() else iri(concept)
-
-
-def _number(question: Question, column: Column) -> tuple[str, str]:
-    """Which values convert, and a value in the column's unit."""
-    spellings = {measure.units for measure in question.measures[column.topic.name]}
-    fitting = sorted({column.unit, *(each for each in spellings if column.scale(Measure(each)))})
-    guard = f"""COALESCE(?units, "") IN ({", ".join(map(literal, fitting))})"""
-    unit = find_unit(column.unit, column.taught)
-    if unit is None:
-        return guard, "?scaled"
-    number = "?si"
-    if unit.factor.denominator != 1:
-        number += f" * {_double(unit.factor.denominator)}"
-    if unit.factor.numerator != 1:
-        number += f" / {_double(unit.factor.numerator)}"
-    if unit.offset:
-        number += f" - {_double(unit.offset)}"
-    return f"BOUND(?si) && {guard}", number
-
-
-def _test(question: Question, each: Filter) -> str:
-    condition, column = each.condition, each.column
-    as_text = _text_test(condition, "?written")
-    if condition.sign == CONTAINS:
-        return as_text
-    if condition.number is None or not question.measures[column.topic.name]:
-        return f"!isNumeric(?value) && {as_text}"
-    guard, number = _number(question, column)
-    bound = Fraction(float(condition.number))
-    if unit := find_unit(column.unit, column.taught):  # each side is then rounded only once
-        number, bound = "?si", Fraction(unit.to_si(Fraction(condition.number) if bound else bound))
-    as_number = f"{guard} && {number} {condition.sign} {_double(bound)}"
-    return f"IF(isNumeric(?value), {as_number}, {as_text})"
+def _fact_text(condition: Condition, number: int) -> str:
+    text = f"STR(?fact{number})"
+    return f'STRAFTER({text}, "urn:uuid:")' if condition.name == "sample" else text
 
 
 def _text_test(condition: Condition, text: str) -> str:
@@ -230,12 +324,39 @@ def _text_test(condition: Condition, text: str) -> str:
     if sign == CONTAINS:
         return f"CONTAINS(LCASE({text}), {literal(condition.operand.lower())})"
     if condition.is_day:
-        return f'(REGEX({text}, "^[0-9]{{4}}-") && SUBSTR({text}, 1, 10) {sign} {operand})'
+        return f'REGEX({text}, "^[0-9]{{4}}-") && SUBSTR({text}, 1, 10) {sign} {operand}'
     if condition.is_time and (time := instant(condition.operand)):
         zoned = f'IF(REGEX({text}, "(Z|[+-]..:..)$"), {text}, CONCAT({text}, "Z"))'
-        compared = f'xsd:dateTime({zoned}) {sign} "{time.isoformat()}"^^xsd:dateTime'
-        return f'IF(REGEX({text}, "^[0-9]{{4}}-..-..T"), {compared}, false)'
+        return f'xsd:dateTime({zoned}) {sign} "{time.isoformat()}"^^xsd:dateTime'
     return "false" if condition.is_ordering else f"{text} {sign} {operand}"
+
+
+def _block(opening: str, *lines: str) -> str:
+    body = indent("\n".join(filter(None, lines)), "  ")
+    return f"{opening} {{".lstrip() + f"\n{body}\n}}"
+
+
+def _variables(headings: Sequence[str]) -> list[str]:
+    taken = {"run", "row", "record", "r", "value", "file", "results", "sample", "uuid", "name"}
+    names = []
+    for heading in headings:
+        name = re.sub(r"(?:[\Wµ²³¹]|_)+", "_", heading.replace("%", "percent")).strip("_") or "x"
+        while name in taken:
+            name += "0"
+        taken.add(name)
+        names.append(f"?{name}")
+    return names
+
+
+def _thing(thing: Thing) -> str:
+    return _short(thing.controlled.iri) if thing.controlled else literal(thing.name)
+
+
+def _short(name: str) -> str:
+    for prefix in ("mc", "mv", "unit"):
+        if re.fullmatch(r"\w[\w-]*", local := name.removeprefix(PREFIXES[prefix]), re.ASCII):
+            return f"{prefix}:{local}"
+    return iri(name)
 
 
 def _double(number: Fraction | int) -> str:

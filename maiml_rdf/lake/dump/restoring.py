@@ -21,10 +21,10 @@ from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
 from maiml_rdf.graph.write.stated import GraphIndex
 from maiml_rdf.lake.dump.reading import read_quads
 from maiml_rdf.lake.dump.unpacking import ELSEWHERE, Unpacked, scratch_name
-from maiml_rdf.lake.receiving import Conversion, Order, refusal
+from maiml_rdf.lake.receiving import Conversion, Converted, Order, refusal
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document
-from maiml_rdf.store.catalogue import Receipt
+from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.terms.files import own_files
 from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
 from maiml_rdf.xml.citations import document_uuid
@@ -101,10 +101,10 @@ def restore(order: Restoration) -> Conversion | InputError:
         restored = [_restore(claim, order) for claim in order.claims]
     except InputError as error:
         return error
-    return Conversion([r for r, _ in restored], {r.graph: nquads for r, nquads in restored})
+    return Conversion([r for r, _ in restored], {r.graph: each for r, each in restored})
 
 
-def _restore(claim: Receipt, order: Restoration) -> tuple[Receipt, bytes]:
+def _restore(claim: Receipt, order: Restoration) -> tuple[Receipt, Converted]:
     source = "/".join(filter(None, (order.candidate.name, claim.member)))
     folder = order.candidate.scratch.parent
     rebuilt, namespace = _rebuild(claim, folder, source)
@@ -140,7 +140,7 @@ def _restore(claim: Receipt, order: Restoration) -> tuple[Receipt, bytes]:
         uuid=document_uuid(rebuilt.root),
         options=options.chosen(),
     )
-    return receipt, graph.nquads
+    return receipt, Converted.of(graph, options)
 
 
 def _rebuild(claim: Receipt, folder: Path, source: str) -> tuple[Rebuilt, str | None]:

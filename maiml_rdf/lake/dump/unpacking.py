@@ -19,7 +19,7 @@ from maiml_rdf.lake.dump.description import DATASETS, FORMAT_VERSION, SOURCE, TI
 from maiml_rdf.lake.dump.reading import rdf_syntax, read_quads
 from maiml_rdf.lake.dump.writing import BYTES, CONTENT
 from maiml_rdf.sources.candidates import SourceCandidate
-from maiml_rdf.store.catalogue import RECEIPT, Receipt
+from maiml_rdf.store.receipts import RECEIPT, Receipt
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.schema import link_name
 

@@ -18,17 +18,18 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import (
     CATALOGUE_GRAPH,
     MAIML,
-    ONTOLOGY_GRAPH,
     THESAURUS_GRAPH,
     XSD,
 )
 from maiml_rdf.errors import InputError
 from maiml_rdf.lake.dump import description
 from maiml_rdf.lake.dump.description import SOURCE, TITLE
+from maiml_rdf.lake.stepping import readings_of, vocabulary_graphs
+from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.rdf.syntaxes import syntax_by_name
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import Receipt, read_receipts
-from maiml_rdf.terms.files import own_files
+from maiml_rdf.readings.rdf import readings_graph
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
 
 CONTENT = "urn:sha256:"
 BYTES = NamedNode(f"{MAIML}bytes")
@@ -45,8 +46,7 @@ class DumpReport:
 
 
 def dump_lake(
-    snapshot: Snapshot,
-    thesaurus_folder: Path | None,
+    holdings: Holdings,
     output: str | os.PathLike[str] | IO[bytes],
     *,
     attachments: bool = True,
@@ -55,21 +55,23 @@ def dump_lake(
     license: str | None = None,
 ) -> DumpReport:
     """Holds one graph in memory at a time. The same lake gives the same bytes."""
-    held = read_receipts(snapshot)
+    held = holdings.manifest.receipts
     receipts = [
         replace(r, attachments=r.attachments if attachments else {}) for r in _portable(held)
     ]
     graphs = sorted({receipt.graph for receipt in receipts})
     contents = sorted({sha256 for receipt in held for sha256 in receipt.attachments.values()})
     kept = contents if attachments else []
-    thesaurus = {file.path.name: file.data for file in own_files(thesaurus_folder)}
+    thesaurus = {file.path.name: file.data for file in holdings.thesaurus.files if not file.shipped}
 
     def shared(graph: str, triples: Iterable[Triple | Quad]) -> list[bytes]:
         return _lines(triples, NamedNode(graph) if named_graphs else DefaultGraph())
 
     catalogue = shared(CATALOGUE_GRAPH, (t for receipt in receipts for t in receipt.triples()))
     vocabulary = [
-        line for g in (ONTOLOGY_GRAPH, THESAURUS_GRAPH) for line in shared(g, snapshot.quads(g))
+        line
+        for graph, nquads in vocabulary_graphs(holdings.thesaurus).items()
+        for line in shared(graph, parse_quads(nquads, RdfFormat.N_QUADS))
     ]
     dataset = description.dataset_iri(b"".join(catalogue + vocabulary))
     about = description.describe(dataset, graphs, title, license)
@@ -82,9 +84,11 @@ def dump_lake(
             yield from _thesaurus_file(name, data)
         yield vocabulary
         for graph in graphs:
-            yield _sorted_lines(snapshot.quads(graph))
+            yield _sorted_lines(parse_quads(holdings.nquads(graph), RdfFormat.N_QUADS))
+        for graph, nquads in readings_of(holdings, graphs):
+            yield shared(readings_graph(graph), parse_quads(nquads, RdfFormat.N_QUADS))
         for sha256 in kept:
-            with snapshot.attachment(sha256).open("rb") as content:
+            with holdings.attachment(sha256).open("rb") as content:
                 yield from _pieces(sha256, content)
 
     quads = 1

@@ -28,7 +28,7 @@ class RemoteBackend(Backend):
         self._was_unsettled = False
 
     def snapshot(self) -> Snapshot:
-        if not self._exists():
+        if not self._versions():
             raise LakeError(f"{self.name}: there is no lake here; `ingest` makes one")
         is_unsettled = self.server.ask(f"ASK {journal.ENTRIES}")
         if is_unsettled and not self._was_unsettled:
@@ -39,10 +39,15 @@ class RemoteBackend(Backend):
 
     @contextmanager
     def writing(self) -> Iterator[Transaction]:
-        server, exists = self.server, self._exists()
+        server, versions = self.server, self._versions()
         with Lease(server) as lease:
-            if not exists:
+            if FORMAT_VERSION not in versions:
                 server.add(HOUSEKEEPING, MARKER)
+            if 1 in versions:  # the rest of the migration is what any new release derives again
+                stated = pattern(f"<{HOUSEKEEPING}>", "formatVersion", "1")
+                server.update(f"DELETE DATA {stated}")
+                cause = f"this lake is being migrated from format 1 to format {FORMAT_VERSION}"
+                warn(self.name, f"{cause}, which earlier releases of maiml-rdf cannot open")
             journal.settle(server)
             draft = RemoteTransaction(server, lease, self.scratch)
             try:
@@ -58,11 +63,11 @@ class RemoteBackend(Backend):
     def close(self) -> None:
         self._scratch.cleanup()
 
-    def _exists(self) -> bool:
-        """Whether the lake has been made. Raises `LakeError` if it is too new."""
+    def _versions(self) -> set[int]:
+        """Empty until the lake is made. Raises `LakeError` if it is too new."""
         marker = pattern(f"<{HOUSEKEEPING}>", "formatVersion")
         versions = [version for (version,) in self.server.texts(f"SELECT ?value {marker}")]
-        for version in set(versions) - {str(FORMAT_VERSION)}:
-            cause = f"is a lake of format version {version}, and this release reads"
+        for version in set(versions) - {"1", str(FORMAT_VERSION)}:
+            cause = f"is a lake of format version {version}, and this release reads up to"
             raise LakeError(f"{self.name}: {cause} {FORMAT_VERSION}; upgrade maiml-rdf")
-        return bool(versions)
+        return set(map(int, versions))

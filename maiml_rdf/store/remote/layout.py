@@ -2,7 +2,7 @@
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, XSD
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _GRAPHS = CATALOGUE_GRAPH.removesuffix("catalogue")
 HOUSEKEEPING = f"{_GRAPHS}housekeeping"

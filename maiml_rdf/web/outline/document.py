@@ -8,12 +8,12 @@ from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from maiml_rdf import Concept, InputError, Lake
+from maiml_rdf.lake.status import StoredDocument
 from maiml_rdf.terms.thesaurus import contents_of
 from maiml_rdf.units.measures import Measure, scale_into, scaled
 from maiml_rdf.web.outline.in_force import lists_in_use
 from maiml_rdf.web.outline.nodes import LinkedNode, read_nodes
 from maiml_rdf.web.outline.series import Series, SeriesColumn, arrange
-from maiml_rdf.web.site import StoredDocument
 from maiml_rdf.xml.insertions import find_member
 from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, XES_NAMESPACES
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from maiml_rdf.answers.table.runs import NIL_UUID
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.web.outline.nodes import LinkedNode
+
+NIL_UUID = "urn:uuid:00000000-0000-0000-0000-000000000000"
 
 
 @dataclass(frozen=True)

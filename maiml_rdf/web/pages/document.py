@@ -11,6 +11,7 @@ from flask import Blueprint, Response, abort, render_template, request, url_for
 from maiml_rdf import Arrays, FileReport
 from maiml_rdf.authoring.times import UNDATED
 from maiml_rdf.base.namespaces import FILE
+from maiml_rdf.lake.status import StoredDocument
 from maiml_rdf.web.downloads import as_spreadsheet, copy_of
 from maiml_rdf.web.drawing.figures import figure_of
 from maiml_rdf.web.drawing.nets import draw_net
@@ -21,7 +22,7 @@ from maiml_rdf.web.outline.same_sample import same_sample
 from maiml_rdf.web.outline.series import Series
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.pictures import as_png, is_picture
-from maiml_rdf.web.site import StoredDocument, current_site
+from maiml_rdf.web.site import current_site
 
 blueprint = Blueprint("document", __name__, url_prefix="/documents/<digest>")
 
@@ -60,7 +61,9 @@ def show(digest: str) -> str:
         nets=[(net, draw_net(net)) for net in outline.root.down("protocol", "method", "pnml")],
         events=events(outline.root),
         report=_findings(outline.document) if is_light else None,
-        same_sample=same_sample(outline.document.snapshot, outline.root, _SAME_SAMPLE_SHOWN),
+        same_sample=same_sample(
+            outline.document.holdings.store(), outline.root, _SAME_SAMPLE_SHOWN
+        ),
     )
 
 

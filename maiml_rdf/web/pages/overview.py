@@ -6,8 +6,7 @@ from pathlib import PureWindowsPath
 
 from flask import Blueprint, render_template, request
 
-from maiml_rdf.answers.origins import dates_by_graph, instruments_by_graph
-from maiml_rdf.lake.status import LakeFile, documents_by_vendor, list_files
+from maiml_rdf.lake.status import LakeFile
 from maiml_rdf.lake.validating import Tally
 from maiml_rdf.terms.concepts import hold_words
 from maiml_rdf.terms.usage import coverage_of
@@ -40,12 +39,14 @@ class FileRow:
 def show() -> str:
     """A large lake's page comes at once, and fetches itself again until all is counted."""
     site, words = current_site(), request.args.get("words", "")
-    snapshot = site.snapshot()
-    files = list_files(snapshot)
+    files = site.lake.files()
     may_take_time = len(files) <= _FEW_FILES or "more" in request.args
-    tallies = site.tallies.within(_SECONDS_VALIDATING if may_take_time else 0)
-    terms = site.thesaurus.terms() if may_take_time or site.knows_terms() else None
-    instruments, dates = instruments_by_graph(snapshot), dates_by_graph(snapshot)
+    tallies = site.tallies(_SECONDS_VALIDATING if may_take_time else 0)
+    terms = site.thesaurus.terms()
+    instruments, dates = (
+        {f.graph: list(f.instruments) for f in files},
+        {f.graph: f.date[:10] for f in files},
+    )
     rows = [
         FileRow(
             file,
@@ -64,7 +65,9 @@ def show() -> str:
     return render_template(
         "overview.html",
         files=len(files),
-        vendors=documents_by_vendor(files),
+        vendors=Counter(
+            v for own in {f.graph: f.vendors or ("",) for f in files}.values() for v in own
+        ),
         instruments=Counter(name for names in instruments.values() for name in names),
         checked=[tally for tally in tallies.values() if tally is not None],
         documents=len(tallies),

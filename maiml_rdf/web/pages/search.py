@@ -7,15 +7,9 @@ from itertools import zip_longest
 from flask import Blueprint, Response, render_template, request
 
 from maiml_rdf.answers.concept_use import units_per_concept
-from maiml_rdf.answers.file_names import file_names
-from maiml_rdf.answers.table import Table, make_table
-from maiml_rdf.answers.table.runs import FACTS
+from maiml_rdf.answers.table.filters import USUAL_FACTS as FACTS
+from maiml_rdf.answers.table.model import Table
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.export.exporting import export
-from maiml_rdf.export.request import Request
-from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.backend import Snapshot
-from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.thesaurus import Thesaurus
 from maiml_rdf.web.downloads import as_spreadsheet, written_by
@@ -54,27 +48,24 @@ def show() -> tuple[str, int]:
     if not columns and not filters:
         return page(table=None), 200
     try:
-        snapshot = site.timed_snapshot()
-        table = _table(snapshot)
+        table = _table()
     except MaimlError as error:
         return page(table=None, error=error), status_of(error)
     rows = list(zip(table.rows, table.graphs, strict=True))
-    names = file_names(read_receipts(snapshot))
+    names = site.lake._repository.holdings().manifest.file_names
     return page(table=table, names=names, page=page_of(rows, _ROWS_A_PAGE)), 200
 
 
 @blueprint.get("/search/table.csv")
 def as_csv() -> Response:
-    return as_spreadsheet(_table(current_site().timed_snapshot()))
+    return as_spreadsheet(_table())
 
 
 @blueprint.get("/search/documents.maiml.zip")
 def as_maiml() -> Response:
     site = current_site()
-    snapshot = site.timed_snapshot()
-    graphs = {graph for graphs in _table(snapshot).graphs for graph in graphs}
-    wanted = Request(where=f"SELECT ?g {{ VALUES ?g {{ {' '.join(map(iri, graphs))} }} }}")
-    write = partial(export, snapshot, site.thesaurus, wanted)
+    graphs = {graph for graphs in _table().graphs for graph in graphs}
+    write = partial(site.lake.export, files=sorted(graphs))
     return written_by(write, "application/zip", "documents.maiml.zip")
 
 
@@ -84,17 +75,19 @@ def _entries(*fields: str) -> list[list[str]]:
     return [[text.strip() for text in row] for row in rows if row[0].strip()]
 
 
-def _table(snapshot: Snapshot) -> Table:
+def _table() -> Table:
     columns = [f"{name}:{unit}" if unit else name for name, unit in _entries("concept", "unit")]
-    return make_table(
-        snapshot,
-        current_site().thesaurus,
-        [*FACTS, *columns],
-        [" ".join(parts) for parts in _entries("name", "sign", "value")],
-        long="long" in request.args,
-        defaults="no-defaults" not in request.args,
-        by_sample="by-sample" in request.args,
-        empty_rows="filled" not in request.args,
+    return (
+        current_site()
+        .timed()
+        .table(
+            [*FACTS, *columns],
+            where=[" ".join(parts) for parts in _entries("name", "sign", "value")],
+            long="long" in request.args,
+            defaults="no-defaults" not in request.args,
+            by_sample="by-sample" in request.args,
+            empty_rows="filled" not in request.args,
+        )
     )
 
 

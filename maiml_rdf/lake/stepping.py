@@ -1,0 +1,223 @@
+"""Bringing a SPARQL store in step with a lake's catalogue, its thesaurus and this release.
+
+The store keeps a stamp for each document, in the same transaction as its graphs. So whoever finds
+it out of step, and however it got so, loads just what differs.
+"""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
+
+from pyoxigraph import RdfFormat, Triple, parse
+
+from maiml_rdf.base.files import ONTOLOGY, write_whole
+from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
+from maiml_rdf.graph.forward import DERIVATION
+from maiml_rdf.rdf.serialising import nquads_in
+from maiml_rdf.readings.rdf import ReadingsWriter, readings_graph
+from maiml_rdf.store.archive import DamagedEntryError, Entry, Recipe, graph_options
+from maiml_rdf.store.backend import Transaction
+from maiml_rdf.store.catalogue import Manifest, read_additions, read_receipts
+from maiml_rdf.store.holdings import Holdings
+from maiml_rdf.store.receipts import Receipt
+from maiml_rdf.store.stamps import Stamp, StoreState, read_stamps, read_state
+from maiml_rdf.terms.contents import Contents
+from maiml_rdf.terms.files import digest
+
+_DOCUMENTS_AT_ONCE = 100
+
+
+def fingerprint(thesaurus: Contents) -> str:
+    """Changes with anything that a store derives from, but the documents. Nothing is parsed."""
+    return _digest(_release(), digest(thesaurus.files))
+
+
+def is_in_step(state: StoreState, manifest: Manifest, thesaurus: Contents) -> bool:
+    return (state.fingerprint, state.edition) == (fingerprint(thesaurus), manifest.edition)
+
+
+def vocabulary_graphs(thesaurus: Contents) -> dict[str, bytes]:
+    return {
+        ONTOLOGY_GRAPH: nquads_in(ONTOLOGY_GRAPH, parse(_ontology(), RdfFormat.TURTLE)),
+        THESAURUS_GRAPH: nquads_in(THESAURUS_GRAPH, dict.fromkeys(thesaurus.triples())),
+    }
+
+
+def readings_of(holdings: Holdings, graphs: list[str]) -> Iterator[tuple[str, bytes]]:
+    """Each document's graph with the N-Quads of its readings, in that order."""
+    writer = ReadingsWriter(holdings.reader)
+    for start in range(0, len(graphs), _DOCUMENTS_AT_ONCE):
+        some = graphs[start : start + _DOCUMENTS_AT_ONCE]
+        with holdings.index(some) as index:
+            documents = index.documents()
+            index.add_values(documents.values(), writer.terms())
+            index.add_records(documents.values())
+            index.add_captions(documents.values())
+        yield from (
+            (graph, writer.nquads(documents[graph])) for graph in some if graph in documents
+        )
+
+
+def receipts_digest(receipts: Iterable[Receipt]) -> str:
+    return _digest(*(receipt.as_json for receipt in receipts))
+
+
+def bring_in_step(store: Transaction, holdings: Holdings, *, everything: bool = False) -> None:
+    """The caller publishes. With ``everything``, no stamp is believed."""
+    manifest, thesaurus, snapshot = holdings.manifest, holdings.thesaurus, store.snapshot()
+    before = read_state(snapshot)
+    if is_in_step(before, manifest, thesaurus) and not (everything or before.left_out):
+        return
+    state = StoreState(fingerprint(thesaurus), thesaurus.spellings, manifest.is_lean)
+    stamps, additions = read_stamps(snapshot), read_additions(snapshot)
+    if not before.edition:  # format 1 has documents without stamps
+        first = Recipe(unit_spellings=before.unit_spellings, derivation=1)
+        for receipt in read_receipts(snapshot):
+            options = graph_options(receipt.options)
+            stamps.setdefault(receipt.graph, Stamp("", "", replace(first, options=options)))
+    del snapshot
+
+    is_new = everything or before.fingerprint != state.fingerprint
+    if is_new:
+        store.put(vocabulary_graphs(thesaurus))
+    loader = _DocumentLoader(store, holdings, {} if everything else stamps)
+    for graph in stamps.keys() - manifest.graphs.keys():
+        loader.unload(graph)
+    loader.load(
+        [
+            graph
+            for graph, receipts in manifest.graphs.items()
+            if is_new
+            or before.is_lean != state.is_lean
+            or graph not in stamps
+            or stamps[graph].receipts != receipts_digest(receipts)
+        ]
+    )
+
+    facts = loader.facts
+    for addition in set(additions) - set(manifest.additions):
+        store.drop(addition.graph)
+        facts[addition.graph] = []
+    for addition in set(manifest.additions) - set(() if everything else additions):
+        staged = store.attachments / addition.sha256
+        content = staged if staged.exists() else holdings.attachment(addition.sha256)
+        store.put({addition.graph: content.read_bytes()})
+        facts[addition.graph] = list(addition.triples())
+    state = replace(state, edition=manifest.edition, left_out=sorted(loader.left_out.values()))
+    store.describe(facts | {CATALOGUE_GRAPH: state.triples()})
+
+
+class _DocumentLoader:
+    def __init__(self, store: Transaction, holdings: Holdings, stamps: dict[str, Stamp]) -> None:
+        self.facts: dict[str, list[Triple]] = {}
+        """What the catalogue graph is to say anew."""
+        self.left_out: dict[str, str] = {}
+        self._store = store
+        self._holdings = holdings
+        self._stamps = stamps
+        self._bytes = 0
+
+    def unload(self, graph: str) -> None:
+        for name in (graph, readings_graph(graph)):
+            self._store.drop(name)
+            self.facts[name] = []
+
+    def load(self, graphs: list[str]) -> None:
+        holdings, stamps = self._holdings, self._stamps
+        bearings = _bearings(holdings, graphs)
+        self.left_out |= {g: holdings.damaged[g] for g in graphs if g not in bearings}
+        stale = [g for g in bearings if g not in stamps or stamps[g].readings != bearings[g][0]]
+        readings, waiting = readings_of(holdings, stale), set(stale)
+        for graph, (bearing, units) in bearings.items():
+            nquads = next(readings)[1] if graph in waiting else None
+            receipts = holdings.manifest.graphs[graph]
+            try:
+                stamp = Stamp(receipts_digest(receipts), bearing, *self._load_graph(graph, units))
+            except DamagedEntryError as error:
+                self.left_out[graph] = str(error)
+                continue
+            if nquads:
+                self._put(readings_graph(graph), nquads)
+            elif nquads is not None:
+                self._store.drop(readings_graph(graph))
+            if stamp != stamps.get(graph):
+                self.facts[readings_graph(graph)] = [stamp.triple(graph)]
+            if graph not in stamps or stamp.receipts != stamps[graph].receipts:
+                self.facts[graph] = [triple for each in receipts for triple in each.triples()]
+            if self._store.copy_bytes and self._bytes > 2 * self._store.copy_bytes:
+                self._store.describe(self.facts)
+                self._store.publish()
+                self.facts, self._bytes = {}, 0
+
+    def _load_graph(self, graph: str, units: list[str]) -> tuple[Recipe | None, str]:
+        """Gives the stamp's recipe and entry."""
+        holdings, old = self._holdings, self._stamps.get(graph)
+        is_lean, has_archive = holdings.manifest.is_lean, holdings.home.has_archive
+        if is_lean and (old is None or (old.recipe and not old.entry)):
+            nquads = b"" if has_archive else holdings.nquads(graph)
+            self._store.drop(graph)
+            return (None, "") if has_archive else self._keep_packed(graph, nquads)
+        if is_lean and has_archive:
+            return None, ""
+        wanted = holdings.recipe(graph)
+        if old and old.recipe and bool(old.entry) == is_lean:
+            # A reader leaves a lake of format 1 with the graphs that it has.
+            had = (
+                old.recipe
+                if holdings.home.may_derive
+                else replace(old.recipe, derivation=DERIVATION)
+            )
+            if had.agrees_with(wanted, lambda: units):
+                return old.recipe, old.entry
+        if is_lean:
+            return self._keep_packed(graph, holdings.nquads(graph))
+        self._put(graph, holdings.nquads(graph))
+        return wanted, ""
+
+    def _keep_packed(self, graph: str, nquads: bytes) -> tuple[Recipe, str]:
+        """A lean server is the only place for its documents, so it keeps them as attachments."""
+        recipe = self._holdings.recipe(graph)
+        packed = Entry(nquads, recipe).pack()
+        sha256 = hashlib.sha256(packed).hexdigest()
+        with write_whole(self._store.attachments / sha256) as stream:
+            stream.write(packed)
+        return recipe, sha256
+
+    def _put(self, graph: str, nquads: bytes) -> None:
+        self._store.put({graph: nquads})
+        self._bytes += len(nquads)
+
+
+def _bearings(holdings: Holdings, graphs: list[str]) -> dict[str, tuple[str, list[str]]]:
+    """For each document, a digest of all that its readings depend on, and the units it uses."""
+    reader, writer = holdings.reader, ReadingsWriter(holdings.reader)
+    terms, found = reader.finder.terms(), {}
+    shipped = digest(file for file in holdings.thesaurus.files if file.shipped)
+    for start in range(0, len(graphs), _DOCUMENTS_AT_ONCE):
+        with holdings.index(graphs[start : start + _DOCUMENTS_AT_ONCE]) as index:
+            documents, vocabularies = index.documents(), index.vocabularies()
+            index.add_values(documents.values(), terms)
+            index.add_captions(documents.values())
+        for vocabulary, own in vocabularies:
+            rules = _digest(_release(), shipped, writer.rules(vocabulary.terms))
+            for graph in own:
+                runs = reader.runs(documents[graph], terms)
+                of_runs = [(run.samples, writer.techniques(run)) for run in runs]
+                found[graph] = _digest(rules, holdings.keys[graph], of_runs), vocabulary.units
+    return found
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+@cache
+def _ontology() -> bytes:
+    return (ONTOLOGY / "maiml.ttl").read_bytes()
+
+
+@cache
+def _release() -> str:
+    tables = (path.read_bytes() for path in sorted(ONTOLOGY.glob("*.tsv")))
+    return hashlib.sha256(b"%d" % DERIVATION + _ontology() + b"".join(tables)).hexdigest()
