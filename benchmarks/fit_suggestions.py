@@ -4,10 +4,14 @@
 
 The model is a multinomial logistic regression over a key's concepts and "none of them". The
 figures printed are leave-one-vendor-out: each maker's keys are judged with weights that were
-fitted to the others'. Labels, words and sizes are not left out, so these figures flatter.
+fitted to the others', and without the labels that only it uses. The concepts themselves, their
+preferred labels, words.tsv and sizes.tsv are not left out, so these figures still flatter.
 """
 
 import argparse
+from collections import defaultdict
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +19,8 @@ import numpy as np
 
 from benchmarks.labelled_keys import SHARED_KEYS, Vendor, read_own_vendors, read_shared_vendors
 from benchmarks.suggestions import Guess, print_calibration, print_figures
-from maiml_rdf import Term, Thesaurus
+from maiml_rdf import Concept, Term, Thesaurus
+from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
@@ -81,6 +86,32 @@ def examples_of(vendor: Vendor, profiles: Profiles) -> list[Example]:
     return [Example(vendor.maker, term, right, evidence[term.iri].fits) for term, right in pairs]
 
 
+class ProfilesWithout(Profiles):
+    def __init__(self, contents: Contents, hidden: set[str]) -> None:
+        self._hidden = hidden
+        super().__init__(contents)
+
+    def texts(self, concept: Concept) -> tuple[str, ...]:
+        return tuple(text for text in super().texts(concept) if text not in self._hidden)
+
+
+def as_strangers(vendors: list[Vendor], contents: Contents) -> list[Example]:
+    """Each maker's keys, judged without the other labels and cues that only its own keys say."""
+    profiles = Profiles(contents)
+    makers = defaultdict(set)
+    for maker, _, right, fits in (e for vendor in vendors for e in examples_of(vendor, profiles)):
+        for fit in fits:
+            if _concept_of(fit) == right and not fit.clues["label_incomplete"]:
+                makers[fit.label].add(maker)
+    found = []
+    for maker, own in groupby(sorted(vendors, key=attrgetter("maker")), attrgetter("maker")):
+        its_own = (label for label, users in makers.items() if users == {maker})
+        hidden = {label.text for label in its_own if not label.is_preferred}
+        profiles = ProfilesWithout(contents, hidden)
+        found += (example for vendor in own for example in examples_of(vendor, profiles))
+    return found
+
+
 def guess(example: Example, weights: Clues) -> Guess:
     for confidence, fit in confidences(example.fits, weights)[:1]:
         if confidence >= LEAST_CONFIDENCE:
@@ -90,8 +121,7 @@ def guess(example: Example, weights: Clues) -> Guess:
 
 def main(shared_keys: Path, *, mistakes: bool) -> None:
     vendors = [v for v in read_own_vendors() + read_shared_vendors(shared_keys) if not v.is_unseen]
-    profiles = Profiles(contents_of(Thesaurus()))
-    examples = [example for vendor in vendors for example in examples_of(vendor, profiles)]
+    examples = as_strangers(vendors, contents_of(Thesaurus()))
     sheet = read_sheet(WEIGHTS.read_text("utf-8"), WEIGHTS.name, ("clue",))
     regression = Regression(examples, {row["clue"]: row["sign"] for _, row in sheet.rows})
     left_out = {maker: regression.weights(maker) for maker in {vendor.maker for vendor in vendors}}

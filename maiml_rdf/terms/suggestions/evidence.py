@@ -239,7 +239,6 @@ class Evidence:
         if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
             signs.discard("percent")
         return {
-            "unit_is_its_sign": "mz" in signs & profile.own_stems,
             "unit_is_anothers_sign": bool(signs - profile.own_stems),
             "words_unexplained": 1 - len(explained) / len(words) if words else 0,
             "telling_words": math.sqrt(len(explained - lexicon.properties)),

@@ -54,7 +54,9 @@ class Profile:
 class Profiles:
     def __init__(self, contents: Contents) -> None:
         self.concepts = concepts = contents.concepts
-        self.lexicon = Lexicon(text for concept in concepts.values() for text in _texts(concept))
+        self.lexicon = Lexicon(
+            text for concept in concepts.values() for text in self.texts(concept)
+        )
         self._precedents = defaultdict(list)
         for row in contents.rows:
             if not row.shipped and not row.rejected and row.under is None:
@@ -66,7 +68,7 @@ class Profiles:
         self.technique_stems = self._abbreviations()
         """The stems of abbreviations such as XRD, each with the techniques that it names alone."""
         self._label_stems = {
-            iri: frozenset().union(*map(self.lexicon.stems, _texts(concept)))
+            iri: frozenset().union(*map(self.lexicon.stems, self.texts(concept)))
             for iri, concept in concepts.items()
         }
         self._families: dict[str, set[str]] = defaultdict(set)
@@ -87,6 +89,10 @@ class Profiles:
                 self._by_stem[stem].append(profile)
         counts = Counter({stem: len(profiles) for stem, profiles in self._by_stem.items()})
         self.rarity = {stem: math.log(1 + len(self.by_iri) / n) for stem, n in counts.items()}
+
+    def texts(self, concept: Concept) -> tuple[str, ...]:
+        """Its labels and cues."""
+        return *concept.labels.values(), *concept.other_labels, *_cues().get(concept.iri, ())
 
     def sharing(self, stems: Iterable[str]) -> list[Profile]:
         found = {p.concept.iri: p for stem in stems for p in self._by_stem.get(stem, ())}
@@ -127,7 +133,7 @@ class Profiles:
             concept,
             kind,
             labels,
-            wordings=frozenset(wording(self.lexicon.words(text)) for text in _texts(concept)),
+            wordings=frozenset(wording(self.lexicon.words(text)) for text in self.texts(concept)),
             own_stems=frozenset().union(*(label.stems for label in labels)),
             nearby_stems=defining.union(*map(self.lexicon.stems, nearby), *above),
             kind_stems=self.lexicon.stems(kinds_of_dimension(kind.si) if kind else ""),
@@ -139,17 +145,13 @@ class Profiles:
     def _labels(self, concept: Concept) -> Iterator[Label]:
         for text in (*concept.labels.values(), local_name(concept.iri)):
             yield Label(text, self.lexicon.stems(text), is_preferred=True)
-        for text in (*_texts(concept), *self._precedents[concept.iri]):
+        for text in (*self.texts(concept), *self._precedents[concept.iri]):
             yield Label(text, self.lexicon.stems(text))
 
 
 @cache
 def kinds_of_dimension(si: str) -> str:
     return " ".join(kind.name for kind in quantity_kinds().values() if kind.si == si != "1")
-
-
-def _texts(concept: Concept) -> tuple[str, ...]:
-    return *concept.labels.values(), *concept.other_labels, *_cues().get(concept.iri, ())
 
 
 @cache
