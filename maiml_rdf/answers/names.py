@@ -70,7 +70,10 @@ class Lookup:
         """For ``NAME`` or ``NAME:UNIT``, where the name may have a colon of its own."""
         name, _, unit = map(str.strip, text.rpartition(":"))
         if name and unit and not unit.endswith("]") and (found := self._find(name)):
-            return found, unit
+            # A term's prefix may happen to be a concept's label.
+            is_by_label = found.concept and not name.startswith(local_name(found.concept.iri))
+            if not (is_by_label and self.terms_called(text.strip())):
+                return found, unit
         if found := self._find(text.strip()):
             return found, None
         raise self._unknown(name if name and known_units((unit,), self.taught) else text.strip())

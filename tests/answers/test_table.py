@@ -7,57 +7,10 @@ from hypothesis import strategies as st
 
 from maiml_rdf import InputError, Lake, MaimlWarning
 from maiml_rdf.units.measures import Measure, scale_into, scaled
-from tests.documents import EXAMPLES, column, document, prop
+from tests.answers.tables import FACTS, assert_query_agrees, cells, group, uncertainty, values
+from tests.documents import column, document, prop
 
 STEEL = "b86262f9-bc89-4590-bb31-dfa5a4ee870d"
-FACTS = ["file", "results", "vendor", "instrument", "time", "sample"]
-
-
-@pytest.fixture(scope="module")
-def examples():
-    with Lake(thesaurus=EXAMPLES / "thesaurus") as lake:
-        lake.ingest(EXAMPLES / "lake")
-        yield lake
-
-
-@pytest.fixture(scope="module")
-def real(real_data):
-    with Lake() as lake:
-        lake.ingest(real_data / "maiml")
-        yield lake
-
-
-@pytest.fixture
-def lake_of(tmp_path):
-    """A lake of the given documents, in files named 0.maiml, 1.maiml and so on."""
-    (tmp_path / "thesaurus").mkdir()
-    with Lake(thesaurus=tmp_path / "thesaurus") as lake:
-
-        def fill(*documents, **meanings):
-            for number, data in enumerate(documents):
-                (tmp_path / f"{number}.maiml").write_bytes(data)
-                lake.ingest(tmp_path / f"{number}.maiml")
-            for term, concept in meanings.items():
-                lake.thesaurus.map(term, concept, force=True)
-            return lake
-
-        yield fill
-
-
-def values(table):
-    return [row[len(FACTS) :] for row in table.rows]
-
-
-def cells(table, *headings):
-    return [tuple(row[heading] for heading in headings) for row in table]
-
-
-def group(key, *inside):
-    return prop(key, None, "propertyList", "".join(inside))
-
-
-def uncertainty(*arguments, **attributes):
-    return prop(*arguments, **attributes).replace("property", "uncertainty")
 
 
 def test_a_row_says_who_measured_what_and_when(examples):
@@ -160,11 +113,11 @@ def test_a_taught_unit_converts(lake_of):
     assert values(lake.table("x:V")) == [(7000,)]
 
 
-def test_several_values_all_stay(lake_of):
-    stated = "".join(prop("v:x", n) for n in (5, 7, 5)) + column("v:y", "2 2") + prop("v:z", 1) * 2
-    table = lake_of(document(stated)).table("x", "y", "z")
-    assert values(table) == [((5, 7, 5), (2, 2), 1)]
-    assert table.notes == ["z: equal values are shown once; the long form has each"]
+def test_several_values_all_stay_and_unrelated_ones_are_not_lined_up(lake_of):
+    stated = "".join(prop("v:x", n) for n in (5, 7, 5)) + column("v:y", "2 2") + prop("v:q", 1) * 2
+    table = lake_of(document(stated)).table("x", "y", "q")
+    assert values(table) == [((5, 7, 5, None, None), (None, None, None, 2, 2), 1)]
+    assert table.notes == ["q: equal values are shown once; the long form has each"]
 
 
 def test_a_bad_item_leaves_a_gap_in_its_list(lake_of):
@@ -300,7 +253,7 @@ def test_copies_share_a_row_and_namesakes_are_told_apart(tmp_path):
     ("name", "where", "message"),
     [
         ("AccelerationVoltage:kV", (), "^AccelerationVoltage: .*did you mean AcceleratingVoltage"),
-        ("sample name", (), "did you mean SampleName"),
+        ("sampel name", (), "did you mean SampleName"),
         ("grainsize", (), "did you mean GrainSize"),
         ("qqqq", (), "see `terms list`"),
         ('x"} DROP ALL #', (), "neither a concept nor a term"),
@@ -363,7 +316,7 @@ def test_rows_without_a_value_can_be_left_out_and_the_query_does_so_too(examples
 def test_real_settings_are_the_instances_and_protocols_give_no_row(real):
     table = real.table("TubeVoltage:V", "LiveTime:min")
     assert [row[-2:] for row in table.rows if row[0] == "XRF.maiml.zip"] == [(50000, 1)]
-    assert "no results, and so no row, in hplc_protocol.maiml" in " ".join(table.notes)
+    assert "hplc_protocol.maiml" not in str(table.rows) + str(table.notes)
 
 
 def test_a_run_that_no_event_cites_has_the_time_of_its_operation(real):
@@ -377,34 +330,6 @@ def test_real_peaks_join_the_sample_that_their_run_cites(real):
     asked = "SampleName", "PeakRetentionTime:min", "PeakArea"
     [(name, times, areas)] = values(real.table(*asked, where="file ~ GC-MS", by_sample=True))
     assert (name, times[0], areas[0], len(times)) == ("Pesticides 13", 358730 / 60000, 892382, 11)
-
-
-def pieces(cell):
-    """Distinct values as text, less the last digits, where SPARQL's arithmetic rounds."""
-    texts = map(str, cell if isinstance(cell, tuple) else () if cell is None else [cell])
-    found = set()
-    for text in (piece for each in texts for piece in each.split("; ") if piece):
-        try:
-            found.add(f"{float(text):.12g}")
-        except ValueError:
-            found.add(text)
-    return sorted(found)
-
-
-def assert_query_agrees(lake, columns, **options):
-    table = lake.table(columns, **options)
-    facts = ["sample", "file"] if options.get("by_sample") else ["file", "results"]
-    shown = [name for name in table.columns[len(FACTS) :] if "(not converted)" not in name]
-    answer = list(lake.query(table.sparql))
-    if options.get("long"):
-        expected = cells(table, facts[0], "value")
-        answer = [(row[0], row["value"]) for row in answer]
-    else:
-        expected = cells(table, *facts, *shown)
-    assert expected
-    assert sorted([*map(pieces, row)] for row in answer) == sorted(
-        [*map(pieces, row)] for row in expected
-    )
 
 
 @pytest.mark.parametrize("form", [{}, {"long": True}, {"by_sample": True}, {"defaults": False}])

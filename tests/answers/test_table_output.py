@@ -81,10 +81,10 @@ def test_the_command_writes_what_the_extension_says(cli, tmp_path):
     assert cli("table", *FILES, *asked, "-o", tmp_path / "t.csv").status == 0
     [_, row] = (tmp_path / "t.csv").read_text().splitlines()
     assert row.endswith(",Brass fitting 1,25")
-    refused = cli("table", *FILES, *asked, "-o", tmp_path / "t.xlsx")
+    refused = cli("table", *FILES, *asked, "-o", tmp_path / "t.ods")
     assert refused.status == 2
     assert "csv, json, parquet" in refused.err
-    assert not (tmp_path / "t.xlsx").exists()
+    assert not (tmp_path / "t.ods").exists()
 
 
 def test_the_command_keeps_notes_off_standard_output(cli):

@@ -60,7 +60,7 @@ class _Builder:
         said = [*self._lookup.notes, *self._of_gaps(all_rows, candidates, filters, found)]
         sieve = Sieve(self._pairing, filters)
         rows = sieve.passing(candidates)
-        if self._asked and not request.empty_rows:
+        if self._asked and not request.keeps_empty_rows:
             numbers = {self._number(topic) for topic, _ in self._asked}
             rows = [r for r in rows if any(not numbers.isdisjoint(ln.readings) for ln in r.lines)]
         columns = [self._shown(topic, unit, rows, found) for topic, unit in self._asked]

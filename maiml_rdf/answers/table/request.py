@@ -24,3 +24,8 @@ class TableRequest:
         forms = {"--long": self.long, "--by-record": self.by_record, "--pivot": self.pivot}
         if len(chosen := [flag for flag, value in forms.items() if value]) > 1:
             raise InputError(" and ".join(chosen), "are different shapes of a table; choose one")
+
+    @property
+    def keeps_empty_rows(self) -> bool:
+        """A run without values has no record, and no place in a matrix."""
+        return self.empty_rows and not (self.by_record or self.pivot)

@@ -1,6 +1,6 @@
 """Gathering runs into rows, and keeping the lines that pass the filters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from maiml_rdf.answers.table.filters import Condition, Filter
@@ -116,39 +116,47 @@ class Sieve:
         return [row for row in rows if self._passes(row)]
 
     def _passes(self, row: Row) -> bool:
-        everything = {part: self._pairing.lines(part.run, part.readings) for part in row.parts}
-        # A sample's run that does not state a filter's topic at all is not judged by it.
-        stated = {
-            part: [each for each in self._filters if part.readings[each.column.number]]
-            for part in row.parts
-        }
-        if len(row.parts) == 1 and len(stated[row.parts[0]]) < len(self._filters):
+        if len(row.parts) > 1:
+            return self._sample_passes(row)
+        [part] = row.parts
+        if not all(part.readings[each.column.number] for each in self._filters):
             return False
-        if self._sift(row, everything, stated):
-            return True
-        if len(row.parts) == 1:
-            return False
-        for part, filters in stated.items():
-            failed = [each for each in filters if _fails_as_a_whole(part, each)]
-            if len(failed) < len(filters):
-                stated[part] = [each for each in filters if each not in failed]
-        if self._sift(row, everything, stated):
-            self.across_runs.append(row)
-            return True
-        return False
+        return self._sift(part, self._filters)
 
-    def _sift(
-        self, row: Row, everything: dict[Part, list[Line]], filters: dict[Part, list[Filter]]
-    ) -> bool:
+    def _sample_passes(self, row: Row) -> bool:
+        """Each filter must hold in some run. The other runs lose only the values that fail."""
+        held: set[Filter] = set()
+        held_cleanly: set[Filter] = set()
         for part in row.parts:
-            part.lines = everything[part]
-            for each in filters[part]:
-                part.lines = self._through(part, each, everything[part])
-        held = {each for part in row.parts if part.lines for each in filters[part]}
+            stated = [each for each in self._filters if part.readings[each.column.number]]
+            of_run = [each for each in stated if _is_of_whole_run(part, each.column.number)]
+            failed = [
+                each
+                for each in of_run
+                if not any(map(each.holds_for, part.readings[each.column.number]))
+            ]
+            lost = {each.column.number for each in failed}
+            of_run = [each for each in of_run if each.column.number not in lost]
+            others = [each for each in stated if each.column.number not in lost]
+            if self._sift(part, others, without=lost):
+                held.update(others)
+                held_cleanly.update(() if failed else others)
+                continue
+            in_records = {n for n in range(len(part.readings)) if not _is_of_whole_run(part, n)}
+            if self._sift(part, of_run, without=lost | in_records):
+                held.update(of_run)
         if len(held) < len(self._filters):
             return False
-        row.parts = [part for part in row.parts if part.lines]
+        if held_cleanly < held:
+            self.across_runs.append(row)
         return True
+
+    def _sift(self, part: Part, filters: Sequence[Filter], without: Collection[int] = ()) -> bool:
+        readings = [[] if n in without else own for n, own in enumerate(part.readings)]
+        part.lines = everything = self._pairing.lines(part.run, readings)
+        for each in filters:
+            part.lines = self._through(part, each, everything)
+        return bool(part.lines)
 
     def _through(self, part: Part, test: Filter, everything: list[Line]) -> list[Line]:
         topic = test.column.number
@@ -168,9 +176,9 @@ class Sieve:
         return kept
 
 
-def _fails_as_a_whole(part: Part, test: Filter) -> bool:
-    readings = part.readings[test.column.number]
-    return all(each.scope == WHOLE_RUN and not test.holds_for(each) for each in readings)
+def _is_of_whole_run(part: Part, topic: int) -> bool:
+    readings = part.readings[topic]
+    return all(each.scope == WHOLE_RUN and not each.has_own_subject for each in readings)
 
 
 def _holds_for_results(part: Part, topic: int, passed: set[Reading], lines: list[Line]) -> bool:

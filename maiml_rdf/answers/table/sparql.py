@@ -17,6 +17,7 @@ from maiml_rdf.rdf.sparql import iri, literal
 from maiml_rdf.readings.resolver import Reading, Thing
 from maiml_rdf.readings.techniques import TECHNIQUE
 from maiml_rdf.readings.things import ELEMENT
+from maiml_rdf.terms.curies import local_name
 from maiml_rdf.units.kinds import read_unit, si_unit_iri
 
 _FACTS = {
@@ -33,6 +34,10 @@ _SAMPLE = (
     " BIND(COALESCE(?uuid, ?run) AS ?row)"
 )
 _NESTED = "maiml:record/(maiml:within|^maiml:within)/^maiml:record"
+_IN_FORCE = (
+    "(maiml:material|maiml:condition|maiml:result)/maiml:effective"
+    "|(maiml:property|maiml:content|^maiml:column)+"
+)
 _CAVEAT = "# A cell has its values in no particular order, without gaps or what did not convert.\n"
 _OF_TERMS = "# A term that means no concept has no readings, so its values are not paired.\n"
 
@@ -80,7 +85,7 @@ class QueryWriter:
 
     def by_record(self, columns: Sequence[Column]) -> str:
         anchors = [column for column in columns if column.number in self._in_records]
-        anchors = [column for column in anchors if not _is(column, ELEMENT)] or anchors
+        anchors = [column for column in anchors if not self._is_implied(column)] or anchors
         if not anchors:
             return self.wide(columns)
         found = " UNION ".join(_block("", self._paired(_Cell("", c, c.unit))) for c in anchors)
@@ -116,8 +121,9 @@ class QueryWriter:
             values = _block(f"SELECT DISTINCT {key} {shown}", self._paired(cell))
             opening = f'SELECT {key} (GROUP_CONCAT(STR(?value); separator="; ") AS {name})'
             lines.append(_block("OPTIONAL", f"{_block(opening, values)} GROUP BY {key}"))
-        if names and not self._request.empty_rows:
-            lines.append(f"FILTER({' || '.join(f'BOUND({name})' for name in names)})")
+        needed = [name for cell, name in zip(cells, names, strict=True) if cell.extra] or names
+        if needed and not self._request.keeps_empty_rows:
+            lines.append(f"FILTER({' || '.join(f'BOUND({name})' for name in needed)})")
         return self._finished(" ".join(("SELECT", self._opening(), *names)), lines)
 
     def _finished(self, opening: str, lines: list[str], grouping: str = "") -> str:
@@ -175,7 +181,7 @@ class QueryWriter:
 
     def _in_record(self, cell: _Cell, node: str, name: str) -> str:
         column, lines = cell.column, [self._source(cell.column, node)]
-        if _is(column, ELEMENT):
+        if self._is_implied(column):
             lines.append(f"{node} maiml:record ?record .")
         elif column.number in self._in_records:
             lines.append(f"?record maiml:within/^maiml:record {node} .")
@@ -211,9 +217,16 @@ class QueryWriter:
         readings = self._readings[column.number]
         return bool(column.topic.concept or (readings and all(each.concept for each in readings)))
 
+    def _is_implied(self, column: Column) -> bool:
+        """Whether it shows elements that only a number, a formula or a mapping names."""
+        terms = {each.term for each in self._readings[column.number]}
+        return _is(column, ELEMENT) and not terms <= column.topic.keys
+
     def _stated(self, column: Column) -> str:
-        if _is(column, ELEMENT, TECHNIQUE):
-            return "maiml:about" if _is(column, ELEMENT) else "maiml:technique"
+        if _is(column, TECHNIQUE):
+            return "maiml:technique"
+        if self._is_implied(column):
+            return "maiml:about"
         return "rdf:value" if self._has_readings(column) else "maiml:value"
 
     def _source(self, column: Column, node: str) -> str:
@@ -221,13 +234,11 @@ class QueryWriter:
         topic = column.topic
         if _is(column, TECHNIQUE):
             return f"?run maiml:runId [] . BIND(?run AS {node})"
-        if _is(column, ELEMENT):
+        if self._is_implied(column):
             return f"{node} maiml:run ?run ; maiml:about/maiml:atomicNumber [] ."
         if not self._has_readings(column):
             self._has_terms = True
-            holder = "maiml:material|maiml:condition|maiml:result"
-            key = iri(min(topic.keys))
-            return f"{node} maiml:key {key} . ?run ({holder})/maiml:effective {node} ."
+            return f"{node} maiml:key {iri(min(topic.keys))} . ?run {_IN_FORCE} {node} ."
         concepts = [_short(concept.iri) for concept in topic.concepts]
         if not concepts:
             pattern = f"{node} maiml:readFrom/maiml:key {iri(min(topic.keys))}"
@@ -248,11 +259,12 @@ class QueryWriter:
         if _is(column, TECHNIQUE):
             narrower = f"{node} maiml:technique/skos:broader {name}_"
             stated += f" FILTER NOT EXISTS {{ {narrower} }}"
-        if _is(column, ELEMENT, TECHNIQUE) or any(map(column.shows_name, readings)):
-            short = (
-                f'COALESCE({name}Label, IF(isIRI({name}_), STRAFTER(STR({name}_), "#"), {name}_))'
-            )
-            return f"{stated} OPTIONAL {{ {name}_ rdfs:label {name}Label }} BIND({short} AS {name})"
+        if shown := {each.controlled for each in readings if column.shows_name(each)}:
+            short = f'IF(isIRI({name}_), STRAFTER(STR({name}_), "#"), {name}_)'
+            if any(each and each.name != local_name(each.iri) for each in shown):
+                stated += f" OPTIONAL {{ {name}_ rdfs:label {name}Label }}"
+                short = f"COALESCE({name}Label, {short})"
+            return f"{stated} BIND({short} AS {name})"
         if not any(each.is_number for each in readings):
             return f"{node} {self._stated(column)} {name} ."
         number, known = self._number(column, unit, node, f"{name}_")

@@ -10,7 +10,7 @@ from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.model import Cell, Scalar, cell_of
 from maiml_rdf.answers.table.pairing import Line
 from maiml_rdf.answers.table.rows import Part, Row
-from maiml_rdf.facts.model import WHOLE_RUN
+from maiml_rdf.facts.model import LONG_LIST, WHOLE_RUN
 from maiml_rdf.readings.resolver import Reading
 from maiml_rdf.readings.things import ELEMENT
 
@@ -61,11 +61,13 @@ def wide_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) 
 def record_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) -> Grid:
     """A row for each line. A sample's other runs supply what holds for them as a whole."""
     records, cells = [], []
+    # A run with one peak has it as a whole. One with only a sample's name has no record.
+    wanted = [c for c in columns if any(_is_in_records(row, c) for row in rows)] or columns
     for row in rows:
-        in_records = [column for column in columns if _is_in_records(row, column)]
+        in_records = [column for column in wanted if _is_in_records(row, column)]
         whole = dict(zip(columns, _row_cells(row, columns, only_whole=True), strict=True))
-        lines = _distinct_lines(row, in_records)
-        if not lines:
+        lines = [each for each in _distinct_lines(row, in_records) if _width(each[1], in_records)]
+        if not lines and (not columns or any(_width(line, wanted) for line in row.lines)):
             records.append(row)
             cells.append(list(whole.values()))
         for part, line in lines:
@@ -92,6 +94,7 @@ def pivot_form(
     spread = [c for c in columns if any(_varies_with(row, c, pivot) for row in rows)]
     spread = spread or [c for c in columns if any(c.units)] or columns
     plain = [column for column in columns if column not in spread]
+    rows = [row for row in rows if not spread or any(_width(ln, spread) for ln in row.lines)]
     plain_cells = [_row_cells(row, plain) for row in rows]
     grid, headings = Grid.of(rows, facts), {}
     for column in columns:
@@ -149,24 +152,20 @@ def _row_cells(row: Row, columns: Sequence[Column], *, only_whole: bool = False)
     """Columns of records have a place for each line, and the others one for each run."""
     in_records = [column for column in columns if _is_in_records(row, column)]
     lines = [] if only_whole else [line for _, line in _distinct_lines(row, in_records)]
-    widths = [
-        max(len(_shown(c, line.readings.get(c.number, []))) for c in in_records) for line in lines
-    ]
+    widths = [_width(line, in_records) for line in lines]
     of_runs = {
         column: [list(Row([part]).readings(column.number)) for part in row.parts]
         for column in columns
         if column not in in_records
     }
-    varying = [c for c, slots in of_runs.items() if row.parts[1:] and _count(c, slots) > 1]
+    varying = [c for c, slots in of_runs.items() if row.parts[1:] and _varies(row, c, slots)]
     cells = []
     for column in columns:
         if column in in_records:
             slots = [line.readings.get(column.number, []) for line in lines]
             cells.append(_cell(column, slots, widths if in_records[1:] else None))
         elif column in varying and varying[1:]:
-            used = [
-                max(len(_shown(c, of_runs[c][n])) for c in varying) for n in range(len(row.parts))
-            ]
+            used = [max(_places(c, of_runs[c][n]) for c in varying) for n in range(len(row.parts))]
             cells.append(_cell(column, of_runs[column], used))
         else:
             cells.append(_cell(column, of_runs[column]))
@@ -187,7 +186,8 @@ def _cell(column: Column, slots: Slots, widths: Sequence[int] | None = None) -> 
         if widths is None:
             places += (value for each, value in shown if value or each.value.row)
         else:
-            places += [value for _, value in shown] + [None] * (widths[number] - len(shown))
+            own = [value for each, value in shown if each.value.type != LONG_LIST]
+            places += own + [None] * (widths[number] - len(own))
     is_listed = any(each.value.row for readings in slots for each in readings)
     if widths is None and not is_listed and len(set(places)) == 1:
         places = places[:1]
@@ -211,8 +211,21 @@ def _shown(
     return list(found.values())
 
 
-def _count(column: Column, slots: Slots) -> int:
-    return len(_shown(column, [each for readings in slots for each in readings]))
+def _places(column: Column, readings: list[Reading]) -> int:
+    """A long list stands beside nothing, so it takes no place."""
+    placed = [each for each in readings if each.value.type != LONG_LIST]
+    return len(placed if len(placed) < 2 else _shown(column, placed))
+
+
+def _width(line: Line, columns: Sequence[Column]) -> int:
+    return max(_places(column, line.readings.get(column.number, [])) for column in columns)
+
+
+def _varies(row: Row, column: Column, slots: Slots) -> bool:
+    """Whether the runs of a sample differ in it, if only in a value that a filter took out."""
+    pairs = zip(row.parts, slots, strict=True)
+    has_lost = any(part.readings[column.number] and not shown for part, shown in pairs)
+    return has_lost or len(_shown(column, [each for shown in slots for each in shown])) > 1
 
 
 def _is_in_records(row: Row, column: Column) -> bool:
