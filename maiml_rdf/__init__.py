@@ -17,9 +17,11 @@ from maiml_rdf.errors import (
 )
 
 if TYPE_CHECKING:
-    from maiml_rdf.answers.arrays.model import Array, Arrays
+    from maiml_rdf.answers.arrays.model import Array, Arrays, Resampled
+    from maiml_rdf.answers.attachments import Attachment
     from maiml_rdf.answers.lineage.lineage import Lineage
     from maiml_rdf.answers.lineage.model import Entity, Link, Operation
+    from maiml_rdf.answers.samples import Sample
     from maiml_rdf.answers.table.model import Table
     from maiml_rdf.export.from_rdf import to_maiml, to_maiml_files
     from maiml_rdf.export.pnml import to_pnml
@@ -60,6 +62,7 @@ __all__ = [
     "Accepted",
     "Array",
     "Arrays",
+    "Attachment",
     "Candidate",
     "Check",
     "Classification",
@@ -92,7 +95,9 @@ __all__ = [
     "QueryError",
     "QueryResult",
     "Report",
+    "Resampled",
     "Run",
+    "Sample",
     "Sense",
     "ShardReport",
     "Suggestion",
@@ -120,6 +125,9 @@ __all__ = [
 _HOMES = {
     "Array": "answers.arrays.model",
     "Arrays": "answers.arrays.model",
+    "Attachment": "answers.attachments",
+    "Resampled": "answers.arrays.model",
+    "Sample": "answers.samples",
     "Candidate": "terms.suggestions.ranking",
     "Check": "integrity.checks",
     "Classification": "terms.reasoner",

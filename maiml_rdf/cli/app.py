@@ -15,7 +15,17 @@ from maiml_rdf.errors import MaimlError, MaimlWarning, NoteWarning, RefusalWarni
 FINDINGS = 1
 COULD_NOT_RUN = 2
 _COMMAND_MODULES = (
-    *("convert", "importing", "lake", "query", "table", "export", "provenance"),
+    *(
+        "convert",
+        "importing",
+        "lake",
+        "query",
+        "table",
+        "export",
+        "provenance",
+        "samples",
+        "attachments",
+    ),
     *("validate", "verify", "protect", "terms", "term_decisions", "serve"),
 )
 

@@ -106,7 +106,7 @@ def table(
         if show_query:
             emit(found.sparql, output)
         else:
-            _write(found, format, output)
+            write_table(found, format, output)
         _tell_notes(found)
 
 
@@ -122,6 +122,12 @@ def arrays(
     file: Annotated[
         str | None, typer.Option("--file", metavar="FILE", help="Only this file of the lake.")
     ] = None,
+    resample: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[FROM:TO:]POINTS", help="By default over the range that all curves cover."
+        ),
+    ] = None,
     location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
@@ -130,14 +136,28 @@ def arrays(
 ) -> None:
     """List the spectra, tables and grids, or give their items.
 
-    --column or --table gives the items.
+    --column or --table gives the items. An attached EMSA/MAS spectrum is listed too. --resample
+    puts curves on the axis that the first --column names, with a column for each curve.
+
+    \b
+    Example:
+      maiml-rdf arrays --lake lab -c XRayEnergy:keV -c Intensity --resample 1:10:901
     """
     refuse_overwriting(output, paths or ())
+    if resample is not None and len(columns or ()) < 2:
+        raise MaimlError("--resample needs an axis and its values: -c XRayEnergy -c Intensity")
+    points = None if resample is None else _points(resample)
     with lake_or_files(location, paths, thesaurus, options) as lake:
         found = lake.arrays(columns or (), file=file, table=table)
         if columns and not found:
             raise MaimlError("there are no items to give; `arrays` without --column lists them all")
-        _write(found.to_table() if columns or table else found.summary(), format, output)
+        if columns and points is not None:
+            is_named = any(array.name == columns[0].strip() for array in found)
+            along = columns[0] if is_named else columns[0].rpartition(":")[0] or columns[0]
+            items = found.resample(along.strip(), points[0], between=points[1]).to_table()
+        else:
+            items = found.to_table() if columns or table else found.summary()
+        write_table(items, format, output)
 
 
 @app.command()
@@ -164,7 +184,7 @@ def search(
     refuse_overwriting(output, paths or ())
     with lake_or_files(location, paths, thesaurus, options) as lake:
         found = lake.search(*words)
-        _write(found, format, output)
+        write_table(found, format, output)
         if not found:
             tell("note: no value, name or description holds all of these words")
 
@@ -188,10 +208,10 @@ def show(
     Example:
       maiml-rdf show aoba-steel.maiml --lake lab
     """
-    paths = _named_or_given([file], location, paths)
+    paths = named_or_given([file], location, paths)
     refuse_overwriting(output, paths or ())
     with lake_or_files(location, paths, thesaurus, options) as lake:
-        _write(lake.show(file), format, output)
+        write_table(lake.show(file), format, output)
 
 
 @app.command()
@@ -215,17 +235,27 @@ def diff(
     Example:
       maiml-rdf diff aoba-steel.maiml borealis-steel.maiml --lake lab
     """
-    paths = _named_or_given([first, second], location, paths)
+    paths = named_or_given([first, second], location, paths)
     refuse_overwriting(output, paths or ())
     with lake_or_files(location, paths, thesaurus, options) as lake:
         found = lake.diff(first, second)
-        _write(found, format, output)
+        write_table(found, format, output)
         _tell_notes(found)
         if not found:
             tell("note: nothing differs")
 
 
-def _named_or_given(
+def _points(text: str) -> tuple[int, tuple[float, float] | None]:
+    try:
+        *ends, count = text.split(":")
+        start, stop = map(float, ends or (0, 0))
+        return int(count), (start, stop) if ends else None
+    except ValueError:
+        cause = "--resample takes a number of points, such as 500, or FROM:TO:POINTS"
+        raise InputError(text, cause) from None
+
+
+def named_or_given(
     names: list[str], location: str | None, paths: list[str] | None
 ) -> list[str] | None:
     if location or paths:
@@ -238,7 +268,7 @@ def _tell_notes(table: "maiml_rdf.Table") -> None:
         tell(f"note: {note}")
 
 
-def _write(table: "maiml_rdf.Table", format: TableFormat | None, output: Path | None) -> None:
+def write_table(table: "maiml_rdf.Table", format: TableFormat | None, output: Path | None) -> None:
     if format == TableFormat.table or not (format or output):
         lines = (list(map(_brief, row)) for row in table.rows)
         emit(aligned(table.columns, lines, _WIDEST_CELL), output)

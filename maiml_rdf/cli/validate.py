@@ -60,7 +60,7 @@ def validate(
     output: shared.Output = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
-    """Say exactly what is wrong with files, or with what a lake holds.
+    """Say exactly what is wrong with files or with a lake.
 
     Exit status: 1 if there is a violation; warnings alone give 0.
     """

@@ -23,6 +23,7 @@ from maiml_rdf.facts.runs import (
 from maiml_rdf.graph.derive.event_log import children, uuid_of
 from maiml_rdf.graph.forward import FileGraph
 from maiml_rdf.graph.read.nodes import InForce, Node
+from maiml_rdf.xml.insertions import insertions
 from maiml_rdf.xml.parsing import text_of
 from maiml_rdf.xml.schema import CONTAINERS, INSTANCES
 
@@ -104,6 +105,7 @@ class _Holders:
             names_of(run.owners),
             run.time,
             run.time_source,
+            tuple(_cited_files(run.results)),
         )
 
     def _of(self, element: Node, mark: str) -> list[Branch]:
@@ -117,6 +119,12 @@ class _Holders:
                 if contents or element.name == "material"
             ]
         return [branch for source, branch in self._branches[element] if mark.startswith(source)]
+
+
+def _cited_files(results: Node) -> Iterator[tuple[str, str]]:
+    for insertion in insertions(results.element):
+        ids = (each.get("id") for each in insertion.uri.iterancestors())
+        yield next(filter(None, ids), "").strip(), insertion.target
 
 
 def _by_source(element: Node, mark: str = "") -> Iterator[tuple[str, Sequence[InForce]]]:

@@ -111,6 +111,8 @@ class RunFact(Fact):
     owners: tuple[str, ...]
     time: str
     time_source: TimeSource
+    insertions: tuple[tuple[str, str], ...] = ()
+    """The URI of each file that it cites, after the id of the element that does."""
 
 
 class DocumentFact(Fact):

@@ -18,10 +18,13 @@ from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.terms.thesaurus import Thesaurus
 
 if TYPE_CHECKING:
+    from pathlib import Path
     from uuid import UUID
 
     from maiml_rdf.answers.arrays import Arrays
+    from maiml_rdf.answers.attachments import Attachment
     from maiml_rdf.answers.lineage.lineage import Lineage
+    from maiml_rdf.answers.samples import Sample
     from maiml_rdf.answers.table.model import Table
     from maiml_rdf.export.request import Exported
     from maiml_rdf.integrity.checks import Check
@@ -311,6 +314,62 @@ class Lake:
             lambda holdings: find_arrays(holdings, self.thesaurus, names, file=file, table=table)
         )
 
+    def attachments(self, file: Location | None = None) -> "list[Attachment]":
+        """The other files that came in the bundles of the lake, or in that of ``file``."""
+        from maiml_rdf.answers.attachments import list_attachments
+
+        return self._repository.answer(lambda holdings: list_attachments(holdings, file))
+
+    def extract_attachments(self, folder: Location, file: Location | None = None) -> "list[Path]":
+        """Write the `attachments` into ``folder``, and return their paths in the same order.
+
+        Raises `InputError`, and writes nothing, if that would replace a file that differs.
+        """
+        from maiml_rdf.answers.attachments import extract
+
+        return extract(self.attachments(file), folder)
+
+    def samples(self) -> "list[Sample]":
+        """Every sample of a run, in the order of their files. Those that are linked are one.
+
+        >>> [sample.files for sample in lake.samples() if len(sample.files) > 1]
+        [('aoba-steel.maiml', 'borealis-steel.maiml')]
+        """
+        from maiml_rdf.answers.samples import list_samples
+
+        return self._repository.answer(list_samples)
+
+    def link_samples(
+        self,
+        *uuids: "str | UUID",
+        by: str | None = None,
+        author: str | None = None,
+        comment: str = "",
+    ) -> "list[Sample]":
+        """Record that the samples with these UUIDs are one. The first 8 digits will do.
+
+        ``by`` a concept records a rule instead: samples with the same value of it are one, in
+        files that come later too. Returns the samples that now have more UUIDs than before.
+        """
+        from maiml_rdf.lake.linking import link
+
+        return link(self._repository, list(map(str, uuids)), by, author, comment)
+
+    def unlink_samples(
+        self,
+        *uuids: "str | UUID",
+        by: str | None = None,
+        author: str | None = None,
+        comment: str = "",
+    ) -> "list[Sample]":
+        """Make each of these UUIDs a sample of its own again, or drop the rule ``by`` a concept.
+
+        No rule joins such a UUID to others again. Returns the samples that have changed.
+        """
+        from maiml_rdf.lake.linking import unlink
+
+        return unlink(self._repository, list(map(str, uuids)), by, author, comment)
+
     def lineage(self, uuid: "str | UUID") -> "Lineage":
         """All that a material, condition, result or document came from and went into.
 
@@ -356,7 +415,7 @@ class Lake:
         """Every run, in the order of their files.
 
         >>> lake.runs()[0].instruments
-        ('AX-200',)
+        ('AS-700',)
         """
         return self._repository.answer(list_runs)
 

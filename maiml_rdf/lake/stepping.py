@@ -70,6 +70,8 @@ def bring_in_step(store: Transaction, holdings: Holdings, *, everything: bool = 
     if is_in_step(before, manifest, thesaurus) and not (everything or before.left_out):
         return
     state = StoreState(fingerprint(thesaurus), thesaurus.spellings, manifest.is_lean)
+    if holdings.same_samples:
+        state = replace(state, same_samples=_digest(sorted(holdings.same_samples.items())))
     stamps, additions = read_stamps(snapshot), read_additions(snapshot)
     if not before.edition:  # format 1 has documents without stamps
         first = Recipe(unit_spellings=before.unit_spellings, derivation=1)
@@ -89,7 +91,7 @@ def bring_in_step(store: Transaction, holdings: Holdings, *, everything: bool = 
             graph
             for graph, receipts in manifest.graphs.items()
             if is_new
-            or before.is_lean != state.is_lean
+            or (before.is_lean, before.same_samples) != (state.is_lean, state.same_samples)
             or graph not in stamps
             or stamps[graph].receipts != receipts_digest(receipts)
         ]

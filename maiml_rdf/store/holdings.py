@@ -1,7 +1,7 @@
 """A lake at one moment, under its thesaurus as it is then. Every answer is read from this."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -18,6 +18,7 @@ from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
 from maiml_rdf.graph.write.stated import read_index
 from maiml_rdf.readings.resolver import Resolver
 from maiml_rdf.readings.runs import RunReader
+from maiml_rdf.readings.samples import Mark, join_samples, marks_of
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.archive import Archive, DamagedEntryError, Entry, Recipe, graph_options
 from maiml_rdf.store.backend import Snapshot
@@ -26,6 +27,7 @@ from maiml_rdf.store.home import Home
 from maiml_rdf.store.index import Index, IndexReader, PackedFacts, options_key, pack_facts
 from maiml_rdf.store.receipts import Receipt, receipts_named
 from maiml_rdf.terms.contents import Contents
+from maiml_rdf.terms.sample_links import read_links
 
 _DOCUMENTS_AT_ONCE = 100
 _QUADS_PER_XML = 10  # bytes
@@ -65,7 +67,25 @@ class Holdings:
 
     @cached_property
     def reader(self) -> RunReader:
-        return RunReader(Resolver(self.thesaurus))
+        return RunReader(Resolver(self.thesaurus, self.same_samples))
+
+    @cached_property
+    def same_samples(self) -> dict[str, str]:
+        """For each sample that is linked to others, the UUID that stands for them all."""
+        links = read_links(self.thesaurus)
+        return join_samples(links, self.sample_marks({link.concept for link in links} - {""}))
+
+    def sample_marks(self, concepts: Collection[str]) -> list[Mark]:
+        """The values of these concepts that samples have."""
+        if not concepts:
+            return []
+        reader = RunReader(Resolver(self.thesaurus))
+        terms = reader.resolver.terms_meaning(concepts)
+        with self.index() as index:
+            documents = index.documents().values()
+            index.add_values(documents, terms)
+        runs = (run for facts in documents if facts.values for run in reader.runs(facts, terms))
+        return marks_of(runs, concepts)
 
     def named(self, name: str | os.PathLike[str]) -> list[Receipt]:
         """Those of the file that answers call so, or as `receipts_named` finds them."""

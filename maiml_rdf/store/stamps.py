@@ -26,6 +26,8 @@ class StoreState:
     """That of the manifest."""
     left_out: list[str] = field(default_factory=list)
     """Why each document that is not loaded could not be."""
+    same_samples: str = ""
+    """A digest of those that are linked. Under a rule, one file can change another's samples."""
 
     def triples(self) -> list[Triple]:
         later = asdict(self)

@@ -14,6 +14,7 @@ DECISIONS = "mappings.sssom.tsv"
 CONCEPTS = "concepts.ttl"
 SPELLINGS = "units.tsv"
 HISTORY = "history.jsonl"
+SAMPLE_LINKS = "samples.tsv"
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def shipped_files() -> list[File]:
 
 
 def own_files(folder: Path | None) -> list[File]:
-    patterns = ("*.ttl", "*.sssom.tsv", "*.sssom.yml", SPELLINGS, HISTORY)
+    patterns = ("*.ttl", "*.sssom.tsv", "*.sssom.yml", SPELLINGS, HISTORY, SAMPLE_LINKS)
     return _read(folder, patterns, shipped=False) if folder else []
 
 

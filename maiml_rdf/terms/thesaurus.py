@@ -415,6 +415,11 @@ def contents_of(thesaurus: Thesaurus) -> Contents:
     return thesaurus._contents()
 
 
+def editing(thesaurus: Thesaurus) -> AbstractContextManager[ThesaurusEdit]:
+    """Holds its folder for one writer. On a server, what the block writes there is published."""
+    return thesaurus._drafting((), force=True)
+
+
 def fingerprint_of(thesaurus: Thesaurus) -> str:
     """A hash that changes whenever one of its files does. Nothing is parsed."""
     return digest(thesaurus._contents().files)

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from maiml_rdf import InputError, Lake, MaimlWarning
 from maiml_rdf.answers.arrays.model import sound_numbers
 from maiml_rdf.graph.derive.tables import _grid_dimensions as grid_dimensions
-from maiml_rdf.store.backend import Snapshot
+from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.units.measures import Measure, scale_into
 from tests.documents import EXAMPLES, column, document, prop
 
@@ -44,17 +45,17 @@ def test_the_real_masses(real_data):
 
 
 def test_listing_reads_no_items(lake_of, monkeypatch):
-    lake, asked, select = lake_of(GRID, column("v:other", "1")), [], Snapshot.select
-    monkeypatch.setattr(Snapshot, "select", lambda s, text: asked.append(text) or select(s, text))
+    lake, opened, entry = lake_of(GRID, column("v:other", "1")), [], Holdings.entry
+    monkeypatch.setattr(Holdings, "entry", lambda h, graph: opened.append(graph) or entry(h, graph))
     found = lake.arrays(file="0.maiml")
     assert [(a.name, a.label, a.unit, a.shape) for a in found] == [
         ("X", "across", "mm", (2,)),
         ("Y", "Y", "mm", (3,)),
         ("I", "I", "V", (2, 3)),
     ]
-    assert not any("items" in text for text in asked)
-    found[0].to_numpy()
-    assert "items" in asked[-1]
+    assert not opened
+    assert found[0].to_numpy().tolist() == [1, 2]
+    assert len(opened) == 1
 
 
 def test_a_grid_has_its_first_axis_slowest(lake_of):
@@ -180,3 +181,65 @@ def test_a_mistake_gets_its_remedy(cli, arguments, message):
     outcome = cli("arrays", "--from", EXAMPLES / "lake", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_curves_of_several_files_become_a_matrix(lake_of):
+    lake = lake_of(
+        column("v:x", "0 1 2 3", units="keV") + column("v:y", "0 10 20 30"),
+        column("v:x", "4000 2000 1000", units="eV") + column("v:y", "1 3 5"),
+    )
+    curves = lake.arrays("x:keV", "y")
+    shared = curves.resample("x", 3)
+    assert (shared.axis.tolist(), shared.matrix.tolist()) == ([1, 2, 3], [[10, 20, 30], [5, 3, 2]])
+    table = curves.resample("x", 2, between=(0.5, 4)).to_table()
+    assert table.columns == ["x [keV]", "0.maiml: i: y", "1.maiml: i: y"]
+    assert table.rows == [(0.5, 5, None), (4, None, 1)]
+    with pytest.raises(InputError, match=r"is in keV in 0.maiml, and in eV in 1.maiml"):
+        lake.arrays("x", "y").resample("x", 3)
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        (column("v:x", "1 2 1") + column("v:y", "1 2 3"), "rising or falling axis"),
+        (column("v:y", "1 2 3"), "do not have this axis"),
+        (column("v:x", "1 2 3"), "none of the values asked for"),
+    ],
+)
+def test_what_is_not_resampled_is_named(lake_of, other, message):
+    curves = lake_of(column("v:x", "1 2") + column("v:y", "3 4"), other).arrays("x", "y")
+    with pytest.warns(MaimlWarning, match=f"{message} are left out: 1 in 1.maiml"):
+        assert curves.resample("x", [1.5]).matrix.tolist() == [[3.5]]
+
+
+@pytest.mark.parametrize(
+    ("stated", "asked", "values", "doubt"),
+    [
+        (column("v:T", "0.5 1.02", units="1"), ":%", [50, 102], None),
+        (column("v:T", "50 98", units="%"), ":1", [0.5, 0.98], None),
+        (column("v:T", "5000 9800", units="%", scaleFactor="0.01"), "", [50, 98], None),
+        (column("v:T", "50 98", units="1"), "", [50, 98], "percentages, though its unit is 1"),
+        (column("v:T", "0.5 1", units="%"), "", [0.5, 1], "fractions of 1, though its unit is %"),
+        (column("v:T", "50 98"), "", [50, 98], "percentages, though it has no unit"),
+        (column("v:T", "0.5 1"), "", [0.5, 1], "`terms map T Transmittance --unit 1`"),
+    ],
+)
+def test_transmittance_as_fraction_and_as_percent(tmp_path, stated, asked, values, doubt):
+    (tmp_path / "a.maiml").write_bytes(document(stated))
+    with Lake(tmp_path / "lake") as lake:
+        lake.ingest(tmp_path / "a.maiml")
+        lake.thesaurus.map("T", "Transmittance")
+        with pytest.warns(MaimlWarning, match=doubt) if doubt else nullcontext():
+            assert lake.arrays(f"Transmittance{asked}")[0].to_numpy().tolist() == values
+        if doubt:
+            is_percent = values[1] > 1
+            lake.thesaurus.map("T", "Transmittance", unit="%" if is_percent else "1")
+            assert lake.arrays("Transmittance:%")[0].to_numpy()[0] == 50
+
+
+def test_an_uncertainty_is_converted_without_an_offset(lake_of):
+    spread = column("v:dT", "0.5 1", units="°C").replace("<content", "<uncertainty")
+    values = column("v:T", "20 30", units="°C").removesuffix("</content>")
+    lake = lake_of(values + spread.replace("</content", "</uncertainty") + "</content>")
+    found = [array.to_numpy().tolist() for array in lake.arrays("T:K", "dT:K")]
+    assert found == [[293.15, 303.15], [0.5, 1]]

@@ -1,14 +1,18 @@
 """Finding a lake's lists in the index. Their items stay in the archive until they are asked for."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
+import numpy as np
 from pyoxigraph import Literal, RdfFormat
 
-from maiml_rdf.answers.arrays.model import Array, Arrays, Source
+from maiml_rdf.answers.arrays.attached import attached_arrays
+from maiml_rdf.answers.arrays.model import Array, Arrays, Source, doubtful_numbers
 from maiml_rdf.answers.names import Lookup, Topic
+from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.errors import InputError, LakeError, warn
 from maiml_rdf.facts.model import LONG_LIST, WHOLE_RUN, Facts, ListFact, Value
 from maiml_rdf.graph.lists import split_items
@@ -19,10 +23,20 @@ from maiml_rdf.rdf.nquads import M
 from maiml_rdf.readings.resolver import Reading, Resolver
 from maiml_rdf.store.holdings import Holdings, OutdatedError
 from maiml_rdf.terms.thesaurus import Thesaurus
-from maiml_rdf.units.measures import check_unit, scale_into
+from maiml_rdf.units.measures import Measure, check_unit, scale_into
 from maiml_rdf.xml.schema import Shape
 
+_TRANSMITTANCE = CONCEPT + "Transmittance"
+_MOST_AS_FRACTION = 2  # a baseline may stray above 1
+
 Asked = Sequence[tuple[Topic, str | None]]
+
+
+class _Found(NamedTuple):
+    array: Array
+    claims: dict[int, Measure]
+    """For the place among those asked for of each topic that it is of, how that reads it."""
+    is_spread: bool = False
 
 
 def find_arrays(
@@ -42,18 +56,19 @@ def find_arrays(
     asked: Asked = []
     if columns := list(columns):
         asked = list(map(Lookup(holdings, thesaurus).topic_and_unit, columns))
-        _check(asked, documents, holdings.reader.resolver)
     items = _ItemReader(holdings)
-    listed = [each for facts in documents for each in _arrays(facts, holdings, items, asked)]
-    if table is not None and table not in (tables := {array.table for _, array in listed}):
+    found = [each for facts in documents for each in _lists(facts, holdings, items, asked)]
+    found += (_attached(*each, asked) for each in attached_arrays(holdings, documents))
+    taught = holdings.thesaurus.spellings
+    _check(asked, found, taught)
+    if table is not None and table not in (tables := {each.array.table for each in found}):
         remedy = hint(table, tables, "`arrays` lists them")
         raise InputError(table, f"there is no such table; {remedy}")
-    chosen = [
-        (rank, array)
-        for rank, array in listed
-        if (rank is not None or not asked) and table in (None, array.table)
-    ]
-    return Arrays(array for _, array in sorted(chosen, key=lambda e: (e[1].file, e[0] or 0)))
+    chosen = [e for e in found if (e.claims or not asked) and table in (None, e.array.table)]
+    chosen.sort(key=lambda each: (each.array.file, min(each.claims, default=0)))
+    arrays = [_as_asked(each, asked, taught) for each in chosen]
+    by_iri = {array.iri: array for array in arrays}
+    return Arrays(_with_axes(array, by_iri) for array in arrays)
 
 
 class _ItemReader:
@@ -79,32 +94,60 @@ class _ItemReader:
         return split_items(quad.object.value, Shape[shape])
 
 
+def _readings(fact: ListFact, resolver: Resolver) -> list[Reading]:
+    value = Value("", WHOLE_RUN, WHOLE_RUN, WHOLE_RUN, "", LONG_LIST, fact.parents, *fact.measure)
+    return resolver.read(fact.term, value)
+
+
 def _reading(fact: ListFact, topic: Topic, resolver: Resolver) -> Reading | None:
     """The list as one of the topic, if it is."""
-    if fact.term not in topic.keys:
+    readings = _readings(fact, resolver) if fact.term in topic.keys else ()
+    return next(filter(topic.takes, readings), None)
+
+
+def _doubt(fact: ListFact, resolver: Resolver) -> Callable[[list[str]], str | None] | None:
+    if fact.element == "uncertainty" or fact.term not in resolver.terms_meaning([_TRANSMITTANCE]):
         return None
-    value = Value("", WHOLE_RUN, WHOLE_RUN, WHOLE_RUN, "", LONG_LIST, fact.parents, *fact.measure)
-    return next(filter(topic.takes, resolver.read(fact.term, value)), None)
+    for reading in _readings(fact, resolver):
+        if reading.concept and reading.concept.iri == _TRANSMITTANCE:
+            return partial(_fraction_or_percent, fact.name, reading, resolver.thesaurus.spellings)
+    return None
 
 
-def _check(asked: Asked, documents: Sequence[Facts], resolver: Resolver) -> None:
-    for topic, unit in asked:
-        readings = (_reading(fact, topic, resolver) for each in documents for fact in each.lists)
-        used = {reading.measure.units for reading in readings if reading}
+def _fraction_or_percent(
+    name: str, reading: Reading, taught: dict[str, str], items: list[str]
+) -> str | None:
+    """Instruments write both, and often under the same unit or none. No number is changed."""
+    measure = reading.measure
+    to_percent = scale_into(measure, "%", taught, reading.concept)
+    as_written = scale_into(measure, measure.units, {})
+    numbers = doubtful_numbers(items, as_written)[0] if as_written else np.array([])
+    top = numbers[np.isfinite(numbers)].max(initial=0)
+    is_percent = top > _MOST_AS_FRACTION
+    if not top or (to_percent and is_percent == (to_percent == as_written)):
+        return None
+    kind, unit = ("percentages", "%") if is_percent else ("fractions of 1", "1")
+    stated = f"its unit is {measure.units}" if measure.units else "it has no unit"
+    remedy = f"if so, use `terms map {name} Transmittance --unit {unit}`"
+    return f"its greatest value is {top:g}, so these may be {kind}, though {stated}; {remedy}"
+
+
+def _check(asked: Asked, found: Sequence[_Found], taught: dict[str, str]) -> None:
+    for rank, (topic, unit) in enumerate(asked):
+        used = {each.claims[rank].units for each in found if rank in each.claims}
         if not used:
             warn(topic.name, "names no list here")
         elif unit:
-            check_unit(topic.name, unit, used, resolver.thesaurus.spellings, topic.concept)
+            check_unit(topic.name, unit, used, taught, topic.concept)
 
 
-def _arrays(
-    facts: Facts, holdings: Holdings, items: _ItemReader, asked: Asked
-) -> list[tuple[int | None, Array]]:
-    """In the file's order, each after the place among ``asked`` of the topic that it is of."""
-    found: list[tuple[int | None, Array]] = []
+def _lists(facts: Facts, holdings: Holdings, items: _ItemReader, asked: Asked) -> list[_Found]:
+    """In the file's order."""
+    found: list[_Found] = []
     for fact in facts.lists:
         container = container_type(fact.element, fact.container_type)
         scale = scale_into(fact.measure, fact.measure.units, {})
+        read = partial(items.items, facts.graph, fact)
         array = Array(
             f"{facts.graph}#{fact.nodes[0]}" + ("" if fact.column is None else f"-c{fact.column}"),
             holdings.manifest.file_names[facts.graph][0],
@@ -114,33 +157,46 @@ def _arrays(
             fact.shape,
             fact.label,
             fact.description,
-            Source(partial(items.items, facts.graph, fact), container, scale, fact.is_sound),
-            tuple(tuple(found[axis][1] for axis in dimension) for dimension in fact.axes),
+            Source(read, container, scale, fact.is_sound, _doubt(fact, holdings.reader.resolver)),
+            tuple(tuple(found[axis].array for axis in dimension) for dimension in fact.axes),
             fact.along,
         )
-        found.append(_as_asked(array, fact, asked, holdings.reader.resolver))
+        readings = (_reading(fact, topic, holdings.reader.resolver) for topic, _ in asked)
+        claims = {rank: reading.measure for rank, reading in enumerate(readings) if reading}
+        found.append(_Found(array, claims, fact.element == "uncertainty"))
     order = sorted(range(len(found)), key=lambda place: int(facts.lists[place].nodes[0]))
     return [found[place] for place in order]
 
 
-def _as_asked(
-    array: Array, fact: ListFact, asked: Asked, resolver: Resolver
-) -> tuple[int | None, Array]:
+def _attached(array: Array, concept: str | None, asked: Asked) -> _Found:
+    topics = enumerate(topic for topic, _ in asked)
+    ranks = (rank for rank, topic in topics if concept in topic.identity[0] and not topic.about)
+    return _Found(array, dict.fromkeys(ranks, Measure(array.unit or "")))
+
+
+def _as_asked(found: _Found, asked: Asked, taught: dict[str, str]) -> Array:
     """Named as it was asked for, and in that unit if it converts."""
-    readings = (_reading(fact, topic, resolver) for topic, _ in asked)
-    claims = [(rank, reading) for rank, reading in enumerate(readings) if reading]
-    if not claims:
-        return None, array
-    (rank, reading), (topic, unit) = claims[0], asked[claims[0][0]]
-    if claims[1:]:
+    array = found.array
+    if not found.claims:
+        return array
+    (rank, measure), *rivals = found.claims.items()
+    topic, unit = asked[rank]
+    if rivals:
         cause = f"names the same list as {topic.name}; ask for it once"
-        raise InputError(asked[claims[1][0]][0].name, cause)
-    array = replace(array, name=topic.name, unit=reading.measure.units or None)
-    taught, is_spread = resolver.thesaurus.spellings, fact.element == "uncertainty"
-    scale = unit and scale_into(reading.measure, unit, taught, topic.concept, is_spread=is_spread)
+        raise InputError(asked[rivals[0][0]][0].name, cause)
+    array = replace(array, name=topic.name, unit=measure.units or None)
+    scale = unit and scale_into(measure, unit, taught, topic.concept, is_spread=found.is_spread)
     if scale and array.is_numeric:
-        return rank, replace(array, unit=unit, _source=replace(array._source, scale=scale))
+        return replace(array, unit=unit, _source=replace(array._source, scale=scale))
     if unit:
         state = f"stays in {array.unit}" if array.unit else "stays without a unit"
         warn(array.file, f"{array.table}: {topic.name} cannot be given in {unit}; it {state}")
-    return rank, array
+    return array
+
+
+def _with_axes(array: Array, as_asked: dict[str, Array]) -> Array:
+    """A grid's axes have the names and units in which they were asked for."""
+    if not array._dimensions:
+        return array
+    axes = tuple(tuple(as_asked.get(each.iri, each) for each in own) for own in array._dimensions)
+    return replace(array, _dimensions=axes)

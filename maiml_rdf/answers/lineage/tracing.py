@@ -38,6 +38,10 @@ class _Tracer:
         self._holdings = holdings
         self._snapshot = Excerpt(holdings)
         self._file_names = holdings.manifest.file_names
+        self._linked: defaultdict[str, list[str]] = defaultdict(list)
+        """The UUIDs of each sample that has several, as URNs."""
+        for uuid, joined in holdings.same_samples.items():
+            self._linked[_URN + joined].append(_URN + uuid)
         self._steps: dict[str, Step] = {}
         """By the IRI of each node; a document also by its UUID, as other files cite it."""
         self._nodes: defaultdict[Step, list[str]] = defaultdict(list)
@@ -45,10 +49,11 @@ class _Tracer:
     def entities_called(self, text: str) -> list[Entity]:
         start = text.strip().lower().removeprefix(_URN).strip("{}")
         if not _START_OF_UUID.fullmatch(start):
-            cause = "is not a UUID, nor its first 8 digits; `table -c SampleName` shows them"
+            cause = "is not a UUID, nor its first 8 digits; `samples list` shows them"
             raise InputError(text or "''", cause)
         urn = _URN + start if len(start) == 36 else self._completed(start)
-        nodes = self._follow([urn], "^prov:specializationOf")[urn]
+        urns = self._linked[self._sample(urn)] or [urn]
+        nodes = _joined(self._follow(urns, "^prov:specializationOf"))
         if not nodes and self._follow([urn], "^prov:wasDerivedFrom|^prov:wasRevisionOf")[urn]:
             nodes = [urn]
         if not nodes:
@@ -101,12 +106,14 @@ class _Tracer:
         new = {node for node in nodes if node not in self._steps}
         cited = {node for node in new if node.startswith(_URN)}
         urns = cited | set(_joined(self._follow(new - cited, "prov:specializationOf")))
+        urns.update(*(self._linked[self._sample(urn)] for urn in urns))
         bearers = self._follow(urns, "^prov:specializationOf")
         urn_of = {node: urn for urn, found in bearers.items() for node in found}
         groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         for node, types in self._follow({*new - cited, *urn_of}, "a").items():
             kind = next(t.removeprefix(MAIML).lower() for t in types if t.startswith(MAIML))
-            groups[kind, urn_of.get(node, node)].append(node)
+            identity = urn_of.get(node, node)
+            groups[kind, self._sample(identity) if kind == "material" else identity].append(node)
         for urn in cited:
             groups.setdefault(("document", urn), [])
         names = self._names(_joined(groups))
@@ -125,6 +132,10 @@ class _Tracer:
                 name = " / ".join(called) or names[min(group)]
             if not any(node in self._steps for node in group):
                 self._note(Entity(kind, name, uuid, files), group)
+
+    def _sample(self, urn: str) -> str:
+        joined = self._holdings.same_samples.get(urn.removeprefix(_URN))
+        return _URN + joined if joined else urn
 
     def _meet_operations(self, nodes: Iterable[str]) -> None:
         new = [node for node in nodes if node not in self._steps]
@@ -181,7 +192,8 @@ class _Tracer:
         return defaultdict(list, names)
 
     def _completed(self, start: str) -> str:
-        found = [_URN + uuid for uuid in sorted(self._graphs_by_uuid(start))[:4]]
+        linked = (uuid for uuid in self._holdings.same_samples if uuid.startswith(start))
+        found = [_URN + uuid for uuid in sorted({*self._graphs_by_uuid(start), *linked})[:4]]
         if len(found) > 1:
             choices = ", ".join(urn.removeprefix(_URN) for urn in found)
             raise InputError(start, f"begins several UUIDs; give a whole one, such as {choices}")
