@@ -27,6 +27,7 @@ _OF_THE_SAMPLE = (
     *("internalstandardamount", "limsid", "limskfield2", "limskfield3", "customfield"),
 )
 _RESULTS = ("fractioninformation", "customresults")
+_GAS_DETECTORS = ("FID", "TCD", "ECD", "FPD", "NPD")
 _NO_SERIAL_NUMBER = "[NoMfgID]"
 
 
@@ -47,6 +48,7 @@ def read_export(source: XmlSource) -> Record:
         name = local_name(element)
         if tag(element) == "sampleinformation":
             sample, injection = _sample_information(source, element)
+            injection += _technique(root, step.devices)
             step.materials.append(Part(sample, description=step.description))
             step.conditions.append(Part(injection, description="Injection"))
         elif tag(element) == "chromatograms":
@@ -71,6 +73,16 @@ def _sample_information(source: XmlSource, element: Element) -> tuple[list[Item]
             item = replace(field(source, actual[0], None), key="InjVolume")
         (sample if tag(child) in _OF_THE_SAMPLE else injection).append(item)
     return sample, injection
+
+
+def _technique(root: Element, devices: list[Device]) -> list[Item]:
+    """Electrophoresis has the detectors of liquid chromatography, so a pump must show that."""
+    signals = find_all(root, "Chromatograms", "Signal")
+    if any((text(each, "Detector") or "").startswith(_GAS_DETECTORS) for each in signals):
+        return [Property("Technique", "gas chromatography", supplied="taken from the detector")]
+    if any("pump" in device.name.lower() for device in devices):
+        return [Property("Technique", "liquid chromatography", supplied="taken from the modules")]
+    return []
 
 
 def _quantitation(results: Element) -> list[Item]:

@@ -1,6 +1,7 @@
 """CML's references to dictionaries of units and terms, whose prefixes and case vary by writer."""
 
 import re
+from datetime import UTC, datetime
 
 from maiml_rdf.authoring.model import Item, Property
 
@@ -29,6 +30,7 @@ _X_QUANTITIES = {
     "nm": "wavelength",
     "µm": "wavelength",
 }
+_NUCLEI = {"1h": "1H", "hnmr": "1H", "13c": "13C", "cnmr": "13C"}
 _NO_VALUE = ("unreported", "unknown")
 
 
@@ -60,6 +62,18 @@ def term_key(reference: str) -> str:
 
 def is_placeholder(value: str | None) -> bool:
     return (value or "").lower() in _NO_VALUE
+
+
+def nucleus_of(spectrum_type: str) -> str | None:
+    """Some writers name the nucleus only in the type of the spectrum."""
+    return _NUCLEI.get(spectrum_type.lower())
+
+
+def time_in_seconds(text: str | None) -> str | None:
+    """Bruker's DATE counts seconds from 1970. JCAMP-DX's own has slashes."""
+    if text and re.fullmatch(r"[6-9][0-9]{8}|1[0-8][0-9]{8}", text):
+        return datetime.fromtimestamp(int(text), UTC).isoformat()
+    return None
 
 
 def x_quantity(spectrum_type: str, units: str | None) -> str:

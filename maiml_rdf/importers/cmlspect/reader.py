@@ -6,7 +6,7 @@ from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
 from maiml_rdf.errors import NotADocumentError
 from maiml_rdf.importers.cmlspect.arrays import spectrum_data
 from maiml_rdf.importers.cmlspect.content import Content, molecule_name
-from maiml_rdf.importers.cmlspect.dictionary import local_part
+from maiml_rdf.importers.cmlspect.dictionary import local_part, nucleus_of, time_in_seconds
 from maiml_rdf.importers.cmlspect.peaks import PeakList
 from maiml_rdf.importers.elements import (
     attribute,
@@ -22,6 +22,7 @@ from maiml_rdf.xml.parsing import Element, local_name
 
 _CML_NAMESPACE = re.compile(r"\{https?://(www\.)?xml-?cml\.org/schema")
 _INSTRUMENT_TERMS = ("term.spectrometerdatasystem", "term.instrument", "term.instrum")
+_NUCLEUS_TERMS = ("term.observenucleus", "term.nmrobservenucleus", "term.nmr.nucleus", "term.nuc1")
 _AUXILIARY_ROLES = ("solvent", "marker", "reference", "standard")
 
 
@@ -148,9 +149,13 @@ class _Reader:
             materials.append(Part(sample))
         stated = {each.key: each.value for each in settings if isinstance(each, Property)}
         instrument = next(filter(None, map(stated.get, _INSTRUMENT_TERMS)), None)
+        kind = local_part(attribute(spectrum, "type") or "")
+        if (nucleus := nucleus_of(kind)) and not any(map(stated.get, _NUCLEUS_TERMS)):
+            settings.append(Property(_NUCLEUS_TERMS[0], nucleus, supplied="taken from the type"))
         return Step(
-            technique=local_part(attribute(spectrum, "type") or "") or "Spectroscopy",
+            technique=kind or "Spectroscopy",
             description=title,
+            time=time_in_seconds(stated.get("term.date")),
             devices=[Device(instrument)] if instrument else [],
             materials=materials,
             conditions=[Part(settings)],
