@@ -110,7 +110,7 @@ class ReadingsWriter:
         if reading.measure.is_scaled and not controlled:
             stated = string(reading.value.as_written())
         statements.append(f"{_VALUE} {stated}")
-        if reading.is_number:
+        if reading.is_number and (concept.quantity_kind or not controlled):  # a code is no amount
             scale, unit = self._scale(concept, reading.measure)
             if scale and (number := scale.apply(reading.text)) is not None:
                 statements.append(f"{_NUMBER} {double(number)}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.facts.model import UNUSABLE, Value
 from maiml_rdf.terms.concepts import Concept, folded
 from maiml_rdf.terms.contents import Contents
@@ -15,6 +16,8 @@ from maiml_rdf.units.kinds import expectation
 from maiml_rdf.units.measures import Measure
 from maiml_rdf.xml.lexical import normal_form
 from maiml_rdf.xml.schema import NUMERIC_TYPES
+
+_TECHNIQUE = CONCEPT + "Technique"
 
 
 class Thing(NamedTuple):
@@ -143,9 +146,19 @@ class Resolver:
         self, concept: str | None, term: str, value: Value
     ) -> ControlledValue | None:
         values = self.thesaurus.values
-        if value.type in UNUSABLE or not (term in values.coded_terms or values.sets_for(concept)):
+        is_coded = concept == _TECHNIQUE or term in values.coded_terms or values.sets_for(concept)
+        if value.type in UNUSABLE or not is_coded:
             return None
         key = concept, term, value.text
         if key not in self._controlled:
-            self._controlled[key] = values.find(*key)
+            found = values.find(*key)
+            if found is None and concept == _TECHNIQUE:
+                found = self._technique_named(value.text)
+            self._controlled[key] = found
         return self._controlled[key]
+
+    def _technique_named(self, text: str) -> ControlledValue | None:
+        named = [concept.iri for concept in self.thesaurus.concepts_named(text)]
+        if len(named) == 1 and _TECHNIQUE in self.above(named[0])[1:]:
+            return self.thesaurus.values.get(named[0])
+        return None
