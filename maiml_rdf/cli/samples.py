@@ -129,6 +129,6 @@ def _row(
 
 
 def _described(sample: "maiml_rdf.Sample") -> str:
-    called = " / ".join(sample.identifiers or sample.names) or "(unnamed)"
+    called = " / ".join(dict.fromkeys((*sample.names, *sample.identifiers))) or "(unnamed)"
     extent = f"{counted(len(sample.uuids), 'UUID')} in {counted(len(sample.files), 'file')}"
     return f"{called}: {extent}, as {sample.uuid}"

@@ -195,7 +195,7 @@ def test_the_commands_on_the_real_matcha(cli, real_data, tmp_path):
     listed = cli("samples", "list", "--duplicates", "--format", "csv", *lake)
     assert [row["files"] for row in csv.DictReader(io.StringIO(listed.out))] == names
     linked = cli("samples", "link", "--by", "SampleIdentifier", *lake)
-    assert linked.out.startswith("linked Matcha-00001: 3 UUIDs in 3 files")
+    assert linked.out.startswith("linked Matcha / Matcha-00001: 3 UUIDs in 3 files")
     matcha, *others = json.loads(cli("samples", "list", "--format", "json", *lake).out)
     assert (matcha["files"], len(others)) == (names, 5)
     with Lake(lake[1]) as opened:

@@ -8,6 +8,7 @@ from lxml import etree
 
 from maiml_rdf import InputError, Lake
 from maiml_rdf.answers.lineage.layout import Box, arrange
+from maiml_rdf.store.holdings import Holdings
 from tests.documents import EXAMPLES
 from tests.provenance.processes import event, instance, process, results, run, uuid_for
 
@@ -142,6 +143,34 @@ def test_a_condition_and_a_result_with_one_uuid_stay_two_things(lake_of):
     lineage = lake_of(one=source).lineage(uuid_for("data1"))
     assert [subject.kind for subject in lineage.subjects] == ["condition", "result"]
     assert sentences(lineage.links) == {"data1 wasGeneratedBy measure", "measure used sample1"}
+
+
+def test_a_lean_lake_gives_the_same(lake):
+    with Lake(thesaurus=EXAMPLES / "thesaurus") as lean:
+        lean.ingest(OUTSOURCED, EXAMPLES / "lake", lean=True)
+        assert str(lean.lineage(SAMPLE_X)) == str(lake.lineage(SAMPLE_X))
+
+
+def test_files_that_only_share_a_condition_or_a_source_are_not_read(lake_of, monkeypatch):
+    chain = f'<chain id="c"><uuid>{uuid_for("plan")}</uuid></chain>'
+    arcs = '<place id="set"/><arc id="a5" source="set" target="t2"/>'
+    template = b'<conditionTemplate id="setT"><placeRef ref="set"/></conditionTemplate></protocol>'
+
+    def measured(n):
+        parts = ("material", f"sample{n}", "sample"), ("condition", "recipe", "set")
+        data = results("r", *(instance(*part) for part in parts))
+        made = process(data, event("complete", "r"), name=f"run{n}", links=chain, arcs=arcs)
+        return made.replace(b"</protocol>", template)
+
+    lake = lake_of(plan=process("", name="plan"), **{f"run{n}": measured(n) for n in range(4)})
+    opened, entry = [], Holdings.entry
+    monkeypatch.setattr(Holdings, "entry", lambda h, graph: opened.append(graph) or entry(h, graph))
+    found = lake.lineage(uuid_for("sample1"))
+    assert [len(each.files) for each in found.entities if each.kind == "condition"] == [4]
+    assert sentences(found.citations) == {"run1.maiml wasDerivedFrom plan.maiml"}
+    assert len(opened) == 2
+    assert len(lake.lineage(uuid_for("recipe")).operations) == 4
+    assert len(lake.lineage(uuid_for("plan")).links) == 4
 
 
 def test_markup_in_a_name_stays_text_in_the_picture(lake_of):

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from functools import cache
 from itertools import chain
 
 from maiml_rdf.answers.lineage.lineage import Lineage
@@ -42,6 +43,11 @@ class _Tracer:
         """The UUIDs of each sample that has several, as URNs."""
         for uuid, joined in holdings.same_samples.items():
             self._linked[_URN + joined].append(_URN + uuid)
+        self._documents: defaultdict[str, set[str]] = defaultdict(set)
+        """The graphs of the documents that have each UUID, as a URN."""
+        for receipt in holdings.manifest.receipts:
+            self._documents[f"{_URN}{receipt.uuid}"].add(receipt.graph)
+        self._graphs_by_uuid = cache(self._look_up)
         self._steps: dict[str, Step] = {}
         """By the IRI of each node; a document also by its UUID, as other files cite it."""
         self._nodes: defaultdict[Step, list[str]] = defaultdict(list)
@@ -53,6 +59,7 @@ class _Tracer:
             raise InputError(text or "''", cause)
         urn = _URN + start if len(start) == 36 else self._completed(start)
         urns = self._linked[self._sample(urn)] or [urn]
+        self._snapshot.include(self._graphs_with(urns))
         nodes = _joined(self._follow(urns, "^prov:specializationOf"))
         if not nodes and self._follow([urn], "^prov:wasDerivedFrom|^prov:wasRevisionOf")[urn]:
             nodes = [urn]
@@ -70,6 +77,7 @@ class _Tracer:
         while frontier:
             entities = [step for step in frontier if isinstance(step, Entity)]
             operations = [step for step in frontier if isinstance(step, Operation)]
+            self._complete(entities, forwards)
             if forwards:
                 found = self._links(entities, "used", forwards)
                 found += self._links(operations, "wasGeneratedBy", forwards)
@@ -90,6 +98,16 @@ class _Tracer:
         self._meet_entities(documents)
         return [self._steps[node] for node in documents]
 
+    def _complete(self, entities: list[Entity], forwards: bool) -> None:
+        """Read the files that only a walk on from these needs.
+
+        Any number of files may share a condition, or cite one document.
+        """
+        kinds = ("condition", "document") if forwards else ("condition",)
+        urns = [_URN + each.uuid for each in entities if each.uuid and each.kind in kinds]
+        self._snapshot.include(self._graphs_with(urns))
+        self._meet_entities(_joined(self._follow(urns, "^prov:specializationOf")))
+
     def _links(self, steps: Iterable[Step], relation: Relation, forwards: bool) -> list[Link]:
         nodes = [node for step in steps for node in self._nodes[step]]
         found = self._follow(nodes, f"{'^' if forwards else ''}prov:{relation}")
@@ -105,13 +123,18 @@ class _Tracer:
     def _meet_entities(self, nodes: Iterable[str]) -> None:
         new = {node for node in nodes if node not in self._steps}
         cited = {node for node in new if node.startswith(_URN)}
-        urns = cited | set(_joined(self._follow(new - cited, "prov:specializationOf")))
+        identities = self._follow(new - cited, "prov:specializationOf")
+        urns = cited | set(_joined(identities))
         urns.update(*(self._linked[self._sample(urn)] for urn in urns))
+        kinds = self._kinds(new - cited)
+        things = (identities[node] for node in kinds if kinds[node] in ("material", "result"))
+        for urn in chain(*things):
+            self._snapshot.include(self._graphs_with(self._linked[self._sample(urn)] or [urn]))
+        self._snapshot.include(graph for urn in urns for graph in self._documents[urn])
         bearers = self._follow(urns, "^prov:specializationOf")
         urn_of = {node: urn for urn, found in bearers.items() for node in found}
         groups: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
-        for node, types in self._follow({*new - cited, *urn_of}, "a").items():
-            kind = next(t.removeprefix(MAIML).lower() for t in types if t.startswith(MAIML))
+        for node, kind in self._kinds({*new - cited, *urn_of}).items():
             identity = urn_of.get(node, node)
             groups[kind, self._sample(identity) if kind == "material" else identity].append(node)
         for urn in cited:
@@ -122,7 +145,8 @@ class _Tracer:
         )
         for (kind, identity), group in groups.items():
             uuid = identity.removeprefix(_URN) if identity.startswith(_URN) else None
-            files = self._files(group)
+            unread = self._graphs_with([identity]) if kind == "condition" else ()
+            files = self._files([*group, *unread])
             if kind == "document":
                 name = ", ".join(files) or "(unknown file)"
                 group = [*group, identity] if uuid else group
@@ -130,8 +154,14 @@ class _Tracer:
                 # Each laboratory may have its own name for a sample.
                 called = sorted({name for node in group for name in samples[node]})
                 name = " / ".join(called) or names[min(group)]
-            if not any(node in self._steps for node in group):
-                self._note(Entity(kind, name, uuid, files), group)
+            known = (self._steps[node] for node in group if node in self._steps)
+            self._note(next(known, Entity(kind, name, uuid, files)), group)
+
+    def _kinds(self, nodes: Iterable[str]) -> dict[str, str]:
+        return {
+            node: next(t.removeprefix(MAIML).lower() for t in types if t.startswith(MAIML))
+            for node, types in self._follow(nodes, "a").items()
+        }
 
     def _sample(self, urn: str) -> str:
         joined = self._holdings.same_samples.get(urn.removeprefix(_URN))
@@ -199,7 +229,12 @@ class _Tracer:
             raise InputError(start, f"begins several UUIDs; give a whole one, such as {choices}")
         return found[0] if found else _URN + start
 
-    def _graphs_by_uuid(self, start: str) -> dict[str, set[str]]:
+    def _graphs_with(self, urns: Iterable[str]) -> set[str]:
+        """Those that have or cite one of them."""
+        found = (self._graphs_by_uuid(urn.removeprefix(_URN)).values() for urn in urns)
+        return set(chain(*chain(*found)))
+
+    def _look_up(self, start: str) -> dict[str, set[str]]:
         with self._holdings.index() as index:
             return index.graphs_with_uuid(start)
 
@@ -208,8 +243,6 @@ class _Tracer:
         found = defaultdict(list)
         starts = sorted(set(nodes))
         self._snapshot.include(map(graph_of, starts))
-        for urn in (each for each in starts if each.startswith(_URN)):
-            self._snapshot.include(chain(*self._graphs_by_uuid(urn.removeprefix(_URN)).values()))
         for first in range(0, len(starts), _NODES_AT_ONCE):
             values = " ".join(map(iri, starts[first : first + _NODES_AT_ONCE]))
             for row in self._snapshot.select(
