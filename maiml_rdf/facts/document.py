@@ -25,7 +25,7 @@ from maiml_rdf.graph.forward import FileGraph
 from maiml_rdf.graph.read.nodes import InForce, Node
 from maiml_rdf.xml.insertions import insertions
 from maiml_rdf.xml.parsing import text_of
-from maiml_rdf.xml.schema import CONTAINERS, INSTANCES
+from maiml_rdf.xml.schema import CONTAINERS, INSTANCES, XES_NAMESPACES
 
 _PLANS = ("method", "program", "instruction")
 _CAPTIONED = {
@@ -169,13 +169,16 @@ def _term_uses(
         nodes, own = containers[term], values.get(term, ())
         places = {_place(node, around[node]) for node in nodes}
         users = {vendor for holder in {value.holder for value in own} for vendor in vendors[holder]}
+        # An event's UUID and time are no examples, and would give each file its own vocabulary.
+        needs_samples = not own and not term.startswith(tuple(XES_NAMESPACES.values()))
+        texts = _distinct(node.text or "" for node in nodes) if needs_samples else ()
         yield TermUse(
             term,
             tuple(sorted(users)) or document.vendors,
             _distinct(node.description for node in nodes),
             tuple(sorted(places)),
             tuple(member_of[f"<{term}>"]),
-            () if own else _distinct(node.text or "" for node in nodes)[:_MOST_SAMPLES],
+            texts[:_MOST_SAMPLES],
         )
 
 

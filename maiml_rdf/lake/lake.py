@@ -1,21 +1,25 @@
 """The public face of a lake."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Self, Unpack
 
+from pyoxigraph import Quad, Triple
+
+from maiml_rdf.answers.neighbours import describe, quads_of
 from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
 from maiml_rdf.base.passphrases import PassphraseSource
 from maiml_rdf.errors import NoteWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.lake.status import LakeFile, Run, StoredDocument, list_files, list_runs
+from maiml_rdf.lake.status import LakeFile, Run, list_files, list_runs
 from maiml_rdf.rdf.serialising import Answer, evaluating
 from maiml_rdf.store.backend import Dataset
 from maiml_rdf.store.holdings import Holdings
-from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus import Thesaurus, fingerprint_of
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -419,6 +423,42 @@ class Lake:
         """
         return self._repository.answer(list_runs)
 
+    def quads(self, file: Location) -> Iterator[Quad]:
+        """The graph of one file, even in a lean lake. Raises `InputError` unless it names one.
+
+        >>> any(quad.object.value == "Steel coupon 7" for quad in lake.quads("aoba-steel.maiml"))
+        True
+        """
+        return self._repository.answer(lambda holdings: quads_of(holdings, file))
+
+    def describe(self, iri: str, *, limit: int = 200) -> list[Triple]:
+        """Up to ``limit`` triples with that subject, and as many with that object.
+
+        An element is described by its own document. A lean lake looks into other documents only
+        if they have ``iri`` as a key, or as the UUID of a document or an instance.
+
+        >>> len(lake.describe("https://w3id.org/maiml-rdf/concept#SampleName", limit=1))
+        2
+        """
+        return self._repository.answer(lambda holdings: describe(holdings, iri, limit))
+
+    def count_findings(self, *, seconds: float = math.inf) -> dict[str, tuple[int, int] | None]:
+        """The numbers of violations and of warnings that `validate` finds, by document's graph.
+
+        The lake remembers them. A document that ``seconds`` were too few to reach has None.
+
+        >>> set(lake.count_findings().values())
+        {(0, 0)}
+        """
+        from maiml_rdf.lake.validating import count_findings
+
+        return self._repository.answer(lambda holdings: count_findings(holdings, seconds))
+
+    @property
+    def edition(self) -> str:
+        """A text that changes whenever the lake's files or its thesaurus do: a key for caches."""
+        return f"{self._repository.home.manifest().edition} {fingerprint_of(self.thesaurus)}"
+
     @property
     def is_lean(self) -> bool:
         """Whether SPARQL sees only readings, and not the files' own graphs."""
@@ -432,10 +472,6 @@ class Lake:
         """
         holdings = self._repository.rebuild(lean)
         return sorted(holdings.manifest.graphs[graph][0].source for graph in holdings.damaged)
-
-    def _document(self, graph: str) -> StoredDocument | None:
-        holdings = self._repository.holdings()
-        return StoredDocument(holdings, graph) if graph in holdings.manifest.graphs else None
 
     def _noted(self, make: "Callable[[Holdings], Table]") -> "Table":
         table = self._repository.answer(make)

@@ -1,19 +1,12 @@
-"""What a lake holds: its files, its runs, and each document on its own."""
+"""What a lake holds: its files and its runs."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
-
-from pyoxigraph import Quad, RdfFormat
 
 from maiml_rdf.answers.runs import read_runs
 from maiml_rdf.base.namespaces import CONCEPT
-from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.readings.runs import ReadRun
 from maiml_rdf.readings.things import naming_terms, thing_named
 from maiml_rdf.store.holdings import Holdings
-from maiml_rdf.store.receipts import Receipt
 
 _SAMPLE_NAMES = (CONCEPT + "SampleName", CONCEPT + "SampleIdentifier")
 
@@ -30,6 +23,8 @@ class LakeFile:
     instruments: tuple[str, ...] = ()
     date: str = ""
     """That of the document."""
+    name: str = ""
+    """What answers call it: its file's name, with folders if another file has that name too."""
 
 
 @dataclass(frozen=True)
@@ -54,41 +49,16 @@ class Run:
     """The symbols of the chemical elements that it has values about."""
 
 
-@dataclass(frozen=True)
-class StoredDocument:
-    """One document, read without the SPARQL store."""
-
-    holdings: Holdings
-    graph: str
-
-    @property
-    def receipts(self) -> list[Receipt]:
-        return self.holdings.manifest.graphs[self.graph]
-
-    @property
-    def attachments(self) -> dict[str, Path]:
-        """By their names in its bundle."""
-        kept = max((each.attachments for each in self.receipts), key=len)
-        return {name: self.holdings.attachment(sha256) for name, sha256 in kept.items()}
-
-    @cached_property
-    def runs(self) -> list[ReadRun]:
-        """With all their readings."""
-        return read_runs(self.holdings, None, [self.graph], techniques=True)
-
-    def quads(self) -> Iterator[Quad]:
-        return iter(parse_quads(self.holdings.nquads(self.graph), RdfFormat.N_QUADS))
-
-
 def list_files(holdings: Holdings) -> list[LakeFile]:
     with holdings.index() as index:
         documents = {graph: facts.document for graph, facts in index.documents().items()}
-    return [
-        LakeFile(each.path, each.graph, each.sha256, about.vendors, about.instruments, about.date)
-        if (about := documents.get(each.graph))
-        else LakeFile(each.path, each.graph, each.sha256, ())
-        for each in holdings.manifest.receipts
-    ]
+    found = []
+    for each in holdings.manifest.receipts:
+        names, about = holdings.manifest.file_names[each.graph], documents.get(each.graph)
+        name = next((own for own in names if each.path.endswith(own)), names[0])
+        facts = (about.vendors, about.instruments, about.date) if about else ((), (), "")
+        found.append(LakeFile(each.path, each.graph, each.sha256, *facts, name))
+    return found
 
 
 def list_runs(holdings: Holdings) -> list[Run]:

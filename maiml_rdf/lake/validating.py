@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
-from typing import NamedTuple
 
 from maiml_rdf.base.options import Location, Locations, Options
 from maiml_rdf.errors import InputError, LakeError
@@ -62,13 +61,8 @@ def validate_document(
     return replace(report, is_rebuilt=is_rebuilt)
 
 
-class Tally(NamedTuple):
-    violations: int
-    warnings: int
-
-
-def tallies(holdings: Holdings, seconds: float) -> dict[str, Tally | None]:
-    """Each document's count of findings, or None where time ran out. The index remembers them."""
+def count_findings(holdings: Holdings, seconds: float) -> dict[str, tuple[int, int] | None]:
+    """See `Lake.count_findings`."""
     deadline = time.monotonic() + seconds
     # Only these change the findings of a graph, which is named by its content.
     name = f"findings {version('maiml-rdf')} {sorted(holdings.thesaurus.spellings.items())}"
@@ -81,7 +75,8 @@ def tallies(holdings: Holdings, seconds: float) -> dict[str, Tally | None]:
             fresh[graph] = f"{report.count('violation')} {report.count('warning')}"
     if fresh:
         holdings.remember(name, fresh)
-    counts = {graph: Tally(*map(int, text.split())) for graph, text in (known | fresh).items()}
+    pairs = ((graph, text.split()) for graph, text in (known | fresh).items())
+    counts = {graph: (int(violations), int(warnings)) for graph, (violations, warnings) in pairs}
     return {graph: counts.get(graph) for graph in holdings.manifest.graphs}
 
 

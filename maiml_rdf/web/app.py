@@ -8,7 +8,17 @@ from werkzeug.http import HTTP_STATUS_CODES
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.web import endpoint, wording
 from maiml_rdf.web.failures import status_of
-from maiml_rdf.web.pages import concepts, curation, document, node, overview, query, search
+from maiml_rdf.web.pages import (
+    compare,
+    concepts,
+    curation,
+    document,
+    node,
+    overview,
+    query,
+    samples,
+    search,
+)
 from maiml_rdf.web.settings import Settings
 
 _SAFEGUARDS = {
@@ -28,7 +38,8 @@ def create_app(settings: Settings) -> Flask:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals["settings"] = settings
     app.jinja_env.filters.update(wording.FILTERS)
-    for part in (endpoint, overview, search, query, node, document, concepts, curation):
+    pages = overview, search, samples, compare, query, node, document, concepts, curation
+    for part in (endpoint, *pages):
         app.register_blueprint(part.blueprint)
     app.register_error_handler(MaimlError, lambda error: _failure(status_of(error), str(error)))
     app.register_error_handler(HTTPException, _refusal)

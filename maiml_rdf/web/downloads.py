@@ -12,7 +12,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import IO, TYPE_CHECKING
 from urllib.parse import quote
 
@@ -91,8 +90,9 @@ def written_by(
     return response
 
 
-def copy_of(path: Path, media_type: str, file_name: str) -> Response:
-    with path.open("rb") as source:
+def copy_of(source: IO[bytes], media_type: str, file_name: str) -> Response:
+    """Closes ``source``."""
+    with source:
         return written_by(partial(shutil.copyfileobj, source), media_type, file_name)
 
 

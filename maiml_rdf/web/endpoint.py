@@ -50,7 +50,7 @@ def sparql() -> Response:
     )
     if _RDFLIB_DEFAULT in default and not named:
         default = []
-    lake = current_site().timed()
+    lake = current_site().timed_for_sparql()
     with lake.stream(queries[0], default_graphs=default, named_graphs=named) as answer:
         return _send(answer)
 

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
+from typing import IO
 
 import numpy as np
 from PIL import Image, ImageOps
@@ -18,12 +19,12 @@ def is_picture(name: str) -> bool:
     return PurePosixPath(name).suffix.lower() in _SUFFIXES
 
 
-def as_png(path: Path, name: str) -> bytes:
+def as_png(content: IO[bytes], name: str) -> bytes:
     """Microscopes save TIFF, often of 16 bits, which is stretched to the range that it uses."""
     try:
         with (
             warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning),
-            Image.open(path, formats=_FORMATS) as opened,
+            Image.open(content, formats=_FORMATS) as opened,
         ):
             picture = ImageOps.exif_transpose(opened)
         if picture.mode.startswith(("I", "F")):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from pathlib import PurePosixPath
 from typing import Any
 
 from flask import url_for
@@ -14,13 +15,25 @@ from maiml_rdf.rdf.labels import label, short_iri
 from maiml_rdf.terms.curies import local_name
 
 # A closing remedy for the command line, such as "; `terms suggest` may find one".
-_COMMAND = "`(?:terms|lake|ingest|query|table|arrays|validate|export)[ `]"
+_COMMAND = "`(?:terms|lake|ingest|query|table|arrays|validate|export|samples|attachments)[ `]"
 _COMMAND_LINE_REMEDY = re.compile(rf"; [^;\n]*(?:{_COMMAND}| --[a-z])[^;\n]*$")
+_FRACTION = re.compile(r"(?<=:\d\d)\.\d+")  # of a second
+_IN_A_PAGES_WORDS = {
+    "which `arrays` gives": "which its document’s page shows",
+    "the long form has each": "a row for each value has them all",
+    "the long form: shows": "A row for each value shows",
+    "a pivot: shows": "A pivot shows",
+    "without --by-sample": "with a row for each run,",
+    ", or load the files' graphs with `lake rebuild --full`": "",
+}
 
 
 def for_a_page(message: object) -> str:
     """The package's messages end in a remedy, and one that names a command is of no use here."""
-    return _COMMAND_LINE_REMEDY.sub("", str(message))
+    text = str(message)
+    for phrase, ours in _IN_A_PAGES_WORDS.items():
+        text = text.replace(phrase, ours)
+    return _COMMAND_LINE_REMEDY.sub("", text)
 
 
 def clipped(text: object, longest: int = 300) -> str:
@@ -61,11 +74,12 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "concept_url": lambda iri: url_for("concepts.show", name=iri),
     "counted": counted,
     "document_url": document_url,
+    "file_name": lambda path: PurePosixPath(path).name,
     "file_size": file_size,
     "for_a_page": for_a_page,
     "label": label,
     "local_name": local_name,
-    "moment": lambda text: text.replace("T", " ", 1),
+    "moment": lambda text: _FRACTION.sub("", text.replace("T", " ", 1)),
     "node_url": node_url,
     "short_iri": short_iri,
     "shortened": shortened,

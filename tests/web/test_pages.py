@@ -28,7 +28,7 @@ def test_the_overview_counts_files_vendors_findings_and_coverage(client_for, own
     assert figures.startswith("5files")
     assert "4 of 5conform" in figures
     assert f"{unmapped} unmapped" in figures
-    assert {"AobaInstruments", "AS-700"} <= set(map(words, page.iter("a")))
+    assert {"AobaInstruments", "AS-700"} <= set(map(words, page.find_class("value")))
     assert [row[0] for row in rows(parsed(client.get("/?faulty")), "files")] == ["faulty.maiml"]
     assert "No file passes" in client.get("/?words=nothing+like+it").text
 
@@ -133,7 +133,7 @@ def test_nodes_in_an_answer_lead_to_their_pages(client):
     file, concept, node = (parsed(client.get(link, follow_redirects=True)) for link in links)
     assert words(file.find(".//h1")) == "cassia-brass.maiml"
     assert words(concept.find(".//h1")) == "accelerating voltage 加速電圧"
-    assert ["maiml:siValue", "25000"] in rows(node, "main")
+    assert ["maiml:siValue", "25000.0"] in rows(node, "main")
 
 
 def test_a_long_answer_says_that_it_is_cut_and_downloads_whole(client):

@@ -50,12 +50,17 @@ class Figure:
         return int(np.searchsorted(np.cumsum(scans.counts), highest, side="right"))
 
 
+def planned(series: Series, choices: Mapping[str, str]) -> Figure:
+    """With its axes chosen, but not yet drawn."""
+    x = chosen_among(series.x_choices, choices.get("x"))
+    return Figure(series, choices, x, chosen_among(series.y_choices, choices.get("y")))
+
+
 def figure_of(series: Series, choices: Mapping[str, str]) -> Figure:
-    x, y = _chosen(series.x_choices, choices.get("x")), _chosen(series.y_choices, choices.get("y"))
-    figure = Figure(series, choices, x, y)
+    figure = planned(series, choices)
     try:
         traces = [figure.trace()]
-        figure.plot = draw_plot(traces, between=limits_in(choices), descending=descends(x))
+        figure.plot = draw_plot(traces, between=limits_in(choices), descending=descends(figure.x))
     except InputError as error:
         figure.problem = str(error)
     return figure
@@ -69,6 +74,6 @@ def limits_in(choices: Mapping[str, str]) -> tuple[float, float]:
     return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def _chosen(offered: Sequence[_Choice], place: str | None) -> _Choice | None:
+def chosen_among(offered: Sequence[_Choice], place: str | None) -> _Choice | None:
     number = int(place) if place and place.isdecimal() and len(place) < 9 else 0
     return offered[number % len(offered)] if offered else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 
 from maiml_rdf import Concept, InputError
 from maiml_rdf.answers.spreadsheets import cell_text
@@ -26,6 +27,8 @@ class CompactColumn:
     concept: Concept | None
     cells: Sequence[object]
     """A missing value is None."""
+    is_mixed: bool = False
+    """Whether its numbers are of different quantities, and so are rounded one by one."""
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -33,8 +36,11 @@ class CompactColumn:
 
     def shown(self) -> list[tuple["CompactColumn", str, str]]:
         """Each cell after its column, rounded and in full."""
-        texts = rounded(self.cells, is_mass="MassToCharge" in meaning_of(self.concept))
-        return [(self, text, cell_text(cell)) for text, cell in zip(texts, self.cells, strict=True)]
+        cells = [None if cell != cell else cell for cell in self.cells[:_ROWS_SHOWN]]
+        texts = rounded(cells, is_mass="MassToCharge" in meaning_of(self.concept))
+        if self.is_mixed:
+            texts = [rounded([cell])[0] for cell in cells]
+        return [(self, text, cell_text(cell)) for text, cell in zip(texts, cells, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -72,9 +78,17 @@ def compact_table(series: Series) -> CompactTable:
             items = column.array.to_numpy()[:_ROWS_SHOWN].tolist()
         except InputError:
             items = ["?"] * min(series.rows, _ROWS_SHOWN)
-        cells = [None if item != item else item for item in items]
-        columns.append(CompactColumn(column.title, column.concept, cells))
+        columns.append(CompactColumn(column.title, column.concept, items))
     return CompactTable(series.title, columns, series.rows)
+
+
+def rounded_cells(cells: Sequence[object], heading: str) -> list[list[tuple[str, str]]]:
+    """The values in each cell of a `Table`'s column, rounded and in full."""
+    groups = [c if isinstance(c, tuple) else () if c is None else (c,) for c in cells]
+    values = [None if value != value else value for group in groups for value in group]
+    texts = rounded(values, is_mass="m/z" in heading or "MassToCharge" in heading)
+    pairs = zip(texts, map(cell_text, values), strict=True)
+    return [list(islice(pairs, len(group))) for group in groups]
 
 
 def rounded(cells: Sequence[object], *, is_mass: bool = False) -> list[str]:

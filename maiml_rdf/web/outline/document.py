@@ -4,17 +4,17 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PurePosixPath
+from pathlib import PureWindowsPath
 from urllib.parse import unquote
 
-from maiml_rdf import Concept, InputError, Lake
-from maiml_rdf.lake.status import StoredDocument
+from maiml_rdf import Array, Attachment, Concept, InputError, Lake
+from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.wording import searchable
 from maiml_rdf.terms.thesaurus import contents_of
 from maiml_rdf.units.measures import Measure, scale_into, scaled
 from maiml_rdf.web.outline.in_force import lists_in_use
 from maiml_rdf.web.outline.nodes import LinkedNode, read_nodes
 from maiml_rdf.web.outline.series import Series, SeriesColumn, arrange
-from maiml_rdf.xml.insertions import find_member
 from maiml_rdf.xml.schema import INSTANCES, TEMPLATES, XES_NAMESPACES
 
 _TIME = XES_NAMESPACES["time"] + "timestamp"
@@ -38,18 +38,6 @@ class LoggedEvent:
     transition: str
     runs: list[str]
     agents: list[str]
-
-
-@dataclass(frozen=True)
-class Attachment:
-    uri: str
-    member: str | None
-    """Its name in the document's bundle, if the lake has it."""
-    cited_by: LinkedNode | None
-
-    @property
-    def name(self) -> str:
-        return PurePosixPath(self.member).name if self.member else self.uri
 
 
 def holders(root: LinkedNode) -> list[Holder]:
@@ -90,19 +78,19 @@ def events(root: LinkedNode) -> list[LoggedEvent]:
 class Outline:
     """A document's nodes and lists, with what the thesaurus says that they are."""
 
-    def __init__(self, lake: Lake, document: StoredDocument) -> None:
-        self.document = document
-        self.graph = document.graph
-        self.nodes = _nodes_of(document)
-        self.root = self.nodes[self.graph]
+    def __init__(self, lake: Lake, graph: str) -> None:
+        self.graph = graph
+        self.nodes = _nodes_of(lake, graph)
+        self.root = self.nodes[graph]
         self.holders = holders(self.root)
         self._lake = lake
         self._thesaurus = contents_of(lake.thesaurus)
 
-    def concept_of(self, container: LinkedNode) -> Concept | None:
+    def sense_of(self, container: LinkedNode) -> tuple[Concept | None, str | None]:
+        """Its concept, and its unit if a curator has given it one."""
         key, *parents = container.keys or ("",)
-        senses = self._thesaurus.senses(key, tuple(parents))
-        return self._thesaurus.concepts.get(senses[0].concept) if senses else None
+        sense = next(iter(self._thesaurus.senses(key, tuple(parents))), None)
+        return (self._thesaurus.concepts.get(sense.concept), sense.unit) if sense else (None, None)
 
     @cached_property
     def series(self) -> list[Series]:
@@ -110,9 +98,18 @@ class Outline:
         tables = defaultdict(list)
         for array in self._lake.arrays(file=self.graph):
             if all(array.shape):
-                node = self.nodes.get(array.iri) or self.root
-                tables[array.table].append(SeriesColumn(array, node, self.concept_of(node)))
+                tables[array.table].append(self._column(array))
         return arrange(list(tables.values()))
+
+    def _column(self, array: Array) -> SeriesColumn:
+        """An IRI names a container, a column of one, or an axis of an attached spectrum."""
+        place = array.iri.partition("#")[2].partition("-")[0]
+        if node := self.nodes.get(f"{self.graph}#{place}"):
+            concept, unit = self.sense_of(node) if node.iri == array.iri else (None, None)
+            return SeriesColumn(array, node, concept, unit or array.unit or "")
+        citing = (self.citation_of(each) for each in self.attachments if each.sha256 == place)
+        concept = self._thesaurus.concepts.get(CONCEPT + array.name)
+        return SeriesColumn(array, next(citing, None) or self.root, concept, array.unit or "")
 
     def series_in_force(self, run: str | None = None) -> list[Series]:
         """Those of results first. A default that an instance has replaced is left out."""
@@ -120,6 +117,7 @@ class Outline:
         found: dict[Series, None] = {}
         for is_result in True, False:
             in_use = lists_in_use(h.node for h in held if (h.kind == "result") == is_result)
+            in_use |= {self.root}  # an attached spectrum that nothing cites
             found |= {s: None for s in self.series if any(c.node in in_use for c in s.columns)}
         return list(found)
 
@@ -149,33 +147,45 @@ class Outline:
         times = (c for each in tables for c in each.columns if c.meaning == "PeakRetentionTime")
         found: set[float] = set()
         for column in (each for each in times if each.array.is_numeric):
-            units = Measure(column.array.unit or ""), when.array.unit or ""
+            units = Measure(column.unit), when.unit
             if scale := scale_into(*units, self._thesaurus.spellings):
                 with suppress(InputError):
                     found.update(scaled(repr(time), scale) for time in column.numbers.tolist())
         return sorted(time for time in found if when.numbers.min() <= time <= when.numbers.max())
 
+    @cached_property
     def attachments(self) -> list[Attachment]:
-        """The files that it cites, and then the other members of its bundle."""
-        kept = self.document.attachments
-        found = [
-            Attachment(uri, find_member(uri, self.document.receipts[0].member or "", kept), node)
-            for node in sorted(self.nodes.values(), key=lambda each: each.order)
-            for insertion in node.children("insertion")
-            for uri in [insertion.text("uri")]
-            if unquote(uri) != self.document.receipts[0].file_name  # an import cites its source
-        ]
-        cited = {each.member for each in found}
-        found += [Attachment(member, member, None) for member in kept if member not in cited]
-        return list({each.member or each.uri: each for each in found}.values())
+        return self._lake.attachments(self.graph)
+
+    @cached_property
+    def citations(self) -> list[LinkedNode]:
+        """Its ``insertion`` elements."""
+        found = (each for node in self.nodes.values() for each in node.links.get("insertion", ()))
+        return sorted(found, key=lambda each: each.order)
+
+    def citation_of(self, attachment: Attachment) -> LinkedNode | None:
+        name = _file_name(attachment.name)
+        named = [each for each in self.citations if _file_name(each.text("uri")) == name]
+        own = (each for each in named if each.holder.text("id") in attachment.cited_by)
+        return next(own, next(iter(named), None))
+
+    def lacking(self, own_name: str) -> list[LinkedNode]:
+        """The citations of files that the lake does not hold. An import cites its own source."""
+        held = {_file_name(name) for name in (own_name, *(each.name for each in self.attachments))}
+        missing = (each for each in self.citations if _file_name(each.text("uri")) not in held)
+        return list({each.text("uri"): each for each in missing}.values())
+
+
+def _file_name(uri: str) -> str:
+    return searchable(PureWindowsPath(unquote(uri)).name)
 
 
 _last_read: dict[str, dict[str, LinkedNode]] = {}
 
 
-def _nodes_of(document: StoredDocument) -> dict[str, LinkedNode]:
+def _nodes_of(lake: Lake, graph: str) -> dict[str, LinkedNode]:
     """A page's plots are fetched one by one. A graph is named by its content, so it can be kept."""
-    if document.graph not in _last_read:
+    if graph not in _last_read:
         _last_read.clear()
-        _last_read[document.graph] = read_nodes(document.quads())
-    return _last_read[document.graph]
+        _last_read[graph] = read_nodes(lake.quads(graph))
+    return _last_read[graph]

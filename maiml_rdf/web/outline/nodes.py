@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 from pyoxigraph import Literal, Quad
 
-from maiml_rdf.base.namespaces import FILE, MAIML
+from maiml_rdf.base.namespaces import FILE, MAIML, XSD
 from maiml_rdf.graph.read.fields import measure_of
 from maiml_rdf.rdf.labels import label
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.units.measures import Measure
 from maiml_rdf.xml.lexical import name_as_text
-from maiml_rdf.xml.schema import CONTAINERS
+from maiml_rdf.xml.schema import CONTAINERS, NUMERIC_TYPES
 
 _CHARACTERS_OF_A_LIST = 40
 _UNREAD = {"inherited", "layout", "xml"}
@@ -89,6 +89,13 @@ class LinkedNode:
     def written(self) -> str:
         """Its single value, in the file's own characters."""
         return self.text("text") or self.text("value")
+
+    @property
+    def number(self) -> str | None:
+        """Its single value, if that is a number."""
+        value = self.literals.get("value")
+        is_number = value and value.datatype.value.removeprefix(XSD) in NUMERIC_TYPES
+        return self.written.strip() if is_number else None
 
     @property
     def first_items(self) -> str:

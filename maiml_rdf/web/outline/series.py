@@ -17,6 +17,7 @@ from maiml_rdf.web.outline.nodes import LinkedNode
 Numbers: TypeAlias = NDArray[np.float64]
 
 _FEWEST_FOR_A_CURVE, _FEWEST_FOR_A_LONE_CURVE = 5, 32
+_ROWS_BESIDE_A_PLOT = 30
 _DESCENDING = {"ChemicalShift", "Wavenumber", "BindingEnergy"}
 _SPECTRAL = {
     *_DESCENDING,
@@ -46,6 +47,7 @@ class SeriesColumn:
     array: Array
     node: LinkedNode
     concept: Concept | None
+    unit: str
     name: str = ""
     """Its concept's label, unless another column of its table has that concept too."""
 
@@ -61,7 +63,7 @@ class SeriesColumn:
 
     @property
     def title(self) -> str:
-        unit = self.array.unit or self.name
+        unit = self.unit or self.name
         return self.name if unit.casefold() == self.name.casefold() else f"{self.name} [{unit}]"
 
     @cached_property
@@ -151,12 +153,18 @@ class Series:
         return self.rows >= fewest and not self.is_peak_table
 
     @property
+    def is_listed(self) -> bool:
+        """Whether it is shown as a table, perhaps as well as a plot."""
+        is_short = self.rows <= _ROWS_BESIDE_A_PLOT
+        return not self.is_grid and (is_short or self.is_peak_table or not self.is_worth_a_plot)
+
+    @property
     def is_chromatogram(self) -> bool:
         return not self.is_peak_table and any(x.meaning in _TIMES for x in self.x_choices[:1])
 
     def is_discrete(self, x: SeriesColumn | None) -> bool:
         """Whether nothing lies between its points along ``x``."""
-        is_mass = x is not None and (x.array.unit == "m/z" or x.meaning == "MassToCharge")
+        is_mass = x is not None and (x.unit == "m/z" or x.meaning == "MassToCharge")
         return is_mass or self.is_peak_table
 
     @cached_property
@@ -177,7 +185,7 @@ class Series:
             for column in other.x_choices:
                 with suppress(InputError):
                     counts = column.numbers
-                    is_count = not column.array.unit and (counts == np.abs(counts.round())).all()
+                    is_count = not column.unit and (counts == np.abs(counts.round())).all()
                     if is_count and counts.sum() == self.rows:
                         when = next(each for each in other.x_choices if each is not column)
                         yield Scans(when, counts.astype(np.intp))
@@ -230,4 +238,4 @@ def _title_of(node: LinkedNode) -> str:
 
 def _rank(column: SeriesColumn, axis: str, meanings: set[str]) -> tuple[bool, bool, bool]:
     """An index or a flag has no unit."""
-    return not column.states_axis(axis), column.meaning not in meanings, not column.array.unit
+    return not column.states_axis(axis), column.meaning not in meanings, not column.unit

@@ -8,17 +8,16 @@ from urllib.parse import parse_qsl
 
 from flask import Blueprint, Response, abort, render_template, request, url_for
 
-from maiml_rdf import Arrays, FileReport
+from maiml_rdf import Arrays, Attachment, FileReport, LakeFile
 from maiml_rdf.authoring.times import UNDATED
 from maiml_rdf.base.namespaces import FILE
-from maiml_rdf.lake.status import StoredDocument
 from maiml_rdf.web.downloads import as_spreadsheet, copy_of
 from maiml_rdf.web.drawing.figures import figure_of
 from maiml_rdf.web.drawing.nets import draw_net
-from maiml_rdf.web.outline.compact import compact_table, is_key_result
+from maiml_rdf.web.outline.compact import compact_table
 from maiml_rdf.web.outline.document import Outline, events
 from maiml_rdf.web.outline.in_force import values_in_force
-from maiml_rdf.web.outline.same_sample import same_sample
+from maiml_rdf.web.outline.results import is_key_series, record_tables
 from maiml_rdf.web.outline.series import Series
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.pictures import as_png, is_picture
@@ -27,44 +26,43 @@ from maiml_rdf.web.site import current_site
 blueprint = Blueprint("document", __name__, url_prefix="/documents/<digest>")
 
 _INSTANCES_A_PAGE = 60
-_SAME_SAMPLE_SHOWN = 30
 _MANY_ITEMS = 5_000
-_ROWS_BESIDE_A_PLOT = 30
+_FEW_FILES = 100  # in a larger lake, what needs all of its runs comes after the page
 
 
 @blueprint.get("")
 def show(digest: str) -> str:
     outline = _outline(digest)
-    series = outline.series_in_force()
-    plots = outline.plots(series)
-    tables = [
-        each
-        for each in series
-        if not each.is_grid
-        and (not each.is_worth_a_plot or each.is_peak_table or each.rows <= _ROWS_BESIDE_A_PLOT)
-    ]
-    key_tables = [each for each in tables if is_key_result([c.concept for c in each.columns])]
+    series, holders = outline.series_in_force(), page_of(outline.holders, _INSTANCES_A_PAGE)
+    records, singles = record_tables(outline, holders.items)
+    listed = [each for each in series if each.is_listed]
     is_light = sum(each.rows * len(each.columns) for each in series) < _MANY_ITEMS
-    attachments = outline.attachments()
+    is_small_lake = len(current_site().lake.files()) <= _FEW_FILES
     return _render(
         "page.html",
         outline,
         undated=UNDATED,
-        key_tables=key_tables,
-        plots=plots,
-        tables=[each for each in tables if each not in key_tables],
-        attachments=attachments,
-        pictures=[each for each in attachments if each.member and is_picture(each.member)],
+        key_tables=[*filter(is_key_series, listed), *(t for t in records if t.is_key_result)],
+        singles=singles,
+        plots=outline.plots(series),
+        tables=[
+            *(each for each in listed if not is_key_series(each)),
+            *(each for each in records if not each.is_key_result),
+        ],
+        pictures=[each for each in outline.attachments if is_picture(each.name)],
         choices_for=_choices_for,
-        holders=page_of(outline.holders, _INSTANCES_A_PAGE),
+        holders=holders,
         values_in_force=values_in_force,
         nets=[(net, draw_net(net)) for net in outline.root.down("protocol", "method", "pnml")],
         events=events(outline.root),
-        report=_findings(outline.document) if is_light else None,
-        same_sample=same_sample(
-            outline.document.holdings.store(), outline.root, _SAME_SAMPLE_SHOWN
-        ),
+        report=_findings(outline.graph) if is_light else None,
+        summary=current_site().summary() if is_small_lake else None,
     )
+
+
+@blueprint.get("/runs")
+def runs(digest: str) -> str:
+    return _render("part.html", _outline(digest), summary=current_site().summary())
 
 
 @blueprint.get("/plots/<int:number>")
@@ -91,42 +89,44 @@ def table_as_csv(digest: str, number: int) -> Response:
 @blueprint.get("/findings")
 def findings(digest: str) -> str:
     outline = _outline(digest)
-    return _render("part.html", outline, report=_findings(outline.document))
+    return _render("part.html", outline, report=_findings(outline.graph))
 
 
 @blueprint.get("/maiml")
 def as_maiml(digest: str) -> Response:
-    document = _stored(digest)
+    graph = _copies(digest)[0].graph
     with TemporaryDirectory() as folder:
-        (exported,) = current_site().lake.export(folder, files=document.graph)
+        (exported,) = current_site().lake.export(folder, files=graph)
         path = Path(folder, exported.path)
         media_type = "application/zip" if exported.attachments else "application/xml"
-        return copy_of(path, media_type, path.name)
+        return copy_of(path.open("rb"), media_type, path.name)
 
 
 @blueprint.get("/attachment")
 def attachment(digest: str) -> Response:
     """Whatever it holds, a browser only ever saves it."""
-    name, path = _attached(digest)
-    response = copy_of(path, "application/octet-stream", PurePosixPath(name).name or "attachment")
+    attached = _attached(digest)
+    name = PurePosixPath(attached.name).name or "attachment"
+    response = copy_of(attached.open(), "application/octet-stream", name)
     response.headers["Content-Security-Policy"] = "sandbox; default-src 'none'"
     return response
 
 
 @blueprint.get("/picture")
 def picture(digest: str) -> Response:
-    name, path = _attached(digest)
-    return Response(as_png(path, name), mimetype="image/png")
+    attached = _attached(digest)
+    with attached.open() as content:
+        return Response(as_png(content, attached.name), mimetype="image/png")
 
 
-def _stored(digest: str) -> StoredDocument:
-    document = current_site().document(FILE + digest) if digest.isalnum() else None
+def _copies(digest: str) -> list[LakeFile]:
+    found = [each for each in current_site().lake.files() if each.graph == FILE + digest]
     missing = "The lake has no such document. Its file may have been replaced or removed."
-    return document or abort(404, missing)
+    return found or abort(404, missing)
 
 
 def _outline(digest: str) -> Outline:
-    return Outline(current_site().lake, _stored(digest))
+    return Outline(current_site().lake, _copies(digest)[0].graph)
 
 
 def _one_series(outline: Outline, number: int) -> Series:
@@ -134,14 +134,14 @@ def _one_series(outline: Outline, number: int) -> Series:
     return next(found, None) or abort(404, "This document has no such table.")
 
 
-def _attached(digest: str) -> tuple[str, Path]:
-    name = request.args["name"]
-    path = _stored(digest).attachments.get(name)
-    return name, path or abort(404, "This document has no such attachment.")
+def _attached(digest: str) -> Attachment:
+    attachments = current_site().lake.attachments(_copies(digest)[0].graph)
+    found = (each for each in attachments if each.name == request.args["name"])
+    return next(found, None) or abort(404, "This document has no such attachment.")
 
 
-def _findings(document: StoredDocument) -> FileReport:
-    return current_site().lake.validate(document.graph).files[0]
+def _findings(graph: str) -> FileReport:
+    return current_site().lake.validate(graph).files[0]
 
 
 def _choices_for(series: Series) -> Mapping[str, str]:
@@ -150,12 +150,13 @@ def _choices_for(series: Series) -> Mapping[str, str]:
 
 
 def _render(template: str, outline: Outline, **context: object) -> str:
+    digest = outline.graph.removeprefix(FILE)
     return render_template(
         f"document/{template}",
         outline=outline,
         root=outline.root,
-        receipts=outline.document.receipts,
-        url=partial(url_for, digest=outline.graph.removeprefix(FILE)),
+        copies=_copies(digest),
+        url=partial(url_for, digest=digest),
         figure_of=figure_of,
         compact_table=compact_table,
         **context,

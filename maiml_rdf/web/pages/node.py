@@ -3,9 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from werkzeug import Response
 
-from maiml_rdf.answers.neighbours import links_from, links_to
-from maiml_rdf.base.namespaces import FILE
-from maiml_rdf.store.catalogue import read_receipts
+from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.web.site import current_site
 from maiml_rdf.web.wording import document_url
 
@@ -17,17 +15,23 @@ _LINKS_SHOWN = 200
 @blueprint.get("/node")
 def show() -> Response | str:
     site, node = current_site(), request.args["iri"]
-    snapshot = site.snapshot()
     if any(concept.iri == node for concept in site.thesaurus.concepts()):
         return redirect(url_for("concepts.show", name=node))
-    graph = node.partition("#")[0]
-    receipts = read_receipts(snapshot, graph) if graph.startswith(FILE) else []
-    if receipts and node == graph:
-        return redirect(document_url(graph))
+    file = next((each for each in site.lake.files() if each.graph == node.partition("#")[0]), None)
+    if file and node == file.graph:
+        return redirect(document_url(node))
+    triples = site.lake.describe(node, limit=_LINKS_SHOWN + 1)
+    ends = {
+        f"{iri(node)} ?predicate ?other": [(p, o) for s, p, o in triples if str(s) == iri(node)],
+        f"?other ?predicate {iri(node)}": [(p, s) for s, p, o in triples if str(o) == iri(node)],
+    }
+    uuid = node.removeprefix("urn:uuid:")
     return render_template(
         "node.html",
         node=node,
-        receipt=next(iter(receipts), None),
-        outgoing=links_from(snapshot, node, _LINKS_SHOWN),
-        incoming=links_to(snapshot, node, _LINKS_SHOWN),
+        file=file,
+        sample=site.summary().sample(uuid) if uuid != node else None,
+        is_lean=site.lake.is_lean,
+        most=_LINKS_SHOWN,
+        ends=[(pattern, sorted(pairs, key=str)) for pattern, pairs in ends.items()],
     )

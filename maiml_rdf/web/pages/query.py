@@ -73,7 +73,7 @@ def download(extension: str) -> Response | tuple[str, int]:
     """The query may have been edited since it was run, so it may fail, or give another kind."""
     text = request.form["query"]
     try:
-        with current_site().timed().stream(text) as answer:
+        with current_site().timed_for_sparql().stream(text) as answer:
             offered = {each.extension: each for each in formats_for(answer)}
             if extension not in offered:
                 cause = f"This query's answer cannot be saved as {extension.upper()}"
@@ -118,7 +118,7 @@ def _examples() -> dict[str, Example]:
 
 
 def _preview(text: str) -> Preview:
-    lake = current_site().timed()
+    lake = current_site().timed_for_sparql()
     start = time.perf_counter()
     rows: list[tuple[object, ...]]
     with lake.stream(text) as answer:

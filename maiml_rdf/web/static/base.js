@@ -6,3 +6,6 @@ addEventListener("load", () => {
     outcome.scrollIntoView({ block: outcome.matches(".problem") ? "center" : "start" });
   }
 });
+
+// Facets stand beside their list where there is room, and would otherwise push it out of sight.
+if (!matchMedia("(min-width: 60rem)").matches) document.querySelector(".facets")?.removeAttribute("open");

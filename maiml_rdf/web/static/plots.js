@@ -26,8 +26,9 @@ async function reload(card, address) {
 
 // The page's own address keeps the choices, so that a reload or a bookmark shows the same.
 function redraw(form, changes = {}) {
-  const fields = { ...Object.fromEntries(new FormData(form)), ...changes };
-  const choices = new URLSearchParams(Object.entries(fields).filter(([, value]) => value));
+  const choices = new URLSearchParams(new FormData(form));
+  for (const [name, value] of Object.entries(changes)) choices.set(name, value);
+  for (const name of ["low", "high", "at", "peak"]) if (!choices.get(name)) choices.delete(name);
   const [here, there] = [new URL(location), new URL(form.action)];
   there.search = choices;
   if (here.pathname === there.pathname) here.search = choices;
@@ -56,8 +57,8 @@ document.addEventListener("submit", (event) => {
   redraw(event.target, event.submitter?.name === "peak" ? { peak: event.submitter.value } : {});
 });
 document.addEventListener("change", ({ target }) => {
-  if (!target.matches(".plot select")) return;
-  redraw(target.form, target.name === "x" ? WHOLE : {});
+  if (!target.matches(".plot :is(select, [type=checkbox])")) return;
+  redraw(target.form, ["x", "first", "second"].includes(target.name) ? WHOLE : {});
 });
 document.addEventListener("click", ({ target }) => {
   if (target.name === "whole") redraw(target.form, WHOLE);

@@ -1,5 +1,4 @@
-// Each request counts a little more of a large lake. Nothing is counted while nobody is looking.
-const PARTS = ["figures", "vendors", "file-list"];
+// Each request checks a little more of a large lake. Nothing is checked while nobody is looking.
 const pause = () => new Promise((resume) => setTimeout(resume, 300));
 
 const address = new URL(location);
@@ -11,8 +10,8 @@ while (page.querySelector("[data-unfinished]")) {
   if (document.hidden) continue;
   const response = await fetch(address);
   page = new DOMParser().parseFromString(await response.text(), "text/html");
-  for (const id of PARTS) {
-    const [shown, fresh] = [document.getElementById(id), page.getElementById(id)];
+  for (const shown of document.querySelectorAll("[data-renewed]")) {
+    const fresh = page.getElementById(shown.id);
     if (fresh && fresh.innerHTML !== shown.innerHTML) replaceKeepingFocus(shown, fresh);
   }
 }

@@ -1,0 +1,1 @@
+"""From words, facets and a form to files, samples and rows."""
