@@ -1,5 +1,6 @@
 """Each expected value was read from the raw file."""
 
+import re
 from collections import defaultdict
 
 import pytest
@@ -120,8 +121,7 @@ def test_chemstations_parts_show_its_technique(tmp_path, module, detector, expec
 def test_the_time_of_an_hmsa_acquisition_beats_its_headers(tmp_path, stated):
     example = EXAMPLES / "formats" / "steel-eds.xml"
     (tmp_path / "steel-eds.hmsa").write_bytes(example.with_suffix(".hmsa").read_bytes())
-    added = f"<Conditions><Acquisition>{stated}</Acquisition>"
-    text = example.read_text("utf-8").replace("<Conditions>", added)
+    text = re.sub("<DateTime>.*</DateTime>", stated, example.read_text("utf-8"))
     (tmp_path / example.name).write_text(text, "utf-8")
     with Lake() as lake:
         lake.ingest(tmp_path / example.name)
