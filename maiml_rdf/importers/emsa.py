@@ -10,9 +10,10 @@ from maiml_rdf.units.kinds import possible_units
 
 SUFFIXES = (".emsa", ".msa", ".ems")
 # A unit may follow the keyword, as in "#XPERCHAN -eV: 10". Those with ## are a vendor's own.
-_KEYWORD = re.compile(r"#(#?[A-Za-z0-9_]+)[^:]*(?::(.*))?")
+_KEYWORD = re.compile(r"#(#?[A-Za-z0-9_]+)([^:]*)(?::(.*))?")
 _BETWEEN_NUMBERS = re.compile(r"[\s,;]+")
 _IN_BRACKETS = re.compile(r".*[(\[]\s*(.+?)\s*[)\]]")
+_MOST_PADDING = 3  # items, with which a writer may fill its last line
 _X_RAYS = ("EDS", "WDS", "XRF")
 
 
@@ -47,7 +48,10 @@ def read_emsa(data: bytes, source: str) -> EmsaSpectrum:
     if not ys or (stated is not None and len(ys) < stated):
         raise InputError(source, f"has {len(ys):,} of {stated or 0:,.0f} points; is it cut short?")
     if stated is not None and len(ys) > stated:
-        warn(source, f"has {len(ys):,} points, though #NPOINTS is {stated:,.0f}")
+        cause = f"has {len(ys):,} points, though #NPOINTS is {stated:,.0f}"
+        if len(ys) > stated + _MOST_PADDING:
+            raise InputError(source, f"{cause}; are its numbers written with decimal commas?")
+        warn(source, cause)
     xs = items[::2] if layout == "XY" else _calibrated(keywords, len(ys), source)
     x_unit, y_unit = (_unit(keywords.get(name, "")) for name in ("XUNITS", "YUNITS"))
     signal = keywords.get("SIGNALTYPE", "").upper()
@@ -76,9 +80,10 @@ def _split(text: str, source: str) -> tuple[dict[str, str], list[str]]:
         line = line.strip(" \t\x1a\0")
         if line.startswith("#"):
             if keyword := _KEYWORD.fullmatch(line):
-                name, value = keyword[1].upper(), (keyword[2] or "").strip()
+                name, value = keyword[1].upper(), (keyword[3] or "").strip()
                 if name == "ENDOFDATA":
                     break
+                keywords[f"{name} unit"] = keyword[2].strip(" \t-")
                 is_continued = name == "TITLE" and name in keywords
                 keywords[name] = f"{keywords[name]} {value}" if is_continued else value
         elif "SPECTRUM" in keywords:
@@ -93,6 +98,12 @@ def _calibrated(keywords: dict[str, str], count: int, source: str) -> list[str]:
     offset, step = (number(keywords.get(name)) for name in ("OFFSET", "XPERCHAN"))
     if offset is None or not step:
         raise InputError(source, "without x values, it needs numbers in #OFFSET and #XPERCHAN")
+    names = ("XUNITS", "OFFSET unit", "XPERCHAN unit")
+    if len(units := {unit for name in names if (unit := _unit(keywords.get(name, "")))}) > 1:
+        cause = (
+            f"#XUNITS, #OFFSET and #XPERCHAN must have one unit, not {' and '.join(sorted(units))}"
+        )
+        raise InputError(source, cause)
     return list(map(repr, evenly_spaced(as_decimal(offset), as_decimal(step), count).tolist()))
 
 

@@ -34,6 +34,8 @@ def test_pairs_give_their_own_axis():
         (emsa("1,2,x,4"), ":12: 'x' is not a number"),
         (emsa("1,2,3,4,5,6,7", DATATYPE="XY"), "no y"),
         (emsa("1,2,3,4", OFFSET=""), "#OFFSET"),
+        (emsa("1,5 2,5 3,5 4,5"), "decimal commas"),
+        (emsa("1,2,3,4", XUNITS="eV"), "one unit, not eV and keV"),
         (b"\x89PNG\r\n", "not an EMSA"),
     ],
 )
