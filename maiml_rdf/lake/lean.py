@@ -1,26 +1,35 @@
-"""The store of a lean lake, which refuses a query about what it has not loaded."""
+"""The store of a lean lake, which refuses a query about what it has not loaded.
 
-from collections.abc import Iterable
+A query that could match anything, such as ``?s ?p ?o``, is about what is loaded too. It is
+answered, with a warning.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 
 from maiml_rdf.base.files import ONTOLOGY
-from maiml_rdf.base.namespaces import FILE, MAIML, PREFIXES
+from maiml_rdf.base.namespaces import FILE, MAIML, PREFIXES, RDF, VENDOR
 from maiml_rdf.errors import QueryError, warn
 from maiml_rdf.rdf import sparql
+from maiml_rdf.rdf.labels import short_iri
+from maiml_rdf.rdf.patterns import Link, QueryPatterns, TriplePattern, read_patterns
 from maiml_rdf.rdf.serialising import Answer
+from maiml_rdf.readings.rdf import OF_A_READING, OF_A_RUN, READING_TERMS
 from maiml_rdf.store.backend import Dataset, Snapshot
 
-_PROV = PREFIXES["prov"]
+_TYPE, _SKOS = f"{RDF}type", PREFIXES["skos"]
+_OF_A_FILE = {MAIML + name for name in ("fileName", "path", "sha256", "receipt")}
+_TO_A_FILES_NODE = {MAIML + name for name in ("run", "runFile", "readFrom")}
+_TO_A_CONCEPT = {MAIML + name for name in ("concept", "technique", "about")}
 _LOADED = {
-    *("Reading", "concept", "about", "record", "within", "run", "readFrom", "isDefault"),
-    *("runFile", "runId", "runTime", "runSample", "runVendor", "runInstrument", "runOwner"),
-    *("technique", "means", "readAs", "valueReadAs", "ControlledValue", "atomicNumber"),
-    *("fileName", "path", "sha256", "receipt", "AddedGraph", "addition"),
-    *("vocabularyState", "loadedFrom"),
+    *READING_TERMS,
+    *_OF_A_FILE,
+    *(MAIML + name for name in ("means", "readAs", "valueReadAs", "ControlledValue")),
+    *(MAIML + name for name in ("atomicNumber", "AddedGraph", "addition")),
+    *(MAIML + name for name in ("vocabularyState", "loadedFrom")),
 }
 _DERIVED_PROV = {
     *("Activity", "specializationOf", "wasDerivedFrom", "wasRevisionOf", "wasGeneratedBy", "used"),
@@ -30,26 +39,21 @@ _REMEDY = "ask of readings instead, or load the files' graphs with `lake rebuild
 
 
 class LeanSnapshot(Snapshot):
-    def __init__(self, store: Snapshot, name: str) -> None:
+    def __init__(self, store: Snapshot, name: str, terms: Callable[[], Collection[str]]) -> None:
+        """``terms`` gives the keys that the lake's files use."""
         self._store = store
         self._name = name
+        self._terms = terms
 
     def query(
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
     ) -> Answer:
-        tokens = list(sparql.tokens(text))
-        named = list(sparql.iris(text))
-        graphs = [*dataset.default_graphs, *dataset.named_graphs] if dataset else []
-        graphs += (
-            name[0].strip("<>")
-            for before, name in pairwise(tokens)
-            if before[0].upper() in ("GRAPH", "FROM", "NAMED", "DESCRIBE")
-        )
-        missing = [f"<{graph}>" for graph in graphs if graph.startswith(FILE)]
-        missing += (_of_files()[iri] for iri in named if iri in _of_files())
-        if missing:
-            raise QueryError(f"this lake is lean, so {missing[0]} is not loaded; {_REMEDY}")
-        if not any(iri.startswith((MAIML, PREFIXES["skos"])) for iri in named) and "{" in text:
+        sparql.check(text, allow_service=allow_service)
+        sparql.variables(text)  # a syntax error comes first
+        needs = _Needs(text, dataset, self._terms)
+        if missing := next(needs.missing(), None):
+            raise QueryError(f"this lake is lean, so {missing} is not loaded; {_REMEDY}")
+        if needs.may_be_partial():
             cause = "it is lean, so the answer leaves out the files' own graphs"
             warn(self._name, f"{cause}; `lake rebuild --full` loads them")
         return self._store.query(text, dataset, allow_service=allow_service)
@@ -61,10 +65,118 @@ class LeanSnapshot(Snapshot):
         return self._store.attachment(sha256)
 
 
+class _Needs:
+    """What a query would take from the files' graphs, if they were there."""
+
+    def __init__(
+        self, query: str, dataset: Dataset | None, terms: Callable[[], Collection[str]]
+    ) -> None:
+        self._terms = terms
+        self._iris = sparql.expansions(query)
+        found = read_patterns(query)
+        self._is_understood = found is not None
+        found = found or QueryPatterns("")
+        self._named = list(sparql.iris(sparql.edited(query, [(*found.template, " ")])))
+        sources = [self._iris[graph] for _, graph in found.sources.values()]
+        sources = [*dataset.default_graphs, *dataset.named_graphs] if dataset else sources
+        self._graphs = [*sources, *(self._iris.get(graph, "") for graph in found.graphs)]
+        # A graph that is named is either loaded or refused, so what is asked of it is harmless.
+        blocks = [b for b in found.blocks if b.graph not in self._iris and not sources]
+        self._patterns = [pattern for block in blocks for pattern in block.patterns]
+        self._open = [
+            (pattern, block.patterns)
+            for block in blocks
+            for pattern in block.patterns
+            if pattern.is_open or self._asks_for_class(pattern)
+        ]
+        ends = [end for each in self._patterns for end in (each.subject, each.object)]
+        for target in found.described if not sources else ():
+            subjects = [end for end in ends if end[0] == "?"] if target == "*" else [target]
+            every = (TriplePattern(subject, "?p", "?o", Link.VARIABLE) for subject in subjects)
+            self._open += ((pattern, self._patterns) for pattern in every)
+        self._of_a_named_file = [
+            block.graph
+            for block in blocks
+            if any(pattern.is_open for pattern in block.patterns)
+            and self._is_linked(block.graph, self._patterns, _OF_A_FILE, _TO_A_FILES_NODE)
+        ]
+        bare = {graph for graph in found.graphs if graph not in self._iris}
+        self._lists_graphs = bool(bare - {block.graph for block in blocks}) and not sources
+
+    def missing(self) -> Iterator[str]:
+        """What it names, or surely asks for, that only files' graphs have."""
+        yield from (f"the graph {short_iri(g)}" for g in self._graphs if g.startswith(FILE))
+        yield from (f"the file's graph {graph}" for graph in self._of_a_named_file)
+        for pattern in self._patterns:
+            verbs = self._verbs(pattern)
+            classes = [self._iris.get(pattern.object, "")] if _TYPE in verbs else []
+            if pattern.link is not Link.NEGATED_SET:
+                yield from filter(None, map(_of_files().get, (*verbs, *classes)))
+        for pattern, beside in self._open:
+            subject, value = (self._iris.get(end) for end in (pattern.subject, pattern.object))
+            if subject and self._is_in_files(subject):
+                yield f"what the files say of {short_iri(subject)}"
+            elif self._is_linked(pattern.subject, beside, OF_A_RUN | _OF_A_FILE, _TO_A_FILES_NODE):
+                yield f"what the files say of {_shown(pattern.subject)}"
+            elif pattern.object[0] != "?" and not value and self._is_unbounded(pattern, beside):
+                yield f"what has the value {pattern.object} in the files"
+        if self._matches_anything():
+            yield from filter(None, map(_of_files().get, self._named))
+            yield from (short_iri(iri) for iri in self._named if self._is_in_files(iri))
+
+    def may_be_partial(self) -> bool:
+        return self._matches_anything() or self._lists_graphs
+
+    def _matches_anything(self) -> bool:
+        return not self._is_understood or any(self._is_unbounded(*each) for each in self._open)
+
+    def _is_unbounded(self, pattern: TriplePattern, beside: list[TriplePattern]) -> bool:
+        """Not if one of its ends is a reading, a concept or a thing of the lab's own."""
+        if pattern.subject in self._iris:
+            return pattern.link in (Link.ALTERNATIVES, Link.REPETITION) and pattern.is_open
+        of_concepts = {verb for each in beside for verb in self._verbs(each) if _is_skos(verb)}
+        is_typed = (pattern.subject, _TYPE, f"{MAIML}Reading") in (
+            (each.subject, self._iris.get(each.verb), self._iris.get(each.object))
+            for each in beside
+        )
+        from_it = OF_A_READING | of_concepts
+        return not (is_typed or self._is_linked(pattern.subject, beside, from_it, _TO_A_CONCEPT))
+
+    def _is_linked(
+        self, node: str, patterns: list[TriplePattern], from_it: set[str], to_it: set[str]
+    ) -> bool:
+        return any(
+            (each.subject == node and self._iris.get(each.verb) in from_it)
+            or (each.object == node and self._iris.get(each.verb) in to_it)
+            for each in patterns
+        )
+
+    def _asks_for_class(self, pattern: TriplePattern) -> bool:
+        return _TYPE in self._verbs(pattern) and pattern.object not in self._iris
+
+    def _is_in_files(self, iri: str) -> bool:
+        if iri.startswith((FILE, "urn:uuid:", VENDOR)):
+            return True
+        return not iri.startswith(tuple(PREFIXES.values())) and iri in self._terms()
+
+    def _verbs(self, pattern: TriplePattern) -> list[str]:
+        spellings = (token[0] for token in sparql.tokens(pattern.verb))
+        return [self._iris[spelling] for spelling in spellings if spelling in self._iris]
+
+
+def _is_skos(verb: str) -> bool:
+    """Of those that only a concept has: a vendor's term has matches too."""
+    return verb.startswith(_SKOS) and not verb.endswith("Match")
+
+
+def _shown(node: str) -> str:
+    return "a run or a file" if node.startswith("?__b") else node
+
+
 @cache
 def _of_files() -> dict[str, str]:
     """The vocabulary that only files' graphs use, with each term's short form."""
     defined = (quad.subject for quad in parse(path=ONTOLOGY / "maiml.ttl", format=RdfFormat.TURTLE))
-    names = {s.value.removeprefix(MAIML) for s in defined if isinstance(s, NamedNode)}
-    own = {MAIML + name: f"maiml:{name}" for name in names - _LOADED if name.isalnum()}
-    return own | {_PROV + name: f"prov:{name}" for name in _DERIVED_PROV}
+    iris = {each.value for each in defined if isinstance(each, NamedNode)} - _LOADED
+    own = {iri: iri.replace(MAIML, "maiml:") for iri in iris if iri.startswith(MAIML)}
+    return own | {PREFIXES["prov"] + name: f"prov:{name}" for name in _DERIVED_PROV}

@@ -97,7 +97,9 @@ class Repository:
         store, state = self._served() if self._shared else self._refreshed()
         for damage in state.left_out:
             warn(self.name, f"a file is left out: {damage}")
-        return LeanSnapshot(store, self.name) if state.is_lean else store
+        if state.is_lean:
+            return LeanSnapshot(store, self.name, lambda: self.holdings().terms)
+        return store
 
     def ingest(
         self,

@@ -41,6 +41,11 @@ class TriplePattern(NamedTuple):
     def __str__(self) -> str:
         return f"{self.subject} {self.verb} {self.object} ."
 
+    @property
+    def is_open(self) -> bool:
+        """Whether it can match predicates that it does not name."""
+        return self.link is Link.VARIABLE or any(token[0] == "!" for token in tokens(self.verb))
+
 
 class TriplesBlock(NamedTuple):
     """Patterns that follow one another. Blank nodes and the steps of paths are variables here."""
@@ -50,6 +55,8 @@ class TriplesBlock(NamedTuple):
     scope: Scope
     leads_a_graph: bool
     """Whether it is the first thing inside a ``GRAPH``, and more than triples follow."""
+    graph: str
+    """How the nearest ``GRAPH`` or ``SERVICE`` around it is named, if there is one."""
 
 
 class _Step(NamedTuple):
@@ -71,6 +78,12 @@ class QueryPatterns:
     """For each ``FROM`` clause, whether it says ``NAMED``, and its graph."""
     short_construct: tuple[int, Span] | None = None
     """Where ``CONSTRUCT WHERE`` would have its template, and the group that serves as one."""
+    template: Span = (0, 0)
+    """That of a ``CONSTRUCT``, which matches nothing."""
+    graphs: list[str] = field(default_factory=list)
+    """What follows each ``GRAPH``."""
+    described: list[str] = field(default_factory=list)
+    """What follows ``DESCRIBE``."""
     _numbers: Iterator[int] = field(default_factory=count)
 
     def new_variable(self) -> str:
@@ -96,6 +109,7 @@ class _PatternReader:
         self._at = 0
         self._patterns: list[TriplePattern] = []
         self._labels: dict[str, str] = {}
+        self._graph = ""
         name = "__b"
         while name in query:
             name += "_"
@@ -118,9 +132,15 @@ class _PatternReader:
                 self._pass_braces()
             elif self._accept("CONSTRUCT"):
                 if self._next == "{":
+                    start = self._end
                     self._pass_braces()
+                    self.found.template = start, self._end
                 else:
                     template_at = self._end
+            elif self._accept("DESCRIBE"):
+                self.found.described = ["*"] if self._next == "*" else []
+                while self._kind in ("variable", "iri", "name"):
+                    self.found.described.append(self._node())
             elif self._next == "FROM":
                 start, is_named, graph = self._take().start(), self._accept("NAMED"), self._take()
                 self.found.sources[start, graph.end()] = is_named, graph[0]
@@ -142,7 +162,11 @@ class _PatternReader:
                 self._take()
             elif keyword in ("GRAPH", "SERVICE"):
                 self._pass_to("{")
+                outer, self._graph = self._graph, self._tokens[self._at - 1][0]
+                if keyword == "GRAPH":
+                    self.found.graphs.append(self._graph)
                 self._group(Scope.NAMED_GRAPH, is_graph=keyword == "GRAPH")
+                self._graph = outer
             elif keyword == "VALUES":
                 self._pass_braces()
             elif keyword:
@@ -172,7 +196,8 @@ class _PatternReader:
             if not self._accept(".") or self._next in ("{", "}") or self._keyword():
                 break
         leads = is_first and self._next != "}"
-        self.found.blocks.append(TriplesBlock((before, self._end), self._patterns, scope, leads))
+        span = before, self._end
+        self.found.blocks.append(TriplesBlock(span, self._patterns, scope, leads, self._graph))
 
     def _properties(self, subject: str) -> None:
         while self._kind in ("variable", "iri", "name") or self._next in ("A", "^", "!", "("):

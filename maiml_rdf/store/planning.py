@@ -66,7 +66,7 @@ class _Rewriter:
     def predicates(self) -> frozenset[str] | None:
         """Those that can match where a repeat would be seen, or None if any can."""
         patterns = [pattern for block in self._counted for pattern in block.patterns]
-        if any(map(_is_open, patterns)):
+        if any(pattern.is_open for pattern in patterns):
             return None
         return frozenset(name for pattern in patterns for name in self._named(pattern))
 
@@ -89,7 +89,7 @@ class _Rewriter:
             return str(pattern)
         named = self._named(pattern)
         if pattern.link in (Link.IRI, Link.ALTERNATIVES):
-            can_repeat = named & repeated or _is_open(pattern)
+            can_repeat = named & repeated or pattern.is_open
             return self._distinct(pattern) if can_repeat else str(pattern)
         # It can match most of the lake, which is too much for DISTINCT: set the repeats apart.
         apart = [f"<{predicate}>" for predicate in sorted(repeated - named)]
@@ -158,9 +158,3 @@ class _Rewriter:
             key = next((each for each in keys if self._found.marker not in str(each)), None)
             if block.leads_a_graph and key:
                 yield block.span[0], block.span[0], f" {key} "
-
-
-def _is_open(pattern: TriplePattern) -> bool:
-    """Whether it can match predicates that it does not name."""
-    is_negated = any(token[0] == "!" for token in sparql.tokens(pattern.verb))
-    return pattern.link is Link.VARIABLE or is_negated
