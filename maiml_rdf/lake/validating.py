@@ -9,6 +9,7 @@ from importlib.metadata import version
 from maiml_rdf.base.options import Location, Locations, Options
 from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import FileGraph, to_graph
+from maiml_rdf.lake.stepping import readings_of
 from maiml_rdf.sources.candidates import stamps
 from maiml_rdf.sources.documents import Document, read_documents
 from maiml_rdf.store.archive import DamagedEntryError
@@ -57,7 +58,10 @@ def validate_document(
         nquads = holdings.nquads(receipt.graph)
     except DamagedEntryError as error:
         return unreadable(InputError(name, str(error).removeprefix(f"{name}: ")))
-    report = (validator or shipped_validator()).check_quads(nquads, name, as_read)
+    validator = validator or shipped_validator()
+    if validator.uses_readings:
+        nquads += b"".join(readings for _, readings in readings_of(holdings, [receipt.graph]))
+    report = validator.check_quads(nquads, name, as_read)
     return replace(report, is_rebuilt=is_rebuilt)
 
 

@@ -8,6 +8,7 @@ from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.graph.forward import FileGraph, SourcePlace
 from maiml_rdf.graph.read.faults import Hints, quoted
 from maiml_rdf.graph.write.stated import RdfTerm
+from maiml_rdf.readings.rdf import element_of
 from maiml_rdf.xml.parsing import BLANKS, Element, local_name
 
 _USE = re.compile(
@@ -22,12 +23,13 @@ class Places:
         self.hints = Hints()
 
     def of(self, term: RdfTerm | None) -> SourcePlace | None:
-        """A cell stands where its column does, and a term where it is first used."""
+        """A cell or a reading stands where its container does, and a term at its first use."""
         if term is None:
             return None
         file, _, fragment = term.value.partition("#")
         if file == self._graph.name:
-            return self._nodes.get(f"{file}#{fragment.partition('-')[0]}" if fragment else file)
+            node = element_of(fragment)
+            return self._nodes.get(f"{file}#{node}" if node else file)
         return next(iter(self.uses(term)), None)
 
     def uses(self, term: RdfTerm) -> list[SourcePlace]:

@@ -1,5 +1,6 @@
 """Reading a lab's own shapes, so that either engine finds in them what their author meant."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,9 @@ from maiml_rdf.base.files import ONTOLOGY, read_file
 from maiml_rdf.base.namespaces import PREFIXES, RDF
 from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import InputError, warn
+from maiml_rdf.graph.naming import split_term
 from maiml_rdf.rdf.syntaxes import read_rdf, syntax_by_name
+from maiml_rdf.readings.rdf import READING_TERMS
 from maiml_rdf.validation.shapes import SH, SUBCLASS_OF, TARGETS, Shapes, shipped_files
 from maiml_rdf.validation.slips import idle_parts, slips
 
@@ -50,6 +53,17 @@ def read_profiles(paths: list[Path], thesaurus: list[Triple]) -> tuple[Shapes, l
     for node, remark in dict.fromkeys(idle_parts(shapes, background)):
         warn(shapes.file_of(node), remark)
     return shapes, background
+
+
+def uses_readings(shapes: Shapes) -> bool:
+    """Only then are they added, so a closed shape of another profile meets nothing new."""
+    names = "|".join(split_term(iri)[1] for iri in READING_TERMS if iri != f"{RDF}value")
+    in_a_query = re.compile(rf"[:#/](?:{names})\b|(?:rdf:|ns#)value\b")
+    return any(
+        value.value in READING_TERMS
+        or (predicate.value in (f"{SH}select", f"{SH}ask") and in_a_query.search(value.value))
+        for _, predicate, value in shapes.of_profiles()
+    )
 
 
 @cache

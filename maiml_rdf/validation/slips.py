@@ -9,9 +9,10 @@ from typing import TypeAlias
 
 from pyoxigraph import Literal, NamedNode, Store, Triple, parse
 
-from maiml_rdf.base.namespaces import CONCEPT, MAIML, PREFIXES, RDF
+from maiml_rdf.base.namespaces import CONCEPT, MAIML, PREFIXES, RDF, VALUE
 from maiml_rdf.graph.read.faults import hint, quoted
 from maiml_rdf.graph.write.stated import RdfTerm
+from maiml_rdf.readings.rdf import READING_TERMS
 from maiml_rdf.validation.engines import Engine, prepare
 from maiml_rdf.validation.shapes import SH, SUBCLASS_OF, TARGETS, Shapes, as_ntriples, short_name
 
@@ -49,15 +50,6 @@ _NO_CONSTRAINTS = {
     *(f"{SH}{name}" for name in ("group", "deactivated", "defaultValue")),
 }
 _PATH_STEPS = ("inversePath", "alternativePath", "zeroOrMorePath", "oneOrMorePath", "zeroOrOnePath")
-# A lake derives these from a file's graph, and a profile sees only the graph.
-_OF_READINGS = {
-    MAIML + name
-    for name in (
-        *("Reading", "concept", "about", "record", "run", "readFrom", "technique"),
-        *("within", "isDefault", "runId", "runOwner"),
-        *("runFile", "runTime", "runSample", "runVendor", "runInstrument"),
-    )
-}
 
 
 def slips(shapes: Shapes, vocabulary: list[Triple]) -> Iterator[Slip]:
@@ -100,7 +92,7 @@ def idle_parts(shapes: Shapes, background: list[Triple]) -> Iterator[Slip]:
         for step in steps:
             if not is_possible.term(step.value):
                 cause = f"no file's graph has the predicate <{step.value}>"
-                remedy = "reach values by maiml:effective, maiml:key and maiml:siValue"
+                remedy = "reach values by readings, with maiml:concept and qudt:numericValue"
                 yield shape, f"{name} finds nothing: {cause}; {remedy}"
 
 
@@ -109,7 +101,7 @@ class _Possible:
 
     def __init__(self, background: list[Triple]) -> None:
         self._terms = {triple.predicate.value for triple in background}
-        self._terms |= {MAIML + name for name in _defined(MAIML, background)} - _OF_READINGS
+        self._terms |= {MAIML + name for name in _defined(MAIML, background)} | READING_TERMS
         self._classes = {o.value for _, p, o in background if p.value == f"{RDF}type"} | self._terms
         links = [(s.value, o.value) for s, p, o in background if p.value == SUBCLASS_OF]
         while wider := {o for s, o in links if self.as_class(s)} - self._classes:
@@ -138,6 +130,7 @@ def _unknown_terms(triples: list[Triple], vocabulary: list[Triple]) -> Iterator[
         "sh": (SH, {*SHACL_TERMS.__annotations__, *_PYTHON_KEYWORDS}),
         "maiml": (MAIML, _defined(MAIML, vocabulary)),
         "mc": (CONCEPT, _defined(CONCEPT, vocabulary)),
+        "mv": (VALUE, _defined(VALUE, vocabulary)),
     }
     used = {term.value: t.subject for t in triples for term in t if isinstance(term, NamedNode)}
     for iri, node in used.items():

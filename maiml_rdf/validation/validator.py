@@ -3,19 +3,24 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
 from pyoxigraph import NamedNode
 
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
+from maiml_rdf.facts.document import facts_of
 from maiml_rdf.graph.forward import FileGraph, SourcePlace
-from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
+from maiml_rdf.readings.rdf import ReadingsWriter
+from maiml_rdf.readings.resolver import Resolver
+from maiml_rdf.readings.runs import RunReader
+from maiml_rdf.terms.contents import Contents
+from maiml_rdf.terms.thesaurus import Thesaurus, contents_of, triples_of
 from maiml_rdf.validation.engines import EngineName, Result, prepare
 from maiml_rdf.validation.findings import Finding, Severity, file_fault, grouped
 from maiml_rdf.validation.places import Places, start_tag, within
-from maiml_rdf.validation.profiles import profile_paths, read_profiles
+from maiml_rdf.validation.profiles import profile_paths, read_profiles, uses_readings
 from maiml_rdf.validation.report import FileReport, Report
 from maiml_rdf.validation.shapes import SH, Shapes, as_ntriples, shipped_files
 from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
@@ -40,23 +45,27 @@ class Validator:
         self.has_profile = bool(paths)
         self._background = b""
         if paths:  # only a profile speaks of concepts and superclasses
-            self._shapes, background = read_profiles(paths, triples_of(thesaurus or Thesaurus()))
+            thesaurus = thesaurus or Thesaurus()
+            self._thesaurus_files = contents_of(thesaurus).files
+            self._shapes, background = read_profiles(paths, triples_of(thesaurus))
             self._background = as_ntriples(background)
         else:
             self._shapes = Shapes(shipped_files())
+        self.uses_readings = self.has_profile and uses_readings(self._shapes)
         self._engine, self._source = engine, ", ".join(map(str, paths)) or "shapes"
         self._run = prepare(engine, self._shapes, self._source)
 
     def __getstate__(self) -> dict[str, object]:
         """A worker gets the shapes, whose files it may not see, and compiles them itself."""
-        return vars(self) | {"_run": None}
+        return {name: part for name, part in vars(self).items() if name not in ("_run", "_writer")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         self._run = prepare(self._engine, self._shapes, self._source)
 
     def check(self, graph: FileGraph, as_saved: bytes = b"") -> FileReport:
-        report = self.check_quads(graph.nquads, graph.source, lambda: graph)
+        readings = self._writer.nquads(facts_of(graph)) if self.uses_readings else b""
+        report = self.check_quads(graph.nquads + readings, graph.source, lambda: graph)
         if cause := _declaration_fault(as_saved):
             fault = file_fault(report.file, "bad-declaration", cause, 1)
             return replace(report, findings=(fault, *report.findings))
@@ -85,6 +94,10 @@ class Validator:
 
     def report(self, files: Iterable[FileReport]) -> Report:
         return Report(tuple(files), self._shapes)
+
+    @cached_property
+    def _writer(self) -> ReadingsWriter:
+        return ReadingsWriter(RunReader(Resolver(Contents(self._thesaurus_files))))
 
     def _finding(self, result: Result, file: str, places: Places | None) -> Finding:
         place = self._place(result, places) if places else None

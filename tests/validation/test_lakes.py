@@ -6,7 +6,7 @@ import pytest
 
 import maiml_rdf
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.lake.validating import Tallies
+from maiml_rdf.lake.validating import tallies
 from tests.documents import EXAMPLES, prop
 from tests.validation.specimen import specimen
 
@@ -62,9 +62,12 @@ def test_tallies_keep_to_their_time_and_follow_taught_units(lake, tmp_path):
     path.write_text(specimen(prop("v:a", "x", units="millim")), encoding="utf-8")
     lake.ingest(path)
     with closing(Repository(tmp_path / "lake")) as repository:
-        tallies = Tallies(repository)
-        assert list(tallies.within(0).values()) == [None]
-        assert list(tallies.within(60).values()) == [(1, 1)]
-        assert list(tallies.within(0).values()) == [(1, 1)]
+
+        def within(seconds):
+            return list(tallies(repository.holdings(), seconds).values())
+
+        assert within(0) == [None]
+        assert within(60) == [(1, 1)]
+        assert within(0) == [(1, 1)]
         lake.thesaurus.add_unit("millim", "mm")
-        assert list(tallies.within(60).values()) == [(1, 0)]
+        assert within(60) == [(1, 0)]

@@ -1,8 +1,14 @@
 """A lab's own shapes."""
 
+import pickle
+
 import pytest
 
 import maiml_rdf
+from maiml_rdf.base.options import Options
+from maiml_rdf.graph.forward import to_graph
+from maiml_rdf.sources.documents import read_documents
+from maiml_rdf.validation.validator import Validator
 from tests.documents import EXAMPLES, column, prop
 from tests.validation.specimen import specimen
 
@@ -195,3 +201,56 @@ def test_ill_formed_shapes_are_refused_by_both_engines(turtle, cause, engine, pr
 def test_a_shape_that_can_check_nothing_is_named(turtle, remark, profile):
     with pytest.warns(maiml_rdf.MaimlWarning, match=remark):
         maiml_rdf.validate(specimen().encode(), shapes=profile(turtle))
+
+
+COMPOSITION = EXAMPLES / "profiles" / "composition.ttl"
+STEEL = EXAMPLES / "lake" / "borealis-steel.maiml"
+
+
+def nickel(report):
+    return [(f.line, f.element) for f in report.findings if f.rule == "nickel-limit"]
+
+
+@BOTH_ENGINES
+def test_a_profile_over_readings_finds_the_value_in_a_file_and_in_a_lake(engine, tmp_path):
+    keywords = {"shapes": COMPOSITION, "engine": engine}
+    found = nickel(maiml_rdf.validate(STEEL, thesaurus=EXAMPLES / "thesaurus", **keywords))
+    ((line, element),) = found
+    assert element == '<content key="WT">'
+    assert 'key="WT"' in STEEL.read_text("utf-8").splitlines()[line - 1]
+    with maiml_rdf.Lake(tmp_path, thesaurus=EXAMPLES / "thesaurus") as lake:
+        lake.ingest(STEEL, lean=True)
+        assert nickel(lake.validate(**keywords)) == found
+
+
+def test_readings_pair_the_limit_with_its_own_element():
+    less = STEEL.read_bytes().replace(b"8.9", b"8.4")  # iron and chromium stay far above it
+    report = maiml_rdf.validate(less, shapes=COMPOSITION, thesaurus=EXAMPLES / "thesaurus")
+    assert report.conforms
+
+
+def test_a_worker_reads_under_the_same_thesaurus():
+    thesaurus = maiml_rdf.Thesaurus(EXAMPLES / "thesaurus")
+    validator = pickle.loads(pickle.dumps(Validator(COMPOSITION, thesaurus=thesaurus)))
+    (document,) = read_documents(STEEL, Options())
+    assert nickel(validator.check(to_graph(document, Options())))
+
+
+@BOTH_ENGINES
+def test_a_query_of_a_profile_sees_readings(profile, engine):
+    shapes = profile("""
+        :Sum sh:targetClass maiml:Results ; sh:sparql [ sh:select '''SELECT $this {
+            ?r <https://w3id.org/maiml-rdf/core#run> $this ;
+               <https://w3id.org/maiml-rdf/core#about>
+                   <https://w3id.org/maiml-rdf/value#Cr> }''' ] .""")
+    report = maiml_rdf.validate(
+        STEEL, shapes=shapes, thesaurus=EXAMPLES / "thesaurus", engine=engine
+    )
+    assert {f.element for f in report.findings if f.rule == "Sum"} == {'<results id="run">'}
+
+
+def test_a_controlled_value_that_does_not_exist_is_refused(profile):
+    shapes = profile("""[] sh:targetClass maiml:Reading ;
+        sh:not [ sh:path maiml:about ; sh:hasValue <https://w3id.org/maiml-rdf/value#Lead> ] .""")
+    with pytest.raises(maiml_rdf.InputError, match="there is no mv:Lead"):
+        maiml_rdf.validate(STEEL, shapes=shapes)
