@@ -16,9 +16,6 @@ from tests.documents import EXAMPLES, column, document, prop
 
 QUERIES = sorted((EXAMPLES / "queries").glob("*.rq"))
 STEEL = EXAMPLES / "lake" / "aoba-steel.maiml"
-PREFIXES = """PREFIX maiml: <https://w3id.org/maiml-rdf/core#>
-PREFIX mc: <https://w3id.org/maiml-rdf/concept#>
-"""
 VOLTS = "SELECT ?v { ?t maiml:means mc:AcceleratingVoltage . ?p maiml:key ?t ; maiml:siValue ?v }"
 IMAGE = random.Random(0).randbytes(60_000)
 
@@ -104,7 +101,7 @@ def test_a_plain_store_answers_the_example_queries(original, dump, union):
     store = ox.Store()
     store.load(dump, ox.RdfFormat.N_QUADS)
     for query in (path.read_text("utf-8") for path in QUERIES):
-        answer = store.query(PREFIXES + query, use_default_graph_as_union=union)
+        answer = store.query(query, use_default_graph_as_union=union)
         found = [[term and term.value for term in row] for row in answer]
         assert rows(found) == rows(original.query(query)), query
 
@@ -131,7 +128,7 @@ def test_a_dump_names_no_folder_of_this_machine(dump, tmp_path_factory):
 
 def test_derived_and_foreign_quads_are_not_believed(original, dump, restore):
     graph = original.files()[0].graph
-    forged = dump.replace(b'#siValue> "5000"', b'#siValue> "7"')
+    forged = dump.replace(b'#siValue> "5000', b'#siValue> "7')
     assert forged != dump
     forged += f"<{graph}#1> <https://example.org/says> <urn:x:y> <{graph}> .\n".encode()
     assert dumped(restore(forged)[0]) == dump
