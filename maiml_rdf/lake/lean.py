@@ -1,9 +1,6 @@
-"""The store of a lean lake, which refuses a query about what it has not loaded.
+"""Stores that lack a part of their lake, and refuse a query about that part."""
 
-A query that could match anything, such as ``?s ?p ?o``, is about what is loaded too. It is
-answered, with a warning.
-"""
-
+from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -38,24 +35,16 @@ _DERIVED_PROV = {
 _REMEDY = "ask of readings instead, or load the files' graphs with `lake rebuild --full`"
 
 
-class LeanSnapshot(Snapshot):
-    def __init__(self, store: Snapshot, name: str, terms: Callable[[], Collection[str]]) -> None:
-        """``terms`` gives the keys that the lake's files use."""
+class _CheckedSnapshot(Snapshot):
+    def __init__(self, store: Snapshot) -> None:
         self._store = store
-        self._name = name
-        self._terms = terms
 
     def query(
         self, text: str, dataset: Dataset | None = None, *, allow_service: bool = False
     ) -> Answer:
         sparql.check(text, allow_service=allow_service)
         sparql.variables(text)  # a syntax error comes first
-        needs = _Needs(text, dataset, self._terms)
-        if missing := next(needs.missing(), None):
-            raise QueryError(f"this lake is lean, so {missing} is not loaded; {_REMEDY}")
-        if needs.may_be_partial():
-            cause = "it is lean, so the answer leaves out the files' own graphs"
-            warn(self._name, f"{cause}; `lake rebuild --full` loads them")
+        self._check(text, dataset)
         return self._store.query(text, dataset, allow_service=allow_service)
 
     def quads(self, graph: str) -> Iterable[Quad]:
@@ -63,6 +52,36 @@ class LeanSnapshot(Snapshot):
 
     def attachment(self, sha256: str) -> Path:
         return self._store.attachment(sha256)
+
+    @abstractmethod
+    def _check(self, query: str, dataset: Dataset | None) -> None: ...
+
+
+class FirstFormatSnapshot(_CheckedSnapshot):
+    """That of a server which no writer has migrated: it has the files' graphs, and no readings."""
+
+    def _check(self, query: str, dataset: Dataset | None) -> None:
+        if any(iri in READING_TERMS and iri.startswith(MAIML) for iri in sparql.iris(query)):
+            cause = "an earlier release wrote this lake, so its server has no readings yet"
+            raise QueryError(f"{cause}; `lake rebuild` or the next `ingest` adds them")
+
+
+class LeanSnapshot(_CheckedSnapshot):
+    """A query that could match anything, such as ``?s ?p ?o``, is answered with a warning."""
+
+    def __init__(self, store: Snapshot, name: str, terms: Callable[[], Collection[str]]) -> None:
+        """``terms`` gives the keys that the lake's files use."""
+        super().__init__(store)
+        self._name = name
+        self._terms = terms
+
+    def _check(self, query: str, dataset: Dataset | None) -> None:
+        needs = _Needs(query, dataset, self._terms)
+        if missing := next(needs.missing(), None):
+            raise QueryError(f"this lake is lean, so {missing} is not loaded; {_REMEDY}")
+        if needs.may_be_partial():
+            cause = "it is lean, so the answer leaves out the files' own graphs"
+            warn(self._name, f"{cause}; `lake rebuild --full` loads them")
 
 
 class _Needs:

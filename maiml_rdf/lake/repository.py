@@ -16,7 +16,7 @@ from maiml_rdf.errors import InputError, LakeBusyError, LakeError, warn
 from maiml_rdf.lake import ingest
 from maiml_rdf.lake.dump.restoring import restore_thesaurus
 from maiml_rdf.lake.dump.unpacking import Unpacked, unpacking
-from maiml_rdf.lake.lean import LeanSnapshot
+from maiml_rdf.lake.lean import FirstFormatSnapshot, LeanSnapshot
 from maiml_rdf.lake.ledger import Ledger
 from maiml_rdf.lake.stepping import bring_in_step, fingerprint, is_in_step
 from maiml_rdf.sources.discovery import find_files
@@ -97,6 +97,8 @@ class Repository:
         store, state = self._served() if self._shared else self._refreshed()
         for damage in state.left_out:
             warn(self.name, f"a file is left out: {damage}")
+        if self._shared and not state.edition:
+            return FirstFormatSnapshot(store)
         if state.is_lean:
             return LeanSnapshot(store, self.name, lambda: self.holdings().terms)
         return store
