@@ -158,10 +158,25 @@ def dump(
     license: Annotated[
         str | None, typer.Option(metavar="IRI", help="The dataset's licence.")
     ] = None,
+    view: Annotated[
+        str | None,
+        typer.Option(
+            metavar="sosa|FILE.rq", help="Write only the graph that this CONSTRUCT query makes."
+        ),
+    ] = None,
+    base: Annotated[
+        str | None, typer.Option(metavar="IRI", help="Begin the IRIs of a view with this.")
+    ] = None,
 ) -> None:
-    """Write the whole lake as N-Quads.
+    """Write the whole lake as N-Quads, or a view of it in another vocabulary.
 
-    Any store loads them, and `ingest` reads them back. An OUT that ends in .gz is compressed.
+    Any store loads a dump, and `ingest` reads it back. A view is Turtle, unless the name of OUT
+    asks for another syntax. An OUT that ends in .gz is compressed.
+
+    \b
+    Examples:
+      maiml-rdf lake dump --lake lab -o lab.nq.gz
+      maiml-rdf lake dump --lake lab --view sosa --base https://lab.example/id/ -o lab.ttl
     """
     with maiml_rdf.Lake(location, thesaurus=thesaurus) as lake:
         report = lake.dump(
@@ -170,7 +185,12 @@ def dump(
             named_graphs=named_graphs,
             title=title,
             license=license,
+            view=view,
+            base=base,
         )
+    if view is not None:
+        tell(f"wrote a view of {counted(report.documents, 'document')}")
+        return
     left_out = f"; {counted(report.attachments_left_out, 'attachment')} left out"
     tell(
         f"dumped {counted(report.documents, 'document')}"

@@ -12,7 +12,7 @@ from pyoxigraph import Quad, Triple
 from maiml_rdf.answers.neighbours import describe, quads_of
 from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
 from maiml_rdf.base.passphrases import PassphraseSource
-from maiml_rdf.errors import NoteWarning, warn_of_refusals
+from maiml_rdf.errors import InputError, NoteWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.status import LakeFile, Run, list_files, list_runs
@@ -391,13 +391,25 @@ class Lake:
         named_graphs: bool = False,
         title: str | None = None,
         license: str | None = None,
+        view: Location | None = None,
+        base: str | None = None,
     ) -> "DumpReport":
         """Write everything as N-Quads that `ingest` reads back; a path in ``.gz`` is compressed.
 
         The thesaurus, ontology and catalogue go in the default graph, unless ``named_graphs``.
+        With ``view``, which is ``"sosa"`` or a file with a CONSTRUCT query, only that query's graph
+        is written, as Turtle unless the path asks for another syntax. Its IRIs begin with ``base``.
         """
+        from maiml_rdf.lake.dump.views import dump_view
         from maiml_rdf.lake.dump.writing import dump_lake
 
+        if view is not None:
+            if named_graphs:
+                raise InputError("--named-graphs", "is for a whole dump; a view is one graph")
+            holdings = self._repository.holdings()
+            return dump_view(holdings, output, view, base=base, title=title, license=license)
+        if base is not None:
+            raise InputError("--base", "names the things of a view, so it needs --view")
         return dump_lake(
             self._repository.holdings(),
             output,

@@ -13,6 +13,7 @@ from pyoxigraph import RdfFormat, Triple, parse
 
 from maiml_rdf.base.files import ONTOLOGY, write_whole
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, ONTOLOGY_GRAPH, THESAURUS_GRAPH
+from maiml_rdf.facts.model import Facts
 from maiml_rdf.graph.forward import DERIVATION
 from maiml_rdf.rdf.serialising import nquads_in
 from maiml_rdf.readings.rdf import ReadingsWriter, readings_graph
@@ -47,16 +48,20 @@ def vocabulary_graphs(thesaurus: Contents) -> dict[str, bytes]:
 def readings_of(holdings: Holdings, graphs: list[str]) -> Iterator[tuple[str, bytes]]:
     """Each document's graph with the N-Quads of its readings, in that order."""
     writer = ReadingsWriter(holdings.reader)
+    for facts in facts_to_read(holdings, graphs, writer.terms()):
+        yield facts.graph, writer.nquads(facts)
+
+
+def facts_to_read(holdings: Holdings, graphs: list[str], terms: set[str]) -> Iterator[Facts]:
+    """In that order, each with as much as its readings of those terms need."""
     for start in range(0, len(graphs), _DOCUMENTS_AT_ONCE):
         some = graphs[start : start + _DOCUMENTS_AT_ONCE]
         with holdings.index(some) as index:
             documents = index.documents()
-            index.add_values(documents.values(), writer.terms())
+            index.add_values(documents.values(), terms)
             index.add_records(documents.values())
             index.add_captions(documents.values())
-        yield from (
-            (graph, writer.nquads(documents[graph])) for graph in some if graph in documents
-        )
+        yield from (documents[graph] for graph in some if graph in documents)
 
 
 def receipts_digest(receipts: Iterable[Receipt]) -> str:

@@ -25,6 +25,7 @@ SYNTAXES = {
 }
 _OTHER_EXTENSIONS = {"json": "jsonld", "owl": "rdf", "nquads": "nq", "turtle": "ttl"}
 _WRITTEN_PREFIXES = {name: PREFIXES[name] for name in ("maiml", "mc", "xsd", "unit")}
+_OTHER_PREFIXES = PREFIXES | {"dcterms": "http://purl.org/dc/terms/"}
 _STATEMENTS_AT_ONCE = 50_000
 _PARSER_PLACE = re.compile(r"^Parser error .*?column[s]? \d+(?: and \d+)?: ")
 _LINE_OF_QUADS = re.compile(rb"\s*(?:#.*\s*)*+(?:<[^>]*>|_:\S+)\s*<[^>]*>[^\n;]*\.[ \t\r]*(?:\n|$)")
@@ -104,8 +105,13 @@ def _write_turtle(statements: Iterator[Quad | Triple], stream: IO[bytes], kind: 
     names: dict[str, str] = {}
     while batch := list(islice(statements, _STATEMENTS_AT_ONCE)):
         ends = (end for each in batch for end in (each.subject, each.object))
-        nodes = (end.value for end in ends if isinstance(end, NamedNode))
-        prefixes = dict(_WRITTEN_PREFIXES)
+        nodes = dict.fromkeys(end.value for end in ends if isinstance(end, NamedNode))
+        used = {each.predicate.value for each in batch} | {n for n in nodes if n[0] == "h"}
+        prefixes = _WRITTEN_PREFIXES | {
+            name: start
+            for name, start in _OTHER_PREFIXES.items()
+            if any(iri.startswith(start) for iri in used)
+        }
         for document in dict.fromkeys(n[: n.find("#") + 1] for n in nodes if n.startswith(FILE)):
             if document:
                 name = names.setdefault(document, f"doc{len(names) + 1 if names else ''}")

@@ -53,6 +53,13 @@ def describe(
     ]
 
 
+def describe_view(dataset: NamedNode, title: str | None, license: str | None) -> list[Triple]:
+    name = Literal(title or "A view of a lake")
+    about = (_TYPE, f"{_DCAT}Dataset"), (TITLE.value, name), (f"{PREFIXES['rdfs']}label", name)
+    terms = [(f"{DCTERMS}license", _licence(license))] if license else []
+    return list(_triples(dataset, *about, *terms))
+
+
 def size(dataset: NamedNode, quads: int) -> Triple:
     return Triple(dataset, NamedNode(f"{_VOID}triples"), Literal(quads))
 

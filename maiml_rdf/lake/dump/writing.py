@@ -55,6 +55,8 @@ def dump_lake(
     license: str | None = None,
 ) -> DumpReport:
     """Holds one graph in memory at a time. The same lake gives the same bytes."""
+    if syntax_of(output) not in (None, "nq"):
+        raise InputError(str(output), "a dump is N-Quads; end its name in .nq or .nq.gz")
     held = holdings.manifest.receipts
     receipts = [
         replace(r, attachments=r.attachments if attachments else {}) for r in _portable(held)
@@ -92,7 +94,7 @@ def dump_lake(
                 yield from _pieces(sha256, content)
 
     quads = 1
-    with _writing(output) as stream:
+    with writing(output) as stream:
         for lines in parts():
             stream.write(b"".join(lines))
             quads += len(lines)
@@ -100,17 +102,19 @@ def dump_lake(
     return DumpReport(len(graphs), len(kept), len(contents) - len(kept), quads)
 
 
+def syntax_of(output: str | os.PathLike[str] | IO[bytes]) -> str | None:
+    is_path = isinstance(output, str | os.PathLike)
+    return syntax_by_name(str(output).lower().removesuffix(".gz")) if is_path else None
+
+
 @contextmanager
-def _writing(output: str | os.PathLike[str] | IO[bytes]) -> Iterator[IO[bytes] | gzip.GzipFile]:
+def writing(output: str | os.PathLike[str] | IO[bytes]) -> Iterator[IO[bytes] | gzip.GzipFile]:
     if not isinstance(output, str | os.PathLike):
         yield output
         return
     path = Path(output)
-    name = path.name.lower()
-    if syntax_by_name(name.removesuffix(".gz")) not in (None, "nq"):
-        raise InputError(str(path), "a dump is N-Quads; end its name in .nq or .nq.gz")
     with write_whole(path) as stream:
-        if name.endswith(".gz"):
+        if path.name.lower().endswith(".gz"):
             with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
                 yield packed
         else:
