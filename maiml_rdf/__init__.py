@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from maiml_rdf.lake.status import LakeFile, Run
     from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.sources.documents import import_file
+    from maiml_rdf.store.catalogue import AddedGraph
     from maiml_rdf.terms.adopting import Accepted, Imported
     from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding
     from maiml_rdf.terms.concepts import Concept
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Accepted",
+    "AddedGraph",
     "Array",
     "Arrays",
     "Attachment",
@@ -149,6 +151,7 @@ _HOMES = {
     "IngestReport": "lake.ingest",
     "Lake": "lake.lake",
     "LakeFile": "lake.status",
+    "AddedGraph": "store.catalogue",
     "Run": "lake.status",
     "Lineage": "answers.lineage.lineage",
     "Link": "answers.lineage.model",

@@ -82,13 +82,13 @@ def status(
     from maiml_rdf.rdf.labels import short_iri
 
     with maiml_rdf.Lake(location) as lake:
-        held, is_lean = lake.files(), lake.is_lean
+        held, is_lean, added = lake.files(), lake.is_lean, lake.added_graphs()
     by_graph = {file.graph: file.vendors or ("",) for file in held}
     vendors = Counter(vendor for each in by_graph.values() for vendor in each)
     documents = len(by_graph)
     if (format or format_for(output, shared.ReportFormat.text)) == "json":
         listing = {"documents": documents, "vendors": vendors, "files": list(map(asdict, held))}
-        emit(as_json(listing | {"lean": is_lean}), output)
+        emit(as_json(listing | {"lean": is_lean, "added": list(map(asdict, added))}), output)
         return
     paths = len({file.path for file in held})
     text = f"{counted(documents, 'document')} from {counted(paths, 'file')}"
@@ -99,7 +99,32 @@ def status(
     elif held:
         rows = [[name or "(none)", f"{count:,}"] for name, count in sorted(vendors.items())]
         text += "\n" + aligned(("vendor", "documents"), rows)
+    if added:
+        rows = [[each.name, f"{each.triples:,}", each.path] for each in added]
+        text += "\n" + aligned(("added graph", "triples", "path"), rows, widest=4096)
     emit(text, output)
+
+
+@lake_commands.command()
+def add(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="RDF, in any of its syntaxes.")],
+    location: shared.LakeOption,
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="NAME", help="A word or an IRI. Default: the file's name."),
+    ] = None,
+) -> None:
+    """Keep a lab's own triples in a lake, as a named graph.
+
+    Queries see the graph, and dumps carry it. Adding under the same name again replaces it.
+
+    \b
+    Example:
+      maiml-rdf lake add suppliers.ttl --lake lab
+    """
+    with maiml_rdf.Lake(location) as lake:
+        added = lake.add(file, name=name)
+    print(printable(f"added {counted(added.triples, 'triple')} as <{added.graph}>"))
 
 
 @lake_commands.command()

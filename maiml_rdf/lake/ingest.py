@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.errors import InputError, is_passed_over, warn
-from maiml_rdf.lake.dump.restoring import Restoration, restorations, restore
+from maiml_rdf.lake.dump.restoring import Restoration, restorations, restore, restore_additions
 from maiml_rdf.lake.dump.unpacking import Unpacked
 from maiml_rdf.lake.ledger import Ledger
 from maiml_rdf.lake.receiving import Conversion, Order, deliver
@@ -63,7 +63,7 @@ def ingest(
     for dump in dumps:
         orders += restorations(dump, options, strict=strict, attachments=ledger.attachments)
 
-    refused = []
+    refused = [error for dump in dumps for error in restore_additions(dump, ledger)]
     outcomes = in_order(_fulfil, orders, lambda order: order.candidate.weight(), scheduler)
     for done, (order, outcome) in enumerate(zip(orders, outcomes, strict=True), 1):
         if isinstance(outcome, Conversion) and (cause := ledger.objection(outcome)):

@@ -18,6 +18,7 @@ from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.status import LakeFile, Run, list_files, list_runs
 from maiml_rdf.rdf.serialising import Answer, evaluating
 from maiml_rdf.store.backend import Dataset
+from maiml_rdf.store.catalogue import AddedGraph
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.terms.thesaurus import Thesaurus, fingerprint_of
 
@@ -490,6 +491,18 @@ class Lake:
         for note in table.notes:
             warnings.warn(note, NoteWarning, stacklevel=3)
         return table
+
+    def add(self, file: Location, *, name: str | None = None) -> AddedGraph:
+        """Keep a file of RDF as a named graph, which queries see and dumps carry.
+
+        ``name`` is a word or an IRI; by default, the file's name without its extension. A graph of
+        that name is replaced. Raises `InputError` if the name is that of a file's graph or of ours.
+        """
+        return self._repository.add(file, name)
+
+    def added_graphs(self) -> list[AddedGraph]:
+        """Those that `add` has kept, in the order of their IRIs."""
+        return list(self._repository.home.manifest().additions)
 
     def remove(self, *files: Locations) -> list[str]:
         """Take files out by path, folder, file name or graph name, and return their paths."""

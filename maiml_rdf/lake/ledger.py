@@ -44,11 +44,13 @@ class Ledger:
 
     def objection(self, conversion: Conversion) -> str | None:
         """Why the lake cannot hold these graphs."""
-        store = self._change.store
-        if store is None or self._home.has_archive or self.manifest.is_lean:
+        if self._home.has_archive or self.manifest.is_lean:
             return None
         entries = (Entry.unpack(each.entry, graph) for graph, each in conversion.graphs.items())
-        return next(filter(None, (store.objection(entry.nquads) for entry in entries)), None)
+        return next(filter(None, (self.objection_to_graph(each.nquads) for each in entries)), None)
+
+    def objection_to_graph(self, nquads: bytes) -> str | None:
+        return self._change.store.objection(nquads) if self._change.store else None
 
     def enter(self, path: str, conversion: Conversion) -> None:
         """Make ``conversion`` what the file at ``path`` gives."""
@@ -115,6 +117,7 @@ class Ledger:
         self._index.keep_only(holdings.keys)
         before, after = self._first, self.manifest
         has_shrunk = len(after.graphs) < len(before.graphs)
+        has_shrunk |= len(after.additions) < len(before.additions)
         has_grown = _size_class(after) > (_size_class(Manifest() if everything else before))
         if self._change.store and (has_shrunk or has_grown):
             self._change.store.compact()

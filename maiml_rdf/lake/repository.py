@@ -13,7 +13,7 @@ from maiml_rdf.answers.inventory import list_terms
 from maiml_rdf.base.options import Location, Options
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, LakeBusyError, LakeError, warn
-from maiml_rdf.lake import ingest
+from maiml_rdf.lake import additions, ingest
 from maiml_rdf.lake.dump.restoring import restore_thesaurus
 from maiml_rdf.lake.dump.unpacking import Unpacked, unpacking
 from maiml_rdf.lake.lean import FirstFormatSnapshot, LeanSnapshot
@@ -21,11 +21,11 @@ from maiml_rdf.lake.ledger import Ledger
 from maiml_rdf.lake.stepping import bring_in_step, fingerprint, is_in_step
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.backend import Snapshot, Transaction
-from maiml_rdf.store.catalogue import Manifest
+from maiml_rdf.store.catalogue import AddedGraph, Manifest
 from maiml_rdf.store.folder import FolderHome, MemoryHome
 from maiml_rdf.store.holdings import Holdings, OutdatedError
 from maiml_rdf.store.home import Home
-from maiml_rdf.store.receipts import receipts_named
+from maiml_rdf.store.receipts import Receipt, receipts_named
 from maiml_rdf.store.stamps import StoreState, read_state
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus, contents_of, existing_folder
@@ -133,13 +133,37 @@ class Repository:
 
     def remove(self, names: Iterable[Location]) -> list[str]:
         """Take out the files with these names, all or none. Returns their paths."""
-        receipts = self.home.manifest().receipts
-        going = {each.source: each for name in names for each in receipts_named(receipts, name)}
+        manifest = self.home.manifest()
+        receipts, going, dropped = manifest.receipts, dict[str, Receipt](), set[AddedGraph]()
+        for name in names:
+            dropped.update(found := additions.additions_named(manifest.additions, name))
+            with suppress(InputError) if found else nullcontext():
+                going |= {each.source: each for each in receipts_named(receipts, name)}
         afresh = len(going) > _SHARE_TO_RELOAD * len(receipts)
         with self.changing(afresh=afresh) as ledger:
             ledger.remove([each for each in ledger.catalogue if each.source in going])
+            kept = tuple(each for each in ledger.manifest.additions if each not in dropped)
+            ledger.manifest = replace(ledger.manifest, additions=kept)
             ledger.close()
-        return sorted({receipt.path for receipt in going.values()})
+        return sorted({each.path for each in going.values()} | {each.path for each in dropped})
+
+    def add(self, path: Location, name: str | None) -> AddedGraph:
+        if not is_url(path) and Path(path).is_dir():
+            raise InputError(os.fspath(path), "is a folder; name one file of RDF")
+        [file] = find_files([path])
+        stem = (
+            file.name.replace("\\", "/").rpartition("/")[2].removesuffix(".gz").rpartition(".")[0]
+        )
+        graph = additions.graph_named((stem or "triples") if name is None else name)
+        with self.changing() as ledger:
+            for other in ledger.manifest.additions if name is None else ():
+                if other.graph == graph and other.path != file.identity():
+                    cause = f"the graph {other.name} came from {other.path}"
+                    raise InputError(file.name, f"{cause}; give --name, or that name to replace it")
+            triples = additions.own_triples(file, graph, self._under(ledger.manifest))
+            added = additions.enter(ledger, graph, file.identity(), triples)
+            ledger.close()
+        return added
 
     def rebuild(self, lean: bool | None) -> Holdings:
         """Make the index and the store again."""

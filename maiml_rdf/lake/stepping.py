@@ -19,7 +19,7 @@ from maiml_rdf.rdf.serialising import nquads_in
 from maiml_rdf.readings.rdf import ReadingsWriter, readings_graph
 from maiml_rdf.store.archive import DamagedEntryError, Entry, Recipe, graph_options
 from maiml_rdf.store.backend import Transaction
-from maiml_rdf.store.catalogue import Manifest, read_additions, read_receipts
+from maiml_rdf.store.catalogue import Manifest, addition_triples, read_additions, read_receipts
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.store.stamps import Stamp, StoreState, read_stamps, read_state
@@ -88,7 +88,8 @@ def bring_in_step(store: Transaction, holdings: Holdings, *, everything: bool = 
     is_new = everything or before.fingerprint != state.fingerprint
     if is_new:
         store.put(vocabulary_graphs(thesaurus))
-    loader = _DocumentLoader(store, holdings, {} if everything else stamps)
+    meanwhile = replace(before, fingerprint="", edition="")
+    loader = _DocumentLoader(store, holdings, {} if everything else stamps, meanwhile)
     for graph in stamps.keys() - manifest.graphs.keys():
         loader.unload(graph)
     loader.load(
@@ -104,19 +105,27 @@ def bring_in_step(store: Transaction, holdings: Holdings, *, everything: bool = 
 
     facts = loader.facts
     for addition in set(additions) - set(manifest.additions):
-        store.drop(addition.graph)
-        facts[addition.graph] = []
+        if all(each.graph != addition.graph for each in manifest.additions):
+            store.drop(addition.graph)
+            facts[addition.graph] = []
     for addition in set(manifest.additions) - set(() if everything else additions):
         staged = store.attachments / addition.sha256
         content = staged if staged.exists() else holdings.attachment(addition.sha256)
         store.put({addition.graph: content.read_bytes()})
-        facts[addition.graph] = list(addition.triples())
+        facts[addition.graph] = addition_triples(addition)
     state = replace(state, edition=manifest.edition, left_out=sorted(loader.left_out.values()))
     store.describe(facts | {CATALOGUE_GRAPH: state.triples()})
 
 
 class _DocumentLoader:
-    def __init__(self, store: Transaction, holdings: Holdings, stamps: dict[str, Stamp]) -> None:
+    def __init__(
+        self,
+        store: Transaction,
+        holdings: Holdings,
+        stamps: dict[str, Stamp],
+        meanwhile: StoreState,
+    ) -> None:
+        self._meanwhile = meanwhile
         self.facts: dict[str, list[Triple]] = {}
         """What the catalogue graph is to say anew."""
         self.left_out: dict[str, str] = {}
@@ -153,7 +162,8 @@ class _DocumentLoader:
             if graph not in stamps or stamp.receipts != stamps[graph].receipts:
                 self.facts[graph] = [triple for each in receipts for triple in each.triples()]
             if self._store.copy_bytes and self._bytes > 2 * self._store.copy_bytes:
-                self._store.describe(self.facts)
+                # Until the end, the store is in step with nothing, not even what it was before.
+                self._store.describe(self.facts | {CATALOGUE_GRAPH: self._meanwhile.triples()})
                 self._store.publish()
                 self.facts, self._bytes = {}, 0
 

@@ -23,10 +23,10 @@ _ESCAPE = re.compile(
 _ESCAPED = dict(zip("tbnrf\"'\\/", "\t\b\n\r\f\"'\\/", strict=True))
 
 
-def parse_quads(data: bytes, rdf_format: RdfFormat) -> Iterator[Quad]:
+def parse_quads(data: bytes, rdf_format: RdfFormat, base: str | None = None) -> Iterator[Quad]:
     """As `pyoxigraph.parse`, for literals of any length."""
     if len(data) < _LONG or rdf_format == RdfFormat.RDF_XML:
-        return parse(data, rdf_format)
+        return parse(data, rdf_format, base_iri=base)
     taken_out: dict[str, str] = {}
     pieces: list[bytes] = []
     start = 0
@@ -37,8 +37,9 @@ def parse_quads(data: bytes, rdf_format: RdfFormat) -> Iterator[Quad]:
             pieces += data[start : token.start()], f'"{mark}"'.encode()
             start = token.end()
     if not taken_out:
-        return parse(data, rdf_format)
-    return (_restored(q, taken_out) for q in parse(b"".join([*pieces, data[start:]]), rdf_format))
+        return parse(data, rdf_format, base_iri=base)
+    quads = parse(b"".join([*pieces, data[start:]]), rdf_format, base_iri=base)
+    return (_restored(quad, taken_out) for quad in quads)
 
 
 def _unescaped(content: bytes) -> str:

@@ -36,7 +36,9 @@ def syntax_by_name(name: str) -> str | None:
     return extension if extension in SYNTAXES else _OTHER_EXTENSIONS.get(extension)
 
 
-def read_rdf(data: bytes, source: str, syntax: str | None = None) -> Iterator[Quad]:
+def read_rdf(
+    data: bytes, source: str, syntax: str | None = None, base: str | None = None
+) -> Iterator[Quad]:
     """The quads of ``data``. Nothing is fetched: a remote JSON-LD context is an error."""
     syntax = syntax or syntax_by_name(source)
     if syntax != "rdf" and evident_encoding(data):
@@ -49,7 +51,7 @@ def read_rdf(data: bytes, source: str, syntax: str | None = None) -> Iterator[Qu
             raise InputError(source, "is MaiML, not RDF")
         data = etree.tostring(root, encoding="utf-8")
     try:
-        yield from parse_quads(data, SYNTAXES[syntax])
+        yield from parse_quads(data, SYNTAXES[syntax], base)
     except SyntaxError as error:
         if "LoadDocumentCallback" in error.msg:
             cause = "its JSON-LD @context is a URL, and remote contexts are never fetched"

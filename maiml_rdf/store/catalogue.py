@@ -4,12 +4,13 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from urllib.parse import unquote
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML, RDF
+from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, LAB_GRAPHS, MAIML, RDF
 from maiml_rdf.graph.forward import DERIVATION
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
@@ -19,19 +20,32 @@ ADDITION = NamedNode(f"{MAIML}addition")
 
 
 @dataclass(frozen=True)
-class Addition:
-    """A graph of the lab's own. Its N-Quads are kept among the attachments."""
+class AddedGraph:
+    """Triples of a lab's own, which a lake keeps as a named graph."""
 
     graph: str
+    """Its IRI."""
     path: str
     """Of the file that it came from."""
-    sha256: str
-    triple_count: int
+    sha256: str = field(repr=False)
+    """Of its sorted N-Quads, which are kept among the attachments."""
+    triples: int
+    """How many it has."""
 
-    def triples(self) -> Iterator[Triple]:
-        subject = NamedNode(self.graph)
-        yield Triple(subject, NamedNode(f"{RDF}type"), NamedNode(f"{MAIML}AddedGraph"))
-        yield Triple(subject, ADDITION, Literal(json.dumps(asdict(self), sort_keys=True)))
+    @property
+    def name(self) -> str:
+        """The word that it was added under, or else its IRI."""
+        word = self.graph.removeprefix(LAB_GRAPHS)
+        return word if word == self.graph else unquote(word)
+
+
+def addition_triples(addition: AddedGraph) -> list[Triple]:
+    """What the catalogue graph says of it."""
+    subject = NamedNode(addition.graph)
+    return [
+        Triple(subject, NamedNode(f"{RDF}type"), NamedNode(f"{MAIML}AddedGraph")),
+        Triple(subject, ADDITION, Literal(json.dumps(asdict(addition), sort_keys=True))),
+    ]
 
 
 @dataclass(frozen=True)
@@ -40,7 +54,7 @@ class Manifest:
 
     receipts: tuple[Receipt, ...] = ()
     """In the order of their paths."""
-    additions: tuple[Addition, ...] = ()
+    additions: tuple[AddedGraph, ...] = ()
     is_lean: bool = False
     derivation: int = DERIVATION
     """No graph in the archive is of an earlier one."""
@@ -55,7 +69,7 @@ class Manifest:
         receipts = json.loads(b"[%b]" % b",".join(lines.splitlines()))
         manifest = cls(
             tuple(Receipt(**each) for each in receipts),
-            tuple(Addition(**each) for each in about["additions"]),
+            tuple(AddedGraph(**each) for each in about["additions"]),
             about["lean"],
             about["derivation"],
         )
@@ -107,9 +121,9 @@ def read_receipts(snapshot: Snapshot, graph: str | None = None) -> list[Receipt]
     return sorted(receipts, key=Receipt.order)
 
 
-def read_additions(snapshot: Snapshot) -> tuple[Addition, ...]:
+def read_additions(snapshot: Snapshot) -> tuple[AddedGraph, ...]:
     rows = snapshot.select(f"SELECT ?o {{ GRAPH <{CATALOGUE_GRAPH}> {{ ?g {ADDITION} ?o }} }}")
-    found = (Addition(**json.loads(row["o"].value)) for row in rows)
+    found = (AddedGraph(**json.loads(row["o"].value)) for row in rows)
     return tuple(sorted(found, key=lambda addition: addition.graph))
 
 

@@ -155,7 +155,7 @@ def test_a_dump_cut_at_a_line_gives_only_whole_documents(original, dump, restore
     [
         (lambda dump: gzip.compress(dump, 1)[:-500], "cut short"),
         (lambda dump: b"", "holds no maiml:File"),
-        (lambda dump: dump.replace(b'formatVersion> "1"', b'formatVersion> "2"', 1), "upgrade"),
+        (lambda dump: dump.replace(b'formatVersion> "2"', b'formatVersion> "3"', 1), "upgrade"),
         (lambda dump: dump.replace(b'\\"sha256\\": \\"', b'\\"sha256\\": \\"../', 1), "damaged"),
         (lambda dump: dump.replace(b'"units.tsv"', b'"../units.tsv"'), "thesaurus is damaged"),
     ],

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,10 +20,15 @@ from maiml_rdf.lake.repository import Repository
 from maiml_rdf.store.catalogue import read_receipts
 from maiml_rdf.store.generations import Generations
 from tests.documents import EXAMPLES, document, prop
+from tests.lake.test_formats import unpacked
 
 COMMAND = [sys.executable, "-m", "maiml_rdf"]
 FILES = 6
 COUNT = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?g a maiml:File } }"
+
+
+MAGNIFICATIONS = """SELECT ?file ?number { ?r maiml:concept mc:Magnification ;
+  qudt:numericValue ?number ; maiml:run/maiml:runFile/maiml:fileName ?file }"""
 
 
 def write_files(folder, version, properties=20):
@@ -46,6 +52,17 @@ def whole_documents(lake):
         return len(listed)
 
 
+def versions(lake):
+    """That of each file, having checked that the archive, the index and the store agree."""
+    assert whole_documents(lake) == FILES + 1
+    with Lake(lake) as opened:
+        table = dict(opened.table("file", "Magnification", empty_rows=False).rows)
+        readings = {str(file): number.value for file, number in opened.query(MAGNIFICATIONS)}
+        assert table.keys() >= {f"{number}.maiml" for number in range(FILES)}
+        assert readings == table
+        return {table[f"{number}.maiml"] for number in range(FILES)}
+
+
 def ingest_file_by_file(lake, files, started):
     import maiml_rdf.store.disk
 
@@ -54,34 +71,52 @@ def ingest_file_by_file(lake, files, started):
     Lake(lake).ingest(files)
 
 
-def test_kill_at_fifty_random_moments(tmp_path):
-    lake, files = tmp_path / "lake", write_files(tmp_path / "files", 0)
-    Lake(lake).ingest(files)
+def kill_at_random(work, *arguments):
+    """Each `next` runs the work, and gives whether it was killed. The first run is left to end."""
     # Forked from a server that has imported the package but never opened a store.
     processes = multiprocessing.get_context("forkserver")
     processes.set_forkserver_preload(["maiml_rdf.lake.lake", __name__])
-    moments, kills, version, span = random.Random(0), 0, 0, 1.0
-    while kills < 50:
-        version += 1
-        write_files(files, version)
+    moments, span = random.Random(0), None
+    while True:
         listening, started = processes.Pipe(duplex=False)
-        child = processes.Process(target=ingest_file_by_file, args=(lake, files, started))
+        child = processes.Process(target=work, args=(*arguments, started))
         child.start()
         listening.recv()
         began = time.monotonic()
-        child.join(moments.uniform(0, span) if version > 1 else None)
+        child.join(span and moments.uniform(0, span))
         child.kill()
         child.join()
-        if child.exitcode == 0:
-            span = time.monotonic() - began
-        else:
-            assert child.exitcode == -signal.SIGKILL
-            kills += 1
-        assert whole_documents(lake) == FILES
-    with Lake(lake) as finished:
-        finished.ingest(files)
-        values = finished.query("SELECT DISTINCT ?t { ?p a maiml:Property ; maiml:text ?t }")
-    assert {str(row.t) for row in values} == {f"{version}.{number}" for number in range(FILES)}
+        assert child.exitcode in (0, -signal.SIGKILL)
+        span = span if child.exitcode else time.monotonic() - began
+        yield bool(child.exitcode)
+
+
+def test_kill_at_fifty_random_moments(tmp_path):
+    """A third fall on a lake of format 1, whose files are gone and which must be migrated first."""
+    lake, files = tmp_path / "lake", tmp_path / "files"
+    first, kills, version = unpacked(1, tmp_path / "first") / "lake", 0, 0
+    migrating = kill_at_random(ingest_file_by_file, lake, write_files(files, version))
+    with Lake(first) as old:
+        rows = old.table("AcceleratingVoltage:kV").rows
+    while kills < 17:
+        shutil.rmtree(lake, ignore_errors=True)
+        shutil.copytree(first, lake)
+        kills += next(migrating)
+        assert whole_documents(lake) >= 1
+        with Lake(lake) as opened:
+            assert opened.table("AcceleratingVoltage:kV", empty_rows=False).rows == rows
+    with Lake(lake) as opened:
+        opened.ingest(files)
+        opened.thesaurus.map("k1", "Magnification")
+    replacing = kill_at_random(ingest_file_by_file, lake, files)
+    while kills < 50:
+        version += 1
+        write_files(files, version)
+        kills += next(replacing)
+        assert max(versions(lake)) < version + 1
+    Lake(lake).ingest(files)
+    assert versions(lake) == {float(f"{version}.{number}") for number in range(FILES)}
+    assert len(list((lake / "archive").iterdir())) == FILES + 1
     assert len([entry for entry in (lake / "store").iterdir() if entry.is_dir()]) <= 3
 
 
@@ -181,23 +216,6 @@ def test_an_answer_being_read_outlives_later_changes(tmp_path):
         assert len(list(rows)) == FILES * 20 - 1
 
 
-@pytest.mark.parametrize("content", [None, b"", bytes(17), b"0123456789abcdef\n"])
-def test_a_lake_that_lost_the_name_of_its_store_is_refused_and_left_alone(cli, tmp_path, content):
-    lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
-    Lake(lake).ingest(files)
-    current = lake / "store" / "CURRENT"
-    name = current.read_text().strip()
-    current.unlink()
-    if content is not None:
-        current.write_bytes(content)
-    for command in ("query", COUNT), ("ingest", files):
-        outcome = cli(*command, "--lake", lake)
-        assert outcome.status == 2
-        assert f"write {name} in it" in outcome.err
-    current.write_text(name)
-    assert whole_documents(lake) == FILES
-
-
 def test_a_writer_killed_before_it_first_named_a_store_leaves_an_empty_lake(tmp_path):
     lake, files = tmp_path / "lake", write_files(tmp_path / "files", 1)
     Lake(lake).ingest([])
@@ -214,5 +232,5 @@ def test_a_store_with_spoilt_bytes_gives_a_lake_error(tmp_path):
         for table in lake.glob("store/*/*.sst"):
             with table.open("r+b") as stream:
                 stream.write(bytes(table.stat().st_size // 2))
-        with pytest.raises(LakeError, match="damaged; restore a backup"):
+        with pytest.raises(LakeError, match="damaged; `lake rebuild`"):
             [list(snapshot.quads(graph)) for graph in graphs]

@@ -170,8 +170,8 @@ def test_only_ingest_makes_a_lake_and_only_where_nothing_is(tmp_path, files):
 
 
 def test_a_newer_lake_is_refused(lake, tmp_path):
-    (tmp_path / "lake" / "lake.json").write_text('{"format_version": 2}')
-    with pytest.raises(LakeError, match=r"format version 2.*upgrade"):
+    (tmp_path / "lake" / "lake.json").write_text('{"format_version": 3}')
+    with pytest.raises(LakeError, match=r"format version 3.*upgrade"):
         Lake(tmp_path / "lake")
 
 

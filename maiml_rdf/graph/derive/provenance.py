@@ -21,6 +21,12 @@ from maiml_rdf.xml.schema import INSTANCES
 
 _LINKS_BETWEEN_FILES = {"chain": "wasDerivedFrom", "parent": "wasRevisionOf"}
 
+DERIVED_PROV = (
+    *("Activity", "specializationOf", "wasDerivedFrom", "wasRevisionOf", "wasGeneratedBy", "used"),
+    *("wasAssociatedWith", "qualifiedAssociation", "hadPlan", "startedAtTime", "endedAtTime"),
+)
+"""All of PROV-O that a file's graph uses."""
+
 
 def _prov(name: str) -> str:
     return f"<{PREFIXES['prov']}{name}>"

@@ -9,7 +9,7 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, CONCEPT, FILE, MAIML, PRE
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms.curies import DCTERMS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 GRAPH = CATALOGUE_GRAPH.replace("catalogue", "description")
 DATASETS = CATALOGUE_GRAPH.replace("graph/catalogue", "dump/")
 TITLE, SOURCE = NamedNode(f"{DCTERMS}title"), NamedNode(f"{DCTERMS}source")

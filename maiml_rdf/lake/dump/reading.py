@@ -44,7 +44,7 @@ def rdf_syntax(file: SourceCandidate) -> str | None:
     return match.lastgroup if (match := _OUR_RDF.match(start)) else None
 
 
-def read_quads(path: Path, syntax: str, source: str) -> Iterator[Quad]:
+def read_quads(path: Path, syntax: str, source: str, base: str | None = None) -> Iterator[Quad]:
     """Raises `InputError`. RDF/XML, JSON-LD and UTF-16 are read whole."""
     try:
         with _opened(path) as stream:
@@ -52,11 +52,11 @@ def read_quads(path: Path, syntax: str, source: str) -> Iterator[Quad]:
             has_mark = start.startswith(codecs.BOM_UTF8)
             stream.seek(len(codecs.BOM_UTF8) if has_mark else 0)
             if syntax in ("rdf", "jsonld") or (evident_encoding(start) and not has_mark):
-                yield from read_rdf(read_stream(stream, source), source, syntax)
+                yield from read_rdf(read_stream(stream, source), source, syntax, base)
             elif syntax in ("nq", "nt"):
                 yield from _by_lines(stream, source)
             else:
-                yield from _by_tokens(stream, syntax, source)
+                yield from _by_tokens(stream, syntax, source, base)
     except SyntaxError as error:
         raise _malformed(error, source, SYNTAXES[syntax], 0) from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -86,15 +86,15 @@ def _by_lines(stream: IO[bytes], source: str) -> Iterator[Quad]:
         lines_before += block.count(b"\n")
 
 
-def _by_tokens(stream: IO[bytes], syntax: str, source: str) -> Iterator[Quad]:
+def _by_tokens(stream: IO[bytes], syntax: str, source: str, base: str | None) -> Iterator[Quad]:
     done = 0
     try:
-        for quad in parse(stream, SYNTAXES[syntax]):
+        for quad in parse(stream, SYNTAXES[syntax], base_iri=base):
             yield quad
             done += 1
     except MemoryError:  # a literal longer than the stream parser holds
         stream.seek(0)
-        yield from islice(read_rdf(read_stream(stream, source), source, syntax), done, None)
+        yield from islice(read_rdf(read_stream(stream, source), source, syntax, base), done, None)
 
 
 def _malformed(error: SyntaxError, source: str, syntax: RdfFormat, lines_before: int) -> InputError:

@@ -14,13 +14,16 @@ from pyoxigraph import NamedNode
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import is_url
+from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.graph.forward import to_graph
 from maiml_rdf.graph.naming import vendor_namespace
 from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
 from maiml_rdf.graph.write.stated import GraphIndex
+from maiml_rdf.lake import additions
 from maiml_rdf.lake.dump.reading import read_quads
 from maiml_rdf.lake.dump.unpacking import ELSEWHERE, Unpacked, scratch_name
+from maiml_rdf.lake.ledger import Ledger
 from maiml_rdf.lake.receiving import Conversion, Converted, Order, refusal
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document
@@ -63,10 +66,13 @@ def restorations(
         member = _Member(source, True, scratch)
         return Restoration(member, path, [], options, strict, attachments, claims, error)
 
-    if dump.error or not (dump.roots or dump.receipts):
-        cause = "holds no maiml:File; make it with `lake dump` or `to-rdf`"
+    if dump.error or not (dump.roots or dump.receipts or dump.additions):
+        cause = "holds no maiml:File, as `lake dump` and `to-rdf` write; `lake add` keeps other RDF"
         yield order("", [], dump.error or InputError(dump.file.name, cause))
         return
+    if count := dump.foreign_triples:
+        left_out = f"{counted(count, 'triple')} left out, which no MaiML document gives"
+        warn(dump.file.name, f"{left_out}; `lake add` keeps a lab's own triples")
     by_name: defaultdict[str, dict[str, Receipt]] = defaultdict(dict)
     for receipt in dump.receipts:
         by_name[_inside(receipt)][f"{receipt.member} {receipt.graph}"] = receipt
@@ -159,6 +165,27 @@ def _rebuild(claim: Receipt, folder: Path, source: str) -> tuple[Rebuilt, str | 
         warn(source, "the graph was edited or cut short, so it is taken as a new document")
     namespace = index.text(root, index.descriptions[root], "termNamespace")
     return rebuilt, None if namespace == vendor_namespace(rebuilt.root) else namespace
+
+
+def restore_additions(dump: Unpacked, ledger: Ledger) -> Iterator[InputError]:
+    """Gives why each graph that could not be restored was not."""
+    held = {each.graph: each.sha256 for each in ledger.manifest.additions}
+    for claim in () if dump.error else dump.additions:
+        path, source = (_under(top, claim.path) for top in (dump.file.identity(), dump.file.name))
+        if held.get(claim.graph) == claim.sha256:
+            continue
+        try:
+            if claim.graph in held:
+                cause = f"the lake has another graph named {claim.name}, and keeps that one"
+                raise InputError(source, f"{cause}; `lake remove` it to have this one")
+            scratch = dump.scratch_of(additions.graph_named(claim.graph))
+            quads = read_quads(scratch, "nt", source) if scratch.exists() else ()
+            if len(triples := {quad.triple for quad in quads}) != claim.triples:
+                cause = f"has {len(triples):,} of its {claim.triples:,} triples; {_REMEDY}"
+                raise InputError(source, cause)
+            additions.enter(ledger, claim.graph, path, triples)
+        except InputError as error:
+            yield error
 
 
 def restore_thesaurus(dumps: Sequence[Unpacked], folder: Path | None) -> None:

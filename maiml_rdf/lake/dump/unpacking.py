@@ -5,20 +5,23 @@ import hashlib
 import json
 import re
 import tempfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeGuard
 
 from pyoxigraph import Literal, NamedNode, Quad
 
-from maiml_rdf.base.namespaces import FILE, MAIML, RDF, THESAURUS_GRAPH
+from maiml_rdf.base.namespaces import FILE, HOME, LAB_GRAPHS, MAIML, PREFIXES, RDF, THESAURUS_GRAPH
 from maiml_rdf.errors import InputError
+from maiml_rdf.graph.derive.provenance import DERIVED_PROV
 from maiml_rdf.graph.write.stated import STATED_PREDICATES
 from maiml_rdf.lake.dump.description import DATASETS, FORMAT_VERSION, SOURCE, TITLE, VERSION
 from maiml_rdf.lake.dump.reading import rdf_syntax, read_quads
 from maiml_rdf.lake.dump.writing import BYTES, CONTENT
 from maiml_rdf.sources.candidates import SourceCandidate
+from maiml_rdf.store.catalogue import ADDITION, AddedGraph
 from maiml_rdf.store.receipts import RECEIPT, Receipt
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 from maiml_rdf.xml.schema import link_name
@@ -28,7 +31,17 @@ ELSEWHERE = "elsewhere"
 
 _STATED = {NamedNode(MAIML + link_name(name)) for name in STATED_PREDICATES - {"fileName"}}
 _TYPE, _FILE = NamedNode(f"{RDF}type"), NamedNode(f"{MAIML}File")
-_OF_DUMPS = {RECEIPT, BYTES, SOURCE, TITLE, VERSION}
+_OF_DUMPS = {RECEIPT, ADDITION, BYTES, SOURCE, TITLE, VERSION}
+_DERIVED = {
+    *(NamedNode(PREFIXES["prov"] + name) for name in DERIVED_PROV),
+    *(NamedNode(PREFIXES["qudt"] + name) for name in ("numericValue", "hasUnit")),
+    NamedNode(f"{RDF}value"),
+}
+_OUR_CLASSES = (f"<{MAIML}", f"<{PREFIXES['prov']}")
+_OF_VOCABULARIES = (
+    *("http://www.w3.org/", "http://purl.org/dc/", "http://rdfs.org/ns/void#"),
+    *(PREFIXES["qudt"], "https://w3id.org/sssom/"),
+)
 _SHA256 = re.compile("[0-9a-f]{64}")
 _DOCUMENT = re.compile(f"{FILE}({_SHA256.pattern})")
 _PIECE = re.compile(f"{CONTENT}({_SHA256.pattern})#([0-9]{{1,9}})")
@@ -47,6 +60,10 @@ class Unpacked:
         """Each ``maiml:File``."""
         self.receipts: list[Receipt] = []
         self.thesaurus: dict[str, bytes] = {}
+        self.additions: list[AddedGraph] = []
+        self._is_dump = False
+        self._foreign: Counter[tuple[str, bool]] = Counter()
+        """By graph, and by whether a dump's own vocabularies could have said such a thing."""
         self._pieces: defaultdict[str, set[int]] = defaultdict(set)
         self._sources: set[str] = set()
         self._titles: defaultdict[str, set[str]] = defaultdict(set)
@@ -58,21 +75,44 @@ class Unpacked:
         except InputError as error:
             self.error = error
 
+    @property
+    def foreign_triples(self) -> int:
+        """How many maiml-rdf would not have written, outside the graphs that a lab added."""
+        added = {each.graph for each in self.additions}
+        return sum(
+            count
+            for (graph, is_of_vocabulary), count in self._foreign.items()
+            if graph not in added and not (is_of_vocabulary and self._is_dump)
+        )
+
+    def scratch_of(self, graph: str) -> Path:
+        """The triples of a named graph that is not one of maiml-rdf's."""
+        return self.folder / f"{_graph_scratch_name(graph)}.nt"
+
     def _sort(self, quads: Iterator[Quad]) -> None:
         held: defaultdict[str, list[str]] = defaultdict(list)
+        of_labs: dict[object, str] = {}
         size = 0
         for quad in quads:
-            predicate = quad.predicate
+            predicate, name = quad.predicate, quad.graph_name
+            if name not in of_labs:
+                of_labs[name] = name.value if _may_be_a_labs(name) else ""
+            if graph := of_labs[name]:
+                held[_graph_scratch_name(graph)].append(line := f"{quad.triple} .\n")
+                size += len(line)
             if predicate in _OF_DUMPS:
                 self._note(quad)
-            if predicate not in _STATED:
-                if predicate != _TYPE or quad.object != _FILE:
-                    continue
-                if isinstance(root := quad.subject, NamedNode):
+            if predicate in _STATED or (predicate == _TYPE and quad.object == _FILE):
+                if predicate == _TYPE and isinstance(root := quad.subject, NamedNode):
                     self.roots.add(root.value)
-            line = f"{quad.triple} .\n"
-            held[scratch_name(line[1:80])].append(line)
-            size += len(line)
+                line = f"{quad.triple} .\n"
+                held[scratch_name(line[1:80])].append(line)
+                size += len(line)
+            elif _is_foreign(quad):
+                is_general = not (graph or str(quad.subject).startswith((f"<{FILE}", "<urn:uuid:")))
+                self._foreign[
+                    graph, is_general and predicate.value.startswith(_OF_VOCABULARIES)
+                ] += 1
             if size > _CHARACTERS_HELD:
                 self._flush(held)
                 size = 0
@@ -90,6 +130,8 @@ class Unpacked:
             return
         if predicate == RECEIPT:
             self.receipts.append(self._receipt(subject.value, value.value))
+        elif predicate == ADDITION:
+            self.additions.append(self._addition(subject.value, value.value))
         elif predicate == BYTES and (piece := _PIECE.fullmatch(subject.value)):
             try:
                 data = base64.b64decode(value.value)
@@ -105,8 +147,9 @@ class Unpacked:
             self._check_version(value.value)
 
     def _check_version(self, version: str) -> None:
-        if version != str(FORMAT_VERSION):
-            cause = f"is a dump of format version {version}, and this release reads"
+        self._is_dump = True
+        if version not in map(str, range(1, FORMAT_VERSION + 1)):
+            cause = f"is a dump of format version {version}, and this release reads up to"
             raise InputError(self.file.name, f"{cause} {FORMAT_VERSION}; upgrade maiml-rdf")
 
     def _receipt(self, graph: str, text: str) -> Receipt:
@@ -127,6 +170,14 @@ class Unpacked:
         cause = f"the maiml:receipt of <{graph}> is damaged; dump the lake again"
         raise InputError(self.file.name, cause)
 
+    def _addition(self, graph: str, text: str) -> AddedGraph:
+        try:
+            stated = json.loads(text)
+            return AddedGraph(graph, str(stated["path"]), stated["sha256"], int(stated["triples"]))
+        except (ValueError, KeyError, TypeError, RecursionError):
+            cause = f"the maiml:addition of <{graph}> is damaged; dump the lake again"
+            raise InputError(self.file.name, cause) from None
+
     def _assemble(self) -> None:
         """Leave each file whose pieces have the hash that they claim under that hash."""
         (self.folder / hashlib.sha256().hexdigest()).touch()
@@ -146,6 +197,22 @@ class Unpacked:
                 cause = "a file of its thesaurus is damaged; copy it or dump the lake again"
                 raise InputError(self.file.name, cause)
             self.thesaurus |= dict.fromkeys(names, (self.folder / sha256).read_bytes())
+
+
+def _may_be_a_labs(name: object) -> TypeGuard[NamedNode]:
+    return isinstance(name, NamedNode) and (
+        name.value.startswith(LAB_GRAPHS) or not name.value.startswith((FILE, HOME))
+    )
+
+
+def _is_foreign(quad: Quad) -> bool:
+    if quad.predicate == _TYPE:
+        return not str(quad.object).startswith(_OUR_CLASSES)
+    return not (quad.predicate.value.startswith(MAIML) or quad.predicate in _DERIVED)
+
+
+def _graph_scratch_name(graph: str) -> str:
+    return f"graph-{hashlib.sha256(graph.encode()).hexdigest()}"
 
 
 def scratch_name(node: str) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
@@ -28,6 +29,7 @@ from maiml_rdf.lake.stepping import readings_of, vocabulary_graphs
 from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.rdf.syntaxes import syntax_by_name
 from maiml_rdf.readings.rdf import readings_graph
+from maiml_rdf.store.catalogue import addition_triples
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.store.receipts import Receipt
 
@@ -69,7 +71,9 @@ def dump_lake(
     def shared(graph: str, triples: Iterable[Triple | Quad]) -> list[bytes]:
         return _lines(triples, NamedNode(graph) if named_graphs else DefaultGraph())
 
-    catalogue = shared(CATALOGUE_GRAPH, (t for receipt in receipts for t in receipt.triples()))
+    added = [replace(a, path=PureWindowsPath(a.path).name) for a in holdings.manifest.additions]
+    listed = chain(*(each.triples() for each in receipts), *map(addition_triples, added))
+    catalogue = shared(CATALOGUE_GRAPH, listed)
     vocabulary = [
         line
         for graph, nquads in vocabulary_graphs(holdings.thesaurus).items()
@@ -89,6 +93,8 @@ def dump_lake(
             yield _sorted_lines(parse_quads(holdings.nquads(graph), RdfFormat.N_QUADS))
         for graph, nquads in readings_of(holdings, graphs):
             yield shared(readings_graph(graph), parse_quads(nquads, RdfFormat.N_QUADS))
+        for addition in added:
+            yield holdings.attachment(addition.sha256).read_bytes().splitlines(keepends=True)
         for sha256 in kept:
             with holdings.attachment(sha256).open("rb") as content:
                 yield from _pieces(sha256, content)
