@@ -1,14 +1,15 @@
-"""A whole lake: filling it, asking it, and how both grow from a tenth of its size."""
+"""Whole lakes: filling them, asking them, and how both grow."""
 
 import shutil
 import statistics
 import sys
+import time
 import warnings
 from functools import partial
-from time import process_time
 
 from benchmarks import scans
-from benchmarks.corpus import EXAMPLES, write_corpus, write_thesaurus
+from benchmarks.basex import BaseX
+from benchmarks.corpus import write_lab_corpus, write_small_corpus, write_thesaurus
 from benchmarks.measuring import COMMAND, report, run, side_by_side
 from maiml_rdf import Lake, MaimlWarning
 from maiml_rdf.base.namespaces import FILE
@@ -16,118 +17,185 @@ from maiml_rdf.web.app import create_app
 from maiml_rdf.web.settings import Settings
 
 _BULK_LOAD = "import sys, pyoxigraph; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2])"
-_HIGH_VOLTAGES = """SELECT ?file ?volts WHERE {
-  GRAPH ?g { ?instance maiml:effective ?p . ?p maiml:key ?term ; maiml:siValue ?volts . }
-  ?term maiml:means mc:TubeVoltage . ?g maiml:fileName ?file . FILTER (?volts > 45000)
+_COLUMNS = "SampleName", "TubeVoltage:kV", "TubeCurrent:mA"
+_IRON = """SELECT ?file ?fraction {
+  ?r maiml:concept mc:MassFraction ; maiml:about mv:Fe ; qudt:numericValue ?fraction ;
+     maiml:run/maiml:runFile/maiml:fileName ?file . FILTER (?fraction > 0.5)
 }"""
+_SCAN = "an lxml scan"
 _NOISE = 1.25
+
+quietly = partial(warnings.catch_warnings, action="ignore", category=MaimlWarning)
 
 
 def measure(data, scratch, count):
+    files, lean, full = scratch / "files", scratch / "lean", scratch / "full"
+    write_lab_corpus(files, data, count)
+    basex = BaseX(scratch / "basex") if BaseX.is_installed() else None
+    lean_seconds = _ingests(files, lean, full, basex)
+    with quietly():
+        scan = _answers(sorted(files.rglob("*.maiml")), lean, basex)
+        _pages(lean, scan)
+        _one_mapping(lean, lean_seconds)
+
+
+def measure_small_files(data, scratch, count):
+    files, lean, full = scratch / "files", scratch / "lean", scratch / "full"
+    write_small_corpus(files, data, count)
+    ours, theirs = _ingest(files, lean, "--lean").seconds, _ingest(files, full).seconds
+    work = f"{count:,} small files"
+    report(f"{work}: lean ingest", ours, "full ingest", theirs, faster=3)
+    report(
+        f"{work}: lean lake", _size(lean), "the full lake", _size(full), at_most=0.2, unit="bytes"
+    )
+    for name, lake in (("lean", lean), ("full", full)):
+        report(f"{work}: {name} lake", _size(lake), "the files", _size(files), unit="bytes")
+
+
+def measure_tenfold(data, scratch, count):
     files, small, large = scratch / "files", scratch / "small", scratch / "large"
-    write_corpus(files, data, count)
-    _ingest(files, small, large, scratch)
-    with warnings.catch_warnings(action="ignore", category=MaimlWarning):
-        _beside_a_scan(sorted(files.rglob("*.maiml")), large)
-    _growth(small, large, count / 100, scratch)
+    write_lab_corpus(files, data, 10 * count)
+    tenth = sorted(files.iterdir())[: count // 100]
+    theirs, ours = _ingest(tenth, small, "--lean"), _ingest(files, large, "--lean")
+    work, beside, linear = f"{10 * count:,} files", f"{count:,} files", 10 * _NOISE
+    report(f"{work}: lean ingest", ours.seconds, beside, theirs.seconds, at_most=linear)
+    peaks = ours.peak_bytes, beside, theirs.peak_bytes
+    report(f"{work}: peak memory of ingest", *peaks, at_most=2, unit="bytes")
+    with quietly(), Lake(large) as many, Lake(small) as few:
+        for name, ask in (("table", _table), ("search", _search)):
+            times = side_by_side(partial(ask, many), partial(ask, few), rounds=3)
+            report(f"{work}: {name}", times[0], beside, times[1], at_most=linear)
 
 
 def _size(folder):
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
-def _bulk_load(scratch):
-    seconds = run(sys.executable, "-c", _BULK_LOAD, scratch / "bare", scratch / "all.nq").seconds
-    shutil.rmtree(scratch / "bare")
+def _ingest(files, lake, *flags):
+    shutil.rmtree(lake, ignore_errors=True)
+    write_thesaurus(lake / "thesaurus")
+    paths = files if isinstance(files, list) else [files]
+    return run(*COMMAND, "ingest", *paths, "--lake", lake, *flags)
+
+
+def _ingests(files, lean, full, basex):
+    """Gives the seconds of a lean one."""
+    quads, bare = full.with_name("all.nq"), full.with_name("bare")
+    # Lean ones stand on both sides of the long runs, since a shared machine's speed drifts.
+    leans = [_ingest(files, lean, "--lean").seconds]
+    loads = [basex.load(files)] if basex else []
+    whole = _ingest(files, full)
+    run(*COMMAND, "lake", "dump", "--lake", full, "--named-graphs", "-o", quads)
+    loaded = run(sys.executable, "-c", _BULK_LOAD, bare, quads).seconds
+    quads.unlink()
+    shutil.rmtree(bare)
+    leans.append(_ingest(files, lean, "--lean").seconds)
+    loads += [basex.load(files)] if basex else []
+    again, seconds = run(*COMMAND, "ingest", files, "--lake", full), statistics.mean(leans)
+
+    report("Lean ingest", seconds, "full ingest", whole.seconds, faster=3)
+    if basex:
+        report("Lean ingest", seconds, "BaseX's load", statistics.mean(loads), at_most=3)
+    report("Full ingest", whole.seconds, "Oxigraph's bulk load", loaded, at_most=1.5)
+    report("Full ingest again", again.seconds, "the first", whole.seconds)
+    report("Lean lake on disk", _size(lean), "the XML", _size(files), at_most=2, unit="bytes")
+    report("Full lake on disk", _size(full), "the XML", _size(files), unit="bytes")
+    if basex:
+        report("BaseX on disk", _size(basex.folder), "the XML", _size(files), unit="bytes")
+    shutil.rmtree(full)
     return seconds
 
 
-def _first_ingest(files, lake):
-    shutil.rmtree(lake, ignore_errors=True)
-    write_thesaurus(lake / "thesaurus")
-    return run(*COMMAND, "ingest", files, "--lake", lake)
+def _table(lake):
+    return lake.table(_COLUMNS).rows
 
 
-def _ingest(files, small, large, scratch):
-    run(*COMMAND, "to-rdf", files, "-o", scratch / "all.nq")
-    hundred = _first_ingest(files / "000", small)
-    # In turns, since a shared machine's speed drifts over these minutes.
-    pairs = [(_first_ingest(files, large), _bulk_load(scratch)) for _ in range(3)]
-    first, loaded = (statistics.median_low(runs) for runs in zip(*pairs, strict=True))
-    again = run(*COMMAND, "ingest", files, "--lake", large)
-    (scratch / "all.nq").unlink()
-    report("Ingest", first.seconds, "Oxigraph's bulk load", loaded, at_most=1.5)
-    report("Ingest again", again.seconds, "the first", first.seconds, at_most=0.03)
-    peaks = first.peak_bytes, "100 files", hundred.peak_bytes
-    report("Ingest, peak memory", *peaks, at_most=2, unit="bytes")
-    report("The lake on disk", _size(large), "the XML", _size(files), unit="bytes")
+def _search(lake):
+    return lake.search("steel coupon").rows
 
 
-def _beside_a_scan(paths, folder):
+def _iron(lake):
+    return sorted((str(file), round(share.value * 100, 6)) for file, share in lake.query(_IRON))
+
+
+def _answers(paths, folder, basex):
+    """Gives the seconds of a scan."""
     lake = Lake(folder)
 
-    def asked():
-        return sorted((str(file), round(volts.value)) for file, volts in lake.query(_HIGH_VOLTAGES))
-
-    def table():
-        return lake.table("SampleName", "TubeVoltage:kV", "TubeCurrent:mA").rows
-
-    def with_voltages(rows):
+    def of_xrf(rows):
         """The scan does not know the words of the other files."""
-        return sorted(row for row in rows if row[-2])
+        return sorted((row[0], *row[-3:]) for row in rows if "XRF" in row[0])
 
-    assert asked() == scans.high_voltages(paths)
-    assert with_voltages(table()) == with_voltages(scans.table(paths))
-    ours, theirs = side_by_side(asked, partial(scans.high_voltages, paths), rounds=3)
-    report("A query by concept with a filter", ours, "an lxml scan", theirs, faster=20)
-    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=7)
-    report("A three-column table", ours, "an lxml scan", theirs, faster=5)
-    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=3, clock=process_time)
-    report("The same, in processor time", ours, "an lxml scan", theirs)
-    aside = (folder / "cache").rename(folder.with_name("cache"))
-    ours, theirs = side_by_side(table, partial(scans.table, paths), rounds=3)
-    report("The same, without the lake's cache", ours, "an lxml scan", theirs)
-    aside.rename(folder / "cache")
-
-
-def _growth(small, large, times, scratch):
-    lakes = Lake(large), Lake(small)
-    for query in sorted((EXAMPLES / "queries").glob("*.rq")):
-        asks = [partial(lake.query, query.read_text("utf-8")) for lake in lakes]
-        rows = [len(ask()) for ask in asks]
-        ours, theirs = side_by_side(*asks, rounds=15)
-        work, beside = f"`{query.name}`, {rows[0]:,} rows", f"100 files, {rows[1]:,} rows"
-        report(work, ours, beside, theirs, at_most=times * _NOISE)
-
-    documents = {
-        file.path.rpartition("/")[2]: file.graph.removeprefix(FILE) for file in lakes[1].files()
+    assert _iron(lake) == scans.iron_above_half(paths) != []
+    assert of_xrf(_table(lake)) == of_xrf(scans.table(paths)) != []
+    works = {
+        "Three-column table": (partial(_table, lake), 40),
+        "`terms list`": (lambda: Lake(folder).thesaurus.terms(), 20),
+        "`search`": (partial(_search, lake), 20),
+        "`terms suggest`": (lambda: Lake(folder).thesaurus.suggest(), 5),
     }
+    scan, *times = side_by_side(
+        partial(scans.table, paths), *(work for work, _ in works.values()), rounds=5
+    )
+    for (name, (_, target)), seconds in zip(works.items(), times, strict=True):
+        report(name, seconds, _SCAN, scan, faster=target)
+    if basex:
+        rows, theirs = basex.table()
+        assert len(rows) == len(_table(lake))
+        report("Three-column table", times[0], "BaseX", theirs, faster=2)
+    ours, theirs = side_by_side(
+        partial(_iron, lake), partial(scans.iron_above_half, paths), rounds=3
+    )
+    report("Iron above 50%, by SPARQL", ours, _SCAN, theirs, faster=50)
+    command = run(*COMMAND, "table", *(f"-c{name}" for name in _COLUMNS), "--lake", folder)
+    report("The table as a command, with Python's start", command.seconds, _SCAN, scan)
+    return scan
+
+
+def _one_mapping(folder, ingest_seconds):
+    """The mapping is of a key that the files of one of the four XRF vendors have."""
+    with Lake(folder) as lake:
+        term = next(each.iri for each in lake.thesaurus.terms() if each.iri.endswith("#anode_kv"))
+        for name, ask in (("table", _table), ("SPARQL answer", _iron)):
+            times = []
+            for is_exact in (False, True):
+                ask(lake)
+                start = time.perf_counter()
+                lake.thesaurus.map(term, "TubeVoltage", rejected=not is_exact, force=True)
+                ask(lake)
+                times.append(time.perf_counter() - start)
+            work = f"One mapping changed, until the next {name}"
+            report(work, statistics.mean(times), "lean ingest", ingest_seconds, at_most=0.05)
+
+
+def _pages(folder, scan):
+    with Lake(folder) as lake:
+        graphs = {
+            each.path.rpartition("-")[2]: each.graph.removeprefix(FILE) for each in lake.files()
+        }
     pages = {
         "Overview": "/",
         "Search": "/search?concept=SampleName&unit=&concept=TubeVoltage&unit=kV",
-        "Query": "/query?example=accelerating-voltage",
-        "Document, XRF": f"/documents/{documents['11.maiml']}",
-        "Document, GC-MS": f"/documents/{documents['10.maiml']}",
+        "Query": "/query",
+        "Document, XRF": f"/documents/{graphs['XRF.maiml']}",
+        "Document, GC-MS": f"/documents/{graphs['MS.maiml']}",
         "Concepts": "/concepts",
         "Concept": "/concept?name=TubeVoltage",
         "Curation": "/curation",
     }
     for name, url in pages.items():
-        ours, theirs = (_first_visit(lake, url, scratch) for lake in (large, small))
-        report(f"Page: {name}", ours, "100 files", theirs, at_most=times * _NOISE)
+        report(f"Page: {name}", _first_visit(folder, url), _SCAN, scan, faster=10)
 
 
-def _first_visit(lake, url, scratch):
+def _first_visit(lake, url):
     """With a new server each time, since a server remembers what it has worked out."""
-    places = (scratch / f"server{number}" for number in range(3))
-    clients = iter(
-        [create_app(Settings(str(lake), "lake", place)).test_client() for place in places]
-    )
+    places = [lake.with_name(f"server{number}") for number in range(3)]
+    clients = iter([create_app(Settings(str(lake), "lake", each)).test_client() for each in places])
 
     def visit():
         assert next(clients).get(url).status_code == 200
 
     (seconds,) = side_by_side(visit, rounds=2)
-    for place in scratch.glob("server*"):
-        shutil.rmtree(place)
+    for place in places:
+        shutil.rmtree(place, ignore_errors=True)
     return seconds

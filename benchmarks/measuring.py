@@ -33,7 +33,9 @@ def run(*arguments):
     launcher = """if True:
         import resource, subprocess, sys, time
         start = time.perf_counter()
-        subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+        done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        if done.returncode:
+            sys.exit(done.stderr.decode())
         print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
     """
     printed = subprocess.check_output(

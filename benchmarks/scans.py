@@ -1,6 +1,6 @@
 """The least that a user without a lake must do for an answer: parse every file.
 
-Both scans are told each vendor's words and units, and neither applies a template's defaults.
+The scans are told each vendor's words and units, and none applies a template's defaults.
 """
 
 from datetime import datetime
@@ -12,14 +12,23 @@ from benchmarks.corpus import VENDORS, XRF_VENDOR
 _VOLTAGES, _CURRENTS, _NAMES = map(set, zip(*VENDORS.values(), strict=True))
 
 
-def high_voltages(paths):
-    found = (
-        (path.name, round(float(each.findtext("{*}value")) * 1000))
-        for path in paths
-        for each in etree.parse(path).find("{*}data").iter("{*}property")
-        if each.get("key") in _VOLTAGES
-    )
-    return sorted(row for row in found if row[1] > 45000)
+def iron_above_half(paths):
+    """The share of iron, in per cent, of each file in which it is above 50."""
+    found = []
+    for path in paths:
+        for data in etree.parse(path).iterfind("{*}data"):
+            for each in data.iter("{*}property", "{*}content"):
+                if each.get("key") == "weight" and _beside(each, "formula") == "Fe":
+                    found.append((path.name, float(each.findtext("{*}value"))))
+                elif each.get("key") == "WT":
+                    shares = each.findtext("{*}value").split()
+                    pairs = zip(_beside(each, "ELEMENT").split(), shares, strict=True)
+                    found += ((path.name, float(share)) for name, share in pairs if name == "Fe")
+    return sorted((name, round(share, 6)) for name, share in found if share > 50)
+
+
+def _beside(container, key):
+    return container.getparent().findtext(f"*[@key='{key}']/{{*}}value")
 
 
 def table(paths):
@@ -46,7 +55,7 @@ def _cells(results, words_for_names):
         key = each.get("key")
         if key in words_for_names:
             names.append(each.findtext("{*}value"))
-        elif key in _VOLTAGES or key in _CURRENTS:
+        elif (key in _VOLTAGES or key in _CURRENTS) and each.getparent().getparent() is results:
             (voltages if key in _VOLTAGES else currents).append(float(each.findtext("{*}value")))
     return (
         tuple(found) if len(set(found)) > 1 else next(iter(found), None)

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 import warnings
-from typing import Annotated, NoReturn, TextIO
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -66,15 +66,16 @@ def _common_options(
     pass
 
 
-def _show_warning(
-    message: Warning | str,
-    category: type[Warning],
-    filename: str,
-    lineno: int,
-    file: TextIO | None = None,
-    line: str | None = None,
-) -> None:
-    tell(str(message) if category is RefusalWarning else f"warning: {message}")
+class _Teller:
+    """Shows warnings. Any command that went on without some file ends with `FINDINGS`."""
+
+    has_refusals = False
+
+    def __call__(
+        self, message: Warning | str, category: type[Warning], *place: object, **more: object
+    ) -> None:
+        self.has_refusals |= category is RefusalWarning
+        tell(str(message) if category is RefusalWarning else f"warning: {message}")
 
 
 def _fail(message: str) -> NoReturn:
@@ -95,10 +96,12 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", MaimlWarning)
         warnings.simplefilter("ignore", NoteWarning)  # a command prints them after its result
-        warnings.showwarning = _show_warning
+        warnings.showwarning = told = _Teller()
         try:
             try:
                 all_commands()(arguments, prog_name="maiml-rdf")
+            except SystemExit as stop:
+                sys.exit(stop.code or (FINDINGS if told.has_refusals else 0))
             finally:
                 sys.stdout.flush()
         except MaimlError as error:

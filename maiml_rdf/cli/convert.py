@@ -11,7 +11,7 @@ import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
 from maiml_rdf.cli import options as shared
-from maiml_rdf.cli.app import FINDINGS, app
+from maiml_rdf.cli.app import app
 from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import emit, refuse_overwriting
 from maiml_rdf.errors import MaimlError
@@ -59,15 +59,13 @@ def to_rdf(
         _to_shards(files, shards, options, as_lake, lean, scheduler)
         return
     refuse_overwriting(output, files)
-    refused = maiml_rdf.to_rdf_file(
+    maiml_rdf.to_rdf_file(
         *map(shared.path_or_stdin, dict.fromkeys(files)),
         output=output or sys.stdout.buffer,
         format=format,
         scheduler=scheduler,
         **options.chosen(),
     )
-    if refused:
-        raise typer.Exit(FINDINGS)
 
 
 def _to_shards(
@@ -83,8 +81,6 @@ def _to_shards(
     )
     shards = counted(len(report.shards), "shard")
     print(f"{counted(report.files, 'file')} in {shards}, {len(report.refused):,} refused")
-    if report.refused:
-        raise typer.Exit(FINDINGS)
 
 
 @app.command("to-maiml")

@@ -67,8 +67,6 @@ def ingest(
             **options.chosen(),
         )
     print(report)
-    if report.refused:
-        raise typer.Exit(FINDINGS)
 
 
 @lake_commands.command()

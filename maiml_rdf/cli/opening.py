@@ -6,12 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import typer
-
 import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
-from maiml_rdf.cli.app import FINDINGS
 from maiml_rdf.errors import InputError, MaimlError
 
 
@@ -28,12 +25,11 @@ def chosen_lake(lake: str | None, paths: Sequence[str] | None, usage: str) -> st
 def lake_or_files(
     location: str | None, paths: Sequence[str] | None, thesaurus: Path | None, options: Options
 ) -> Iterator["maiml_rdf.Lake"]:
-    """For ``--lake`` or ``--from``. If some file was refused, the command ends with status 1."""
+    """For ``--lake`` or ``--from``."""
     with maiml_rdf.Lake(chosen_lake(location, paths, "--from PATH"), thesaurus=thesaurus) as lake:
-        report = ingest_some(lake, paths, options) if paths else None
+        if paths:
+            ingest_some(lake, paths, options)
         yield lake
-    if report and report.refused:
-        raise typer.Exit(FINDINGS)
 
 
 def ingest_some(

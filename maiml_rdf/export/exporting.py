@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import VENDOR
-from maiml_rdf.errors import InputError, MaimlError, warn
+from maiml_rdf.errors import InputError, MaimlError, warn, warn_of_refusals
 from maiml_rdf.export.dropping import Dropper
 from maiml_rdf.export.harmonizing import harmonize
 from maiml_rdf.export.merging import merge
@@ -26,6 +26,7 @@ from maiml_rdf.graph.naming import split_term, term_base
 from maiml_rdf.integrity.attachments import AttachmentFilter
 from maiml_rdf.integrity.signatures import signs_text
 from maiml_rdf.integrity.signing import load_signer
+from maiml_rdf.store.archive import DamagedEntryError
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.terms.thesaurus import Thesaurus
@@ -111,6 +112,8 @@ def _drafts(holdings: Holdings, thesaurus: Thesaurus, request: Request) -> Itera
     def load(receipt: Receipt) -> Outgoing:
         return Outgoing.load(holdings, receipt, shares_bundle=documents_at[receipt.path] > 1)
 
+    if chosen[1:] and not request.merge:
+        chosen = list(_undamaged(holdings, chosen))
     # One document may show what another keeps private, so all are read before any is written.
     everywhere = [dropper.words_in(load(r).tree for r in chosen)] if dropper and chosen[1:] else []
     wanted = AttachmentFilter(request.attachments)
@@ -136,6 +139,18 @@ def _drafts(holdings: Holdings, thesaurus: Thesaurus, request: Request) -> Itera
         dropper.require_matches()
     if chosen:
         wanted.require_matches()
+
+
+def _undamaged(holdings: Holdings, receipts: Iterable[Receipt]) -> Iterator[Receipt]:
+    """Only an archive can be checked without fetching every graph twice."""
+    for receipt in receipts:
+        try:
+            if holdings.home.has_archive:
+                holdings.entry(receipt.graph)
+            yield receipt
+        except DamagedEntryError as error:
+            cause = str(error).removeprefix(f"{receipt.source}: ")
+            warn_of_refusals([InputError(receipt.source, cause)])
 
 
 def _as_declared(holdings: Holdings, term: str) -> str | None:

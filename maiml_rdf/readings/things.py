@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.facts.model import UNUSABLE, WHOLE_RUN, Facts
 from maiml_rdf.readings.resolver import Reading, Resolver, Thing
+from maiml_rdf.readings.widening import Widener
 
 ELEMENT, ATOMIC_NUMBER, COMPOUND_NAME, FORMULA = (
     CONCEPT + name for name in ("Element", "AtomicNumber", "CompoundName", "ChemicalFormula")
@@ -91,6 +92,10 @@ def read_document(
         term: [reading for value in facts.values[term] for reading in resolver.read(term, value)]
         for term in sorted(wanted | names)
     }
+    widener, by_parent = Widener(facts), resolver.thesaurus.sense_table.possible
+    for term in by_term if facts.records else ():
+        if parents := list(filter(None, by_parent.get(term, ()))):
+            widener.widen(by_term[term], parents)
     named = NamedRecords(facts, (each for term in names for each in by_term[term]), resolver)
     readings = [each for term, own in by_term.items() if term in wanted for each in own]
     for reading in readings if names else ():

@@ -232,3 +232,19 @@ def test_the_readings_give_irons_share_in_sparql(real_data):
         lake.ingest(real_data / "maiml" / "XRF.maiml.zip", EXAMPLES / "lake", lean=True)
         found = {(str(file), round(share.value, 4)) for file, share in lake.query(query)}
     assert found == {("XRF.maiml.zip", 0.6917), ("borealis-steel.maiml", 0.712)}
+
+
+def test_a_key_that_its_parents_tell_apart_holds_for_the_whole_run(lake_of):
+    def part(key, number, units):
+        return group(key, prop("v:Value", number, units=units))
+
+    peaks = group("v:Peak", prop("v:n", 1), prop("v:Value", 7)) + group("v:Peak", prop("v:n", 2))
+    lake = lake_of(document(part("v:Tube", 50, "kV") + part("v:Stage", 9, "mm") + peaks))
+    for parent, concept in {
+        "Tube": "TubeVoltage",
+        "Stage": "WorkingDistance",
+        "Peak": "PeakArea",
+    }.items():
+        lake.thesaurus.map("Value", concept, under=parent)
+    asked = "TubeVoltage", "WorkingDistance", "n", "PeakArea"
+    assert values(lake.table(asked, where="TubeVoltage > 10 kV")) == [(50, 9, (1, 2), (7, None))]

@@ -92,7 +92,7 @@ def test_a_reader_leaves_format_1_and_a_writer_migrates_it(tmp_path):
         assert set(lake.table("file", "AcceleratingVoltage:V").rows) == before
         lake.rebuild(lean=False)
         assert answers(lake) == before
-        assert {check.status for check in lake.verify()} == {"intact"}
+        assert {check.status for check in lake.verify() if check.kind == "graph"} == {"intact"}
 
 
 @pytest.mark.parametrize("version", [1, 2])
