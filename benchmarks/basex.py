@@ -38,7 +38,7 @@ class BaseX:
         return float(re.search(r"created in ([\d.]+) ms", printed)[1]) / 1000
 
     def table(self):
-        """Its rows, and the mean seconds of the last ten runs of twenty, once Java has warmed up."""
+        """Its rows, and the mean seconds of ten runs, after ten that warm Java up."""
         printed = self._run("-V", "-r10", "-q", _TABLE, "-q", _TABLE)
         rows = {line for line in printed.splitlines() if ".maiml," in line}
         return rows, float(re.findall(r"Total Time: ([\d.]+) ms", printed)[-1]) / 1000

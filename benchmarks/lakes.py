@@ -158,10 +158,10 @@ def _one_mapping(folder, ingest_seconds):
         term = next(each.iri for each in lake.thesaurus.terms() if each.iri.endswith("#anode_kv"))
         for name, ask in (("table", _table), ("SPARQL answer", _iron)):
             times = []
-            for is_exact in (False, True):
+            for decide in (lake.thesaurus.reject, lake.thesaurus.map):
                 ask(lake)
                 start = time.perf_counter()
-                lake.thesaurus.map(term, "TubeVoltage", rejected=not is_exact, force=True)
+                decide(term, "TubeVoltage")
                 ask(lake)
                 times.append(time.perf_counter() - start)
             work = f"One mapping changed, until the next {name}"
