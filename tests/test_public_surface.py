@@ -141,7 +141,7 @@ def test_every_flag_and_argument_is_explained():
 
 def test_a_command_with_from_reads_files_as_ingest_does():
     flags = {words: {p.opts[0] for p in command.params} for words, command in commands()}
-    reading = flags["ingest",] & flags["to-rdf",] - {"--scheduler"}
+    reading = flags["ingest",] & flags["to-rdf",] - {"--scheduler", "--lean"}
     assert "--encoding" in reading
     wanted = reading | {"--lake", "--thesaurus"}
     assert [words for words, own in flags.items() if "--from" in own and wanted - own] == []

@@ -191,7 +191,7 @@ def dump(
         str | None, typer.Option(metavar="IRI", help="Begin the IRIs of a view with this.")
     ] = None,
 ) -> None:
-    """Write the whole lake as N-Quads, or a view of it in another vocabulary.
+    """Write the whole lake as N-Quads, or a view of it.
 
     Any store loads a dump, and `ingest` reads it back. A view is Turtle, unless the name of OUT
     asks for another syntax. An OUT that ends in .gz is compressed.

@@ -10,6 +10,7 @@ from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import FILE, MAIML, PREFIXES, RDF, VENDOR
 from maiml_rdf.errors import QueryError, warn
+from maiml_rdf.graph.derive.provenance import DERIVED_PROV
 from maiml_rdf.rdf import sparql
 from maiml_rdf.rdf.labels import short_iri
 from maiml_rdf.rdf.patterns import Link, QueryPatterns, TriplePattern, read_patterns
@@ -27,10 +28,6 @@ _LOADED = {
     *(MAIML + name for name in ("means", "readAs", "valueReadAs", "ControlledValue")),
     *(MAIML + name for name in ("atomicNumber", "AddedGraph", "addition")),
     *(MAIML + name for name in ("vocabularyState", "loadedFrom")),
-}
-_DERIVED_PROV = {
-    *("Activity", "specializationOf", "wasDerivedFrom", "wasRevisionOf", "wasGeneratedBy", "used"),
-    *("wasAssociatedWith", "qualifiedAssociation", "hadPlan", "startedAtTime", "endedAtTime"),
 }
 _REMEDY = "ask of readings instead, or load the files' graphs with `lake rebuild --full`"
 
@@ -198,4 +195,4 @@ def _of_files() -> dict[str, str]:
     defined = (quad.subject for quad in parse(path=ONTOLOGY / "maiml.ttl", format=RdfFormat.TURTLE))
     iris = {each.value for each in defined if isinstance(each, NamedNode)} - _LOADED
     own = {iri: iri.replace(MAIML, "maiml:") for iri in iris if iri.startswith(MAIML)}
-    return own | {PREFIXES["prov"] + name: f"prov:{name}" for name in _DERIVED_PROV}
+    return own | {PREFIXES["prov"] + name: f"prov:{name}" for name in DERIVED_PROV}
