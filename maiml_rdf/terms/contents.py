@@ -210,9 +210,9 @@ def _value_set(file: File) -> ValueSet:
 @lru_cache(maxsize=64)
 def _turtle(file: File) -> tuple[list[Triple], list[Mapping]]:
     check_format(file.text.partition("\n")[0], file.name)
-    statements, matches = [], []
-    for triple in filter(is_ground, read_triples(file.text, file.name)):
-        if row := stated_match(triple, file.name, shipped=file.shipped):
+    statements, matches, name = [], [], file.name
+    for triple in filter(is_ground, read_triples(file.text, name)):
+        if row := stated_match(triple, name, shipped=file.shipped):
             matches.append(row)
         else:
             statements.append(triple)

@@ -6,8 +6,7 @@ A label must be found among the term's words, and the term should have no words 
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +19,8 @@ from maiml_rdf.units.kinds import UsedUnit, known_units
 
 _LABELS_TRIED = 3
 _LEAST_COVERAGE, _UNSTATED = 0.25, 0.8
-_ALIEN = ("shifting", "property", "part", "foreign")
+_ALIEN = frozenset(("shifting", "property", "part", "foreign"))
+_SPARE = sorted({*_ALIEN, "kin"})
 _SLOT = re.compile(r"(\d)(\.\w+)?$")
 
 
@@ -39,12 +39,56 @@ class Fit:
 
 
 class Evidence:
-    def __init__(self, term: Term, name: str, profiles: Profiles, taught: dict[str, str]) -> None:
+    """What the words of a term say, together with what its values say."""
+
+    def __init__(self, wording: "TermWording", values: WrittenValues) -> None:
+        self.name, self.units = wording.name, wording.units
+        self.reasons = wording.reasons
+        self.fits = []
+        for fit in wording.fits:
+            clues = fit.clues | values.size_clues(fit.profile)
+            # Where the technique is known, keys leave out what it makes obvious.
+            clues["technique_completes"] = (
+                clues["technique_agrees"]
+                and clues["label_incomplete"]
+                and (clues["unit_agrees"] or clues["size_usual"])
+            )
+            self.fits.append(Fit(fit.profile, fit.label, clues))
+
+
+class EvidenceFinder:
+    """Terms that differ only in their namespace and their values are read once."""
+
+    def __init__(self, profiles: Profiles, taught: dict[str, str]) -> None:
+        self._profiles, self._taught = profiles, taught
+        self._wordings: dict[Hashable, TermWording] = {}
+
+    def find(self, term: Term, name: str) -> Evidence:
         """``name`` is the part of the term's own that says something."""
+        units = known_units(term.units or mentioned_units(term), self._taught)
+        values = WrittenValues(term, units)
+        said = name, term.name, term.descriptions[:1], term.parents, term.techniques
+        key = said, term.units, tuple(units), values.form
+        if key not in self._wordings:
+            self._wordings[key] = TermWording(term, name, units, values, self._profiles)
+        return Evidence(self._wordings[key], values)
+
+
+class TermWording:
+    """All the clues of a term but the size of its values."""
+
+    def __init__(
+        self,
+        term: Term,
+        name: str,
+        units: list[UsedUnit],
+        values: WrittenValues,
+        profiles: Profiles,
+    ) -> None:
         self._term, self.name, self._profiles = term, name, profiles
         self._lexicon = lexicon = profiles.lexicon
-        self.units = known_units(term.units or mentioned_units(term), taught)
-        self._values = WrittenValues(term, self.units)
+        self.units, self._values = units, values
+        self._slot = _SLOT.search(term.name)
         self._key = read_key(name, lexicon)
         self._description = read_description("".join(term.descriptions[:1]), lexicon)
         described = {word.stem for word in self._description.words}
@@ -96,9 +140,6 @@ class Evidence:
 
     def _fits(self) -> Iterator[Fit]:
         for profile in self._profiles.sharing(self._in_text.keys() | self._in_unit.keys()):
-            of_values = self._values.clues(profile)
-            if of_values is None:
-                continue
             readings = self._anywhere
             if self._values.is_bare_number:  # "Dwell" may be a time whose unit is left out
                 readings = dict.fromkeys(profile.kind_stems, _UNSTATED) | readings
@@ -108,16 +149,12 @@ class Evidence:
                 if not label.stems.isdisjoint(self._anywhere)
                 and (coverage := self._coverage(label, readings)) >= _LEAST_COVERAGE
             ]
+            if not covered or (of_values := self._values.form_clues(profile)) is None:
+                continue
             covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems)))
-            shared = of_values | self._topic_clues(profile) if covered else {}
+            shared = of_values | self._topic_clues(profile)
             for coverage, label in covered[:_LABELS_TRIED]:
                 clues = shared | self._word_clues(profile, label, readings, coverage)
-                # Where the technique is known, keys leave out what it makes obvious.
-                clues["technique_completes"] = (
-                    clues["technique_agrees"]
-                    and clues["label_incomplete"]
-                    and (clues["unit_agrees"] or clues["size_usual"])
-                )
                 yield Fit(profile, label, clues)
 
     def reasons(self, fit: Fit) -> Iterator[str]:
@@ -145,8 +182,8 @@ class Evidence:
 
     def _coverage(self, label: Label, readings: dict[str, float]) -> float:
         rarity = self._profiles.rarity
-        found = math.fsum(rarity[stem] * readings.get(stem, 0) for stem in label.stems)
-        return found / math.fsum(rarity[stem] for stem in label.stems)
+        found = math.fsum([rarity[stem] * readings[stem] for stem in label.stems & readings.keys()])
+        return found / self._profiles.rarity_of[label.stems]
 
     def _word_clues(
         self, profile: Profile, label: Label, readings: dict[str, float], coverage: float
@@ -163,8 +200,8 @@ class Evidence:
         is_whole |= found == label.stems
         is_vague = found <= self._lexicon.properties
         is_elsewhere = bool({"part", "shifting"} & {*context})
-        slot = _SLOT.search(self._term.name)
-        is_numbered = slot is not None and slot[1] not in label.text and "label" in key
+        is_foreign_context = not _ALIEN.isdisjoint(context)
+        is_numbered = self._slot is not None and self._slot[1] not in label.text and "label" in key
         is_plain = is_whole and not is_elsewhere and not is_numbered
         says_label = is_whole and any(
             "label" in said and {*said} <= {"label", "own"} for said in (key, head)
@@ -180,27 +217,27 @@ class Evidence:
             "says_label": is_plain and says_label,
             "says_label_elsewhere": is_elsewhere and says_label,
             "key_numbered": is_numbered,
-            "context_foreign": any(role in _ALIEN for role in context),
+            "context_foreign": is_foreign_context,
             "context_part": "part" in context,
             "context_shifting": "shifting" in context,
             "key_ends_in_label": is_plain and not is_vague and key[-1:] == ["label"],
             "label_rare": max(self._profiles.rarity[stem] for stem in found) / 5,
-            "vague_in_foreign_context": is_vague and any(role in _ALIEN for role in context),
+            "vague_in_foreign_context": is_vague and is_foreign_context,
             "rest_foreign": math.sqrt(sum(role in _ALIEN for role in rest)),
         }
         # A key such as P017 or Rho neither supports nor contradicts its description.
         judged = {"key": key if "label" in key or not head else [], "description": head}
         for place, found_roles in judged.items():
-            counts = Counter(found_roles)
-            clues |= {f"{place}_{role}": math.sqrt(counts[role]) for role in (*_ALIEN, "kin")}
-        clues["description_ends_elsewhere"] = any(role in (*_ALIEN, "kin") for role in head[-1:])
+            for role in _SPARE:
+                clues[f"{place}_{role}"] = math.sqrt(found_roles.count(role))
+        clues["description_ends_elsewhere"] = bool(head) and head[-1] in _SPARE
         clues["key_shifting"] = "shifting" in key
         return clues
 
     def _role(self, word: Word, profile: Profile, label: Label) -> str | None:
         """What a word of the term says of the concept; None if nothing."""
         lexicon, concept = self._lexicon, profile.concept
-        stems = word.readings.keys() or {word.stem}
+        stems = word.stems
         if stems & label.stems:
             return "label"
         if (
@@ -225,16 +262,22 @@ class Evidence:
             return "property"
         return "kin" if stems & profile.kin_stems else "foreign"
 
-    def _topic_clues(self, profile: Profile) -> Clues:
-        lexicon = self._lexicon
-        words = {
-            word.stem: word.readings.keys() or {word.stem}
+    @cached_property
+    def _telling(self) -> dict[str, frozenset[str]]:
+        return {
+            word.stem: word.stems
             for word in self._said
-            if word.stem not in lexicon.fillers and len(word.text.encode()) > 2
+            if word.stem not in self._lexicon.fillers and len(word.text.encode()) > 2
             if word.stem not in self._profiles.technique_stems
         }
-        known = profile.own_stems | profile.nearby_stems
-        explained = {stem for stem, readings in words.items() if readings & known}
+
+    def _topic_clues(self, profile: Profile) -> Clues:
+        lexicon, words = self._lexicon, self._telling
+        explained = {
+            stem
+            for stem, readings in words.items()
+            if readings & profile.own_stems or readings & profile.nearby_stems
+        }
         signs = self._in_unit.keys() & {"mz", "percent"}
         if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
             signs.discard("percent")

@@ -58,6 +58,10 @@ class Word:
         """The likeliest reading."""
         return max(self.readings, key=self.readings.__getitem__, default=stem_of(self.text))
 
+    @cached_property
+    def stems(self) -> frozenset[str]:
+        return frozenset(self.readings or (self.stem,))
+
 
 def wording(words: Iterable[Word]) -> tuple[str, ...]:
     """Japanese stays as written: 回数 and 番号 have one stem, "number", but differ."""
@@ -109,6 +113,7 @@ class Lexicon:
         self._spelt_out = sorted(w for w in {*self._words, *self._synonyms} if w.isascii())
         self._read: dict[str, list[Word]] = {}
         self._texts: dict[str, list[Word]] = {}
+        self._stems_in: dict[str, frozenset[str]] = {}
 
     def words(self, text: str) -> list[Word]:
         if text not in self._texts:
@@ -120,7 +125,9 @@ class Lexicon:
         return list(self._texts[text])
 
     def stems(self, text: str) -> frozenset[str]:
-        return frozenset(word.stem for word in self.words(text))
+        if text not in self._stems_in:
+            self._stems_in[text] = frozenset(word.stem for word in self.words(text))
+        return self._stems_in[text]
 
     def prose_stems(self, text: str) -> frozenset[str]:
         """For a definition, whose unknown words are words and need no guessing at."""

@@ -89,6 +89,11 @@ class Profiles:
                 self._by_stem[stem].append(profile)
         counts = Counter({stem: len(profiles) for stem, profiles in self._by_stem.items()})
         self.rarity = {stem: math.log(1 + len(self.by_iri) / n) for stem, n in counts.items()}
+        self.rarity_of = {
+            label.stems: math.fsum(self.rarity[stem] for stem in label.stems)
+            for profile in self.by_iri.values()
+            for label in profile.labels
+        }
 
     def texts(self, concept: Concept) -> tuple[str, ...]:
         """Its labels and cues."""

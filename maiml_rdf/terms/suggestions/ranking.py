@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from operator import mul
 from pathlib import Path
 
 from maiml_rdf.terms.concepts import Concept
@@ -13,7 +14,7 @@ from maiml_rdf.terms.curies import SEMAPV, split_iri
 from maiml_rdf.terms.mappings import Mapping, Match
 from maiml_rdf.terms.sheets import read_sheet
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
-from maiml_rdf.terms.suggestions.evidence import Evidence, Fit
+from maiml_rdf.terms.suggestions.evidence import Evidence, EvidenceFinder, Fit
 from maiml_rdf.terms.suggestions.lexicon import NAMING
 from maiml_rdf.terms.suggestions.phrases import bare_names
 from maiml_rdf.terms.suggestions.profiles import Profiles
@@ -70,9 +71,10 @@ def gather_evidence(
     for term in terms:
         by_vendor[term.vendors or split_iri(term.iri)[:1]].append(term)
     evidence: dict[str, Evidence] = {}
+    finder = EvidenceFinder(profiles, taught)
     for siblings in by_vendor.values():
         names = bare_names(siblings, profiles.lexicon)
-        own = {t.iri: Evidence(t, names[t.iri], profiles, taught) for t in siblings if not t.mapped}
+        own = {t.iri: finder.find(t, names[t.iri]) for t in siblings if not t.mapped}
         weigh_siblings(siblings, {iri: found.fits for iri, found in own.items()}, profiles)
         evidence |= own
     return evidence
@@ -98,7 +100,8 @@ def confidences(fits: Iterable[Fit], weights: Clues) -> list[tuple[float, Fit]]:
     """Each concept's best fit, the surest first. They share 1 with "none of them"."""
     best: dict[str, tuple[float, Fit]] = {}
     for fit in fits:
-        score = weights["bias"] + sum(weights[name] * size for name, size in fit.clues.items())
+        sizes = fit.clues.values()
+        score = weights["bias"] + sum(map(mul, map(weights.__getitem__, fit.clues), sizes))
         odds, iri = math.exp(score), fit.profile.concept.iri
         if iri not in best or odds > best[iri][0]:
             best[iri] = odds, fit

@@ -18,6 +18,7 @@ from maiml_rdf.units.spellings import Unit
 Clues = dict[str, float]
 
 _SIZES = Path(__file__).with_name("sizes.tsv")
+_ROUNDING = 1e-9
 _NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2}\d?)?")
 _CLOCK = re.compile(r"(?<![\d:])\d{1,2}:\d\d(?!\d)")
 _CLOCK_ALONE = re.compile(
@@ -95,7 +96,7 @@ class WrittenValues:
     def is_bare_number(self) -> bool:
         return self.form in _NUMBERS and not self.has_unit
 
-    def clues(self, profile: Profile) -> Clues | None:
+    def form_clues(self, profile: Profile) -> Clues | None:
         """None if the unit or the form rules the concept out."""
         concept, kind = profile.concept, profile.kind
         if self._rules_out(concept):
@@ -107,7 +108,6 @@ class WrittenValues:
         )
         is_dating = concept.value_type in _DATINGS
         is_number = self.form in _NUMBERS
-        size_fits = self._has_usual_size(concept)
         return {
             "unit_agrees": bool(self._units) and has_dimension,
             "unit_names_it": is_named and not profile.is_count,
@@ -117,9 +117,14 @@ class WrittenValues:
             "text_for_number": is_quantity and self.form is Form.TEXT,
             "string_for_number": is_quantity and self.form is Form.UNKNOWN and not self.has_unit,
             "number_for_text": bool(concept.value_type) and is_number and not profile.is_code,
-            "fraction_for_count": profile.is_count and self._is_fractional,
             "dating_agrees": is_dating and self.form is _DATINGS[concept.value_type or ""],
             "dating_lacking": is_dating and self.form not in (Form.UNKNOWN, *_DATINGS.values()),
+        }
+
+    def size_clues(self, profile: Profile) -> Clues:
+        size_fits = self._has_usual_size(profile.concept)
+        return {
+            "fraction_for_count": self._is_fractional and profile.is_count,
             "size_usual": size_fits is True,
             "size_unusual": size_fits is False,
         }
@@ -141,7 +146,7 @@ class WrittenValues:
             return None
         senses = [s.unit for used in self._units for s in used.senses() if s.suits(concept)]
         return any(
-            usual.least <= abs(unit.to_si(Fraction(number))) <= usual.most
+            usual.least <= abs((number + float(unit.offset)) * float(unit.factor)) <= usual.most
             for unit in senses or usual.units
             for number in self._numbers
         )
@@ -179,5 +184,7 @@ def _usual_sizes() -> dict[str, _UsualSize]:
         units = [used.unit for used in known_units(tuple(row["units"].split("|")), {})]
         least, most = (units[0].to_si(Fraction(row[bound])) for bound in ("least", "most"))
         si = Unit("", units[0].si, Fraction(1))
-        sizes[CONCEPT + row["concept"]] = _UsualSize(least, most, (*units, si))
+        sizes[CONCEPT + row["concept"]] = _UsualSize(
+            least * (1 - _ROUNDING), most * (1 + _ROUNDING), (*units, si)
+        )
     return sizes
