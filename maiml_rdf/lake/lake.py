@@ -12,7 +12,7 @@ from pyoxigraph import Quad, Triple
 from maiml_rdf.answers.neighbours import describe, quads_of
 from maiml_rdf.base.options import Location, Locations, OptionKeywords, Options, flat
 from maiml_rdf.base.passphrases import PassphraseSource
-from maiml_rdf.errors import InputError, NoteWarning, warn_of_refusals
+from maiml_rdf.errors import InputError, LakeError, NoteWarning, warn_of_refusals
 from maiml_rdf.lake.ingest import IngestReport, Progress
 from maiml_rdf.lake.repository import Repository
 from maiml_rdf.lake.status import LakeFile, Run, list_files, list_runs
@@ -78,6 +78,14 @@ class Lake:
     def __repr__(self) -> str:
         place = "in memory" if self._is_in_memory else repr(self.name)
         return f"<Lake {place}{', closed' if self._repository.is_closed else ''}>"
+
+    def _repr_html_(self) -> str | None:
+        from maiml_rdf.lake.status import files_as_html
+
+        try:
+            return files_as_html(self.name, self.files())
+        except LakeError:  # it is closed or is not made yet, so a notebook shows the plain form
+            return None
 
     def __enter__(self) -> Self:
         return self

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 
 from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.base.decoding import readable
 from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.notebooks import html_table
+from maiml_rdf.base.wording import counted
 from maiml_rdf.readings.runs import ReadRun
 from maiml_rdf.readings.things import naming_terms, thing_named
 from maiml_rdf.store.holdings import Holdings
@@ -59,6 +62,14 @@ def list_files(holdings: Holdings) -> list[LakeFile]:
         facts = (about.vendors, about.instruments, about.date) if about else ((), (), "")
         found.append(LakeFile(each.path, each.graph, each.sha256, *facts, name))
     return found
+
+
+def files_as_html(lake: str, files: list[LakeFile]) -> str:
+    def cells(file: LakeFile) -> tuple[str, ...]:
+        return readable(file.path), "; ".join(file.vendors), "; ".join(file.instruments), file.date
+
+    caption = f"{counted(len({file.path for file in files}), 'file')} in {readable(lake)}"
+    return html_table(caption, ("file", "vendor", "instrument", "date"), files, cells)
 
 
 def list_runs(holdings: Holdings) -> list[Run]:

@@ -86,10 +86,12 @@ def test_a_damaged_copy_is_not_handed_out(lake, tmp_path):
 
 
 def test_a_file_that_came_without_what_it_cites_is_noted(lake, tmp_path):
-    (tmp_path / "a.maiml").write_bytes(document("<insertion><uri>a.png</uri></insertion>"))
+    (tmp_path / "a.maiml").write_bytes(document("<insertion><uri>a.msa</uri></insertion>"))
     lake.ingest(tmp_path / "a.maiml")
     with pytest.warns(MaimlWarning, match="cites files that the lake does not hold"):
         assert lake.attachments("a.maiml") == []
+    with pytest.warns(MaimlWarning, match="a cited EMSA/MAS spectrum is left out"):
+        assert lake.arrays() == []
 
 
 def test_names_are_safe_on_every_system():

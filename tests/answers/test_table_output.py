@@ -102,3 +102,12 @@ def test_the_printed_query_runs(cli):
 def test_a_cell_too_wide_for_the_terminal_counts_its_values(cli):
     assert "0.08; 0.16; " in (out := cli("table", *FILES, "-c", "エネルギー").out)
     assert "; … (128 values)" in out
+
+
+def test_a_lake_shows_its_files_in_a_notebook(tmp_path):
+    (tmp_path / "a&b.maiml").write_bytes((EXAMPLES / "lake" / "aoba-steel.maiml").read_bytes())
+    with Lake(tmp_path / "lake") as lake:
+        assert lake._repr_html_() is None
+        lake.ingest(tmp_path / "a&b.maiml")
+        assert all(text in lake._repr_html_() for text in ("a&amp;b.maiml<", "AS-700", "1 file in"))
+    assert lake._repr_html_() is None

@@ -11,6 +11,7 @@ from maiml_rdf.answers.arrays.model import Array, Source
 from maiml_rdf.answers.attachments import Attachment, attachments_of
 from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import CONCEPT
+from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.facts.model import Facts
 from maiml_rdf.graph.read.fields import container_type
@@ -39,6 +40,7 @@ def attached_arrays(
         for attachment in attachments_of(holdings, facts)
         if attachment.name.lower().endswith(SUFFIXES)
     ]
+    _warn_of_absent(holdings, documents, spectra)
     outlines, read = _outlines(holdings, spectra), lru_cache(maxsize=1)(_read)
     numbers, tables = container_type("content", "contentDoubleListType"), set()
 
@@ -64,6 +66,20 @@ def attached_arrays(
                     Source(partial(items, each, letter), numbers, UNSCALED, is_sound=True),
                 )
                 yield array, axis.concept and CONCEPT + axis.concept
+
+
+def _warn_of_absent(holdings: Holdings, documents: Sequence[Facts], held: list[Attachment]) -> None:
+    cited = {(each.graph, element) for each in held for element in each.cited_by}
+    files = dict.fromkeys(
+        holdings.manifest.file_names[facts.graph][0]
+        for facts in documents
+        for run in facts.document.runs
+        for element, uri in run.insertions
+        if uri.lower().endswith(SUFFIXES) and (facts.graph, element) not in cited
+    )
+    if files:
+        cause = "a cited EMSA/MAS spectrum is left out; put it in one zip file with its MaiML"
+        warn(first_few(list(files), 3), cause)
 
 
 def _outlines(holdings: Holdings, spectra: list[Attachment]) -> dict[str, dict[str, _Outline]]:
