@@ -108,3 +108,19 @@ def test_decisions_go_to_the_thesaurus_that_queries_are_told_to_use(terms, tmp_p
     monkeypatch.setenv("MAIML_RDF_THESAURUS", str(tmp_path / "shared"))
     terms("map", "wrkDist", "WorkingDistance")
     assert "wrkDist" in (tmp_path / "shared" / "mappings.sssom.tsv").read_text()
+
+
+def test_one_key_under_two_parents_gives_two_values_of_the_whole_run(tmp_path):
+    def group(key, value, units):
+        return prop(key, None, "propertyList", prop("v:Value", value, units=units))
+
+    once = group("v:Tube", 50, "kV") + group("v:Stage", 9, "mm")
+    (tmp_path / "once.maiml").write_bytes(document(once))
+    (tmp_path / "twice.maiml").write_bytes(document(once + group("v:Tube", 20, "kV"), number=1))
+    with Lake(tmp_path / "lake") as lake:
+        lake.ingest(tmp_path.glob("*.maiml"))
+        lake.thesaurus.map("Value", "TubeVoltage", under="Tube")
+        lake.thesaurus.map("Value", "WorkingDistance", under="Stage")
+        filters = ["TubeVoltage > 30 kV", "WorkingDistance > 1 mm"]
+        table = lake.table(["TubeVoltage", "WorkingDistance"], where=filters)
+    assert [list(row[-2:]) for row in table.rows] == [[50, 9], [50, 9]]
