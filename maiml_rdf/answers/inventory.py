@@ -52,7 +52,7 @@ def list_terms(holdings: Holdings, *, detailed: bool) -> list[Term]:
     sample: list[str] = []
     families: set[frozenset[str]] = set()
     for vocabulary, graphs in vocabularies:
-        if any(use.term not in keys for use in vocabulary.terms):
+        if any(keys[use.term].files < _SAMPLED_OF_A_KIND for use in vocabulary.terms):
             sample += graphs[:_SAMPLED_OF_A_KIND]
         members = defaultdict(list)
         for use in vocabulary.terms:

@@ -13,7 +13,7 @@ from maiml_rdf.terms.history import Decision, change_of, read_history, stands
 from maiml_rdf.terms.mappings import NO_TERM, Mapping, Match, is_qualified, match_named, replaces
 from maiml_rdf.terms.spellings import check_known
 from maiml_rdf.terms.usage import Nesting, Term, awaits_decision, described, nestings_of
-from maiml_rdf.units.kinds import expectation, kind_of, known_units
+from maiml_rdf.units.kinds import expectation, kind_of, known_units, read_unit
 from maiml_rdf.units.spellings import find_unit
 
 _TECHNIQUE = f"{CONCEPT}Technique"
@@ -70,9 +70,10 @@ def _warn_of_units(draft: ThesaurusEdit, row: Mapping) -> None:
     expected = f"{draft.names.short(concept.iri)} is {expectation(concept)}"
     units = tuple(dict.fromkeys(unit for nesting in nestings for unit in nesting.units))
     wrong = [used.written for used in known_units(units, taught) if used.contradicts(concept)]
-    if kind and (unknown := [unit for unit in units if not find_unit(unit, taught)]):
+    unknown = [u for u in units if not (find_unit(u, taught) or read_unit(u, taught, concept))]
+    if kind and unknown:
         cause = f"its unit {', '.join(unknown)} is not known, so it could not be checked that"
-        warn(term, f"{cause} it suits; {expected}. Teach the unit with `terms add-unit`")
+        warn(term, f"{cause} it suits; {expected}; teach the unit with `terms add-unit`")
     elif wrong and row.match is not Match.exact:
         warn(term, f"is given in {', '.join(wrong)}, but {expected}")
     elif kind and kind.si != "1" and not units and row.match is Match.exact:
@@ -93,7 +94,7 @@ def parent_named(draft: ThesaurusEdit, term: str, name: str | None) -> str | Non
 
 def unit_named(draft: ThesaurusEdit, spelling: str | None) -> str | None:
     if spelling is not None:
-        check_known(draft.contents.spellings.get(spelling.strip(), spelling), "--unit")
+        check_known(draft.contents.spellings.get(spelling.strip(), spelling), "unit")
     return spelling and spelling.strip()
 
 
@@ -223,9 +224,12 @@ def undo(draft: ThesaurusEdit, code: str | None, author: str | None) -> Decision
     """Removes what a decision added, and puts back what it removed. Returns that decision."""
     history = read_history(draft.contents)
     standing = [decision for decision in history if stands(decision)]
-    decision = _decision(history, code) if code is not None else next(iter(standing), None)
+    # Rows that were written by other means have no time, so none of them is known to be the last.
+    timed = (decision for decision in standing if "T" in decision.time)
+    decision = _decision(history, code) if code is not None else next(timed, None)
     if decision is None:
-        raise InputError("history", "there is no decision to undo")
+        remedy = "; to remove an older row, give its id from `terms history`" if standing else ""
+        raise InputError("history", f"there is no decision to undo{remedy}")
     added, removed = change_of(decision)
     later = standing[: standing.index(decision)]
     _require_unchanged(draft, decision, later)

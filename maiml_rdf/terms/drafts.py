@@ -99,6 +99,7 @@ class ThesaurusEdit:
 
     def commit(self, *, force: bool) -> None:
         if self.decision is None or _spelt_out(self.added) == _spelt_out(self.removed):
+            self.decision = None
             return
         changed = self._changed_files()
         faults = self._findings_with(changed)

@@ -1,6 +1,7 @@
 """The record of a lake's decisions: who changed what and when, exactly enough to undo it."""
 
 import hashlib
+import heapq
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -84,7 +85,13 @@ def read_history(contents: Contents) -> list[Decision]:
         for row in (() if file.shipped else found.mappings)
         if row not in accounted
     ]
-    return sorted([*recorded, *others], key=lambda decision: decision.time[:10], reverse=True)
+    # The order of the lines counts, since curators' clocks and time zones differ.
+    others.sort(key=_day, reverse=True)
+    return list(heapq.merge(recorded, others, key=_day, reverse=True))
+
+
+def _day(decision: Decision) -> str:
+    return decision.time[:10]
 
 
 def stands(decision: Decision) -> bool:

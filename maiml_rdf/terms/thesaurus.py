@@ -1,8 +1,8 @@
 """The shipped thesaurus, overlaid by a lake's own text files, and all that a curator does to it."""
 
 import os
-from collections.abc import Callable, Collection, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -50,9 +50,18 @@ class Thesaurus:
     def __init__(self, folder: Location | None = None) -> None:
         self.folder = None if folder is None else Path(folder)
         self._parsed = Contents(())
+        self._last_decision: Decision | None = None
 
     def __repr__(self) -> str:
         return f"<Thesaurus in {str(self.folder)!r}>" if self.folder else "<Thesaurus, as shipped>"
+
+    @property
+    def last_decision(self) -> Decision | None:
+        """What the last change made through this object recorded. None if it changed nothing.
+
+        Its ``id`` lets `undo` take back that very change, whatever other curators have done since.
+        """
+        return self._last_decision
 
     def unit_spellings(self) -> dict[str, str]:
         """Each taught spelling, with the known unit that it stands for."""
@@ -86,8 +95,13 @@ class Thesaurus:
 
     def history(self, search: str = "") -> list[Decision]:
         """The lake's decisions, the newest first. Each word of ``search`` must be in them."""
-        found = read_history(self._contents())
-        return [d for d in found if hold_words((d.summary, d.author, d.time, d.comment), search)]
+        contents = self._contents()
+
+        def texts(decision: Decision) -> Iterator[str]:
+            yield from (decision.summary, decision.author, decision.time, decision.comment)
+            yield from (row.describe(contents.short) for row in decision.mappings)
+
+        return [d for d in read_history(contents) if not search or hold_words(texts(d), search)]
 
     def shortener(self) -> Callable[[str], str]:
         """Gives an IRI's CURIE, if it has one, under the prefixes that `terms` shows now."""
@@ -371,10 +385,12 @@ class Thesaurus:
         """Check consistency and classify with HermiT. Needs Java and the extra ``reasoning``."""
         return reasoner.classify(self._contents(), self._used())
 
-    def _drafting(
-        self, terms: Sequence[Term], *, force: bool
-    ) -> AbstractContextManager[ThesaurusEdit]:
-        return drafting(self.folder, terms, force=force)
+    @contextmanager
+    def _drafting(self, terms: Sequence[Term], *, force: bool) -> Iterator[ThesaurusEdit]:
+        self._last_decision = None
+        with drafting(self.folder, terms, force=force) as draft:
+            yield draft
+        self._last_decision = draft.decision
 
     def _contents(self) -> Contents:
         files = (*shipped_files(), *own_files(self.folder))

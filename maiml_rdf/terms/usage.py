@@ -7,9 +7,10 @@ from typing import Protocol
 
 from maiml_rdf.terms.concepts import hold_words
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.curies import local_name
+from maiml_rdf.terms.curies import local_name, split_iri
 from maiml_rdf.terms.mappings import Mapping
 from maiml_rdf.terms.senses import Sense
+from maiml_rdf.units.kinds import read_unit
 from maiml_rdf.units.spellings import find_unit
 
 
@@ -79,28 +80,41 @@ def described(
     rows = defaultdict(list)
     for row in (*contents.sense_table.holding, *contents.value_rows):
         rows[row.term].append(row)
-    bare = {term.iri for term in terms} - contents.sensed_terms
+    vendors = {split_iri(term.iri)[0] for term in terms}
+
+    def says_something(end: str) -> bool:
+        """Another vendor's term, or a mistyped one, says nothing until it has a concept."""
+        return end in contents.sensed_terms or split_iri(end)[0] not in vendors
+
     for term in terms:
         iri = term.iri
         nestings = [replace(n, senses=contents.senses(iri, n.parents)) for n in nestings_of(term)]
         senses = tuple(dict.fromkeys(sense for each in nestings for sense in each.senses))
-        overruled = [n.units for n in nestings if n.senses and all(s.unit for s in n.senses)]
-        unread = {unit for n in nestings if n.units not in overruled for unit in n.units}
+        unread = {unit for n in nestings for unit in n.units if not _is_read(unit, n, contents)}
         matches = contents.graph.touching(iri)
         codes_concepts = any(row.text and row.target in contents.concepts for row in rows[iri])
+        is_matched = any(says_something(row.seen_from(iri)[1]) for row in matches)
         yield replace(
             term,
             curie=short(iri),
-            unknown_units=tuple(
-                u for u in term.units if u in unread and not find_unit(u, contents.spellings)
-            ),
+            unknown_units=tuple(unit for unit in term.units if unit in unread),
             means=tuple(contents.meanings.get(iri, ())),
             mappings=(*matches, *rows[iri], *contents.rejections(iri)),
             nestings=tuple(nestings),
             senses=senses,
-            mapped=bool(senses) or codes_concepts or any(row.pair - bare for row in matches),
+            mapped=bool(senses) or codes_concepts or is_matched,
             skipped=iri in contents.skips,
         )
+
+
+def _is_read(unit: str, nesting: Nesting, contents: Contents) -> bool:
+    """A spelling with two senses, such as ``rpm``, is known once a concept has chosen one."""
+    if find_unit(unit, contents.spellings):
+        return True
+    return bool(nesting.senses) and all(
+        sense.unit or read_unit(unit, contents.spellings, contents.concepts[sense.concept])
+        for sense in nesting.senses
+    )
 
 
 def awaits_decision(term: Term) -> bool:

@@ -258,3 +258,33 @@ def test_a_damaged_history_stops_no_decision(thesaurus):
     thesaurus.map("Gap", "WorkingDistance")
     with pytest.warns(MaimlWarning, match=r"history\.jsonl:\d"):
         assert len(Thesaurus(thesaurus.folder).history()) == 2
+
+
+def test_undo_does_not_guess_which_row_from_an_editor_was_the_last(thesaurus):
+    write_rows(thesaurus.folder / "mappings.sssom.tsv", "alder:HV exact mc:TubeVoltage")
+    with pytest.raises(InputError, match="give its id"):
+        thesaurus.undo()
+    thesaurus.undo(thesaurus.history()[0].id)
+    assert own_rows(thesaurus) == set()
+
+
+def test_the_last_decision_is_the_last_line_whatever_the_clocks_say(thesaurus):
+    thesaurus.map("HV", "TubeVoltage")
+    history = thesaurus.folder / "history.jsonl"
+    history.write_text(history.read_text("utf-8").replace('"time": "2', '"time": "3'), "utf-8")
+    thesaurus.map("Gap", "WorkingDistance")
+    assert "Gap" in thesaurus.undo().summary
+
+
+def test_a_match_to_a_mistyped_term_leaves_the_term_unmapped(thesaurus):
+    with pytest.warns(MaimlWarning, match="no file of the lake uses"):
+        thesaurus.map("HV", "alder:Nonsense")
+    assert "HV" in queue(thesaurus)
+
+
+def test_a_spelling_with_two_senses_is_known_once_its_term_has_a_concept(tmp_path):
+    thesaurus = LakeThesaurus(tmp_path, lambda detailed: [Term(f"{ALDER}Oven", units=("C",))])
+    assert thesaurus.terms()[0].unknown_units == ("C",)
+    with warnings.catch_warnings(action="error"):
+        thesaurus.map("Oven", "SampleTemperature")
+    assert thesaurus.terms()[0].unknown_units == ()
