@@ -59,11 +59,11 @@ def test_files_are_added_replaced_and_removed(url, tmp_path, cli):
 
 
 def test_a_lake_of_a_later_format_is_left_alone(url, tmp_path, cli):
-    direct(url).add(HOUSEKEEPING, statement(HOUSEKEEPING, "formatVersion", 2))
+    direct(url).add(HOUSEKEEPING, statement(HOUSEKEEPING, "formatVersion", 3))
     for command in (["query", "ASK {}"], ["ingest", measurement(tmp_path / "a.maiml")]):
         outcome = cli(*command, "--lake", url)
         assert outcome.status == 2
-        assert "format version 2" in outcome.err
+        assert "format version 3" in outcome.err
     assert graph_sizes(url) == {HOUSEKEEPING: 1}
 
 

@@ -1,5 +1,7 @@
 """One set of files in a folder and on each server: every command must give the same."""
 
+import re
+
 import pytest
 
 from maiml_rdf import Lake
@@ -170,6 +172,8 @@ def test_a_slice_without_an_order_has_as_many_rows(both, query, bounds):
         "terms list --coverage",
         "terms suggest --format json",
         "terms check",
+        "lake dump --view sosa",
+        "search steel --format csv",
         "validate",
         "terms export --format skos",
         "table -c SampleName -c AcceleratingVoltage:kV -c TubeVoltage --format csv",
@@ -178,7 +182,8 @@ def test_a_slice_without_an_order_has_as_many_rows(both, query, bounds):
     ],
 )
 def test_a_command_prints_the_same(both, command):
-    expected, actual = both(*command.split())
+    # Each lake's mappings have an identifier of their own, which goes into the version.
+    expected, actual = (re.sub(r"\+[0-9a-f]{12}", "", out) for out in both(*command.split()))
     assert actual == expected
 
 
