@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, Triple
 
-from maiml_rdf.errors import InputError, QueryError
+from maiml_rdf.errors import InputError
 from maiml_rdf.graph.naming import graph_of
 from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.rdf.sparql import iri
@@ -54,11 +53,10 @@ def _in_document(holdings: Holdings, graph: str, node: NamedNode) -> Iterator[Tr
 
 def _in_store(holdings: Holdings, node: NamedNode, limit: int) -> Iterator[Triple]:
     store = holdings.store()
-    with suppress(QueryError):  # a lean store refuses the vocabulary of files' graphs
-        for row in store.select(f"SELECT DISTINCT ?p ?o {{ {node} ?p ?o }} LIMIT {limit}"):
-            yield Triple(node, row["p"], row["o"])
-        for row in store.select(f"SELECT DISTINCT ?s ?p {{ ?s ?p {node} }} LIMIT {limit}"):
-            yield Triple(row["s"], row["p"], node)
+    for row in store.select(f"SELECT DISTINCT ?p ?o {{ {node} ?p ?o }} LIMIT {limit}"):
+        yield Triple(node, row["p"], row["o"])
+    for row in store.select(f"SELECT DISTINCT ?s ?p {{ ?s ?p {node} }} LIMIT {limit}"):
+        yield Triple(row["s"], row["p"], node)
 
 
 def _users(holdings: Holdings, name: str) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from pyoxigraph import NamedNode, Quad, RdfFormat, parse
+from pyoxigraph import NamedNode, Quad, QuerySolution, RdfFormat, parse
 
 from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import FILE, MAIML, PREFIXES, RDF, VENDOR
@@ -15,7 +15,7 @@ from maiml_rdf.rdf import sparql
 from maiml_rdf.rdf.labels import short_iri
 from maiml_rdf.rdf.patterns import Link, QueryPatterns, TriplePattern, read_patterns
 from maiml_rdf.rdf.serialising import Answer
-from maiml_rdf.readings.rdf import OF_A_READING, OF_A_RUN, READING_TERMS
+from maiml_rdf.readings.rdf import OF_A_READING, OF_A_RUN, READING_TERMS, is_of_readings
 from maiml_rdf.store.backend import Dataset, Snapshot
 
 _TYPE, _SKOS = f"{RDF}type", PREFIXES["skos"]
@@ -43,6 +43,10 @@ class _CheckedSnapshot(Snapshot):
         sparql.variables(text)  # a syntax error comes first
         self._check(text, dataset)
         return self._store.query(text, dataset, allow_service=allow_service)
+
+    def select(self, text: str) -> Iterator[QuerySolution]:
+        """Our own queries know what is loaded."""
+        return self._store.select(text)
 
     def quads(self, graph: str) -> Iterable[Quad]:
         return self._store.quads(graph)
@@ -77,7 +81,7 @@ class LeanSnapshot(_CheckedSnapshot):
         if missing := next(needs.missing(), None):
             raise QueryError(f"this lake is lean, so {missing} is not loaded; {_REMEDY}")
         if needs.may_be_partial():
-            cause = "it is lean, so the answer leaves out the files' own graphs"
+            cause = "this lake is lean, so the answer leaves out the files' own graphs"
             warn(self._name, f"{cause}; `lake rebuild --full` loads them")
 
 
@@ -172,7 +176,7 @@ class _Needs:
 
     def _is_in_files(self, iri: str) -> bool:
         if iri.startswith((FILE, "urn:uuid:", VENDOR)):
-            return True
+            return not is_of_readings(iri)
         return not iri.startswith(tuple(PREFIXES.values())) and iri in self._terms()
 
     def _verbs(self, pattern: TriplePattern) -> list[str]:

@@ -200,6 +200,11 @@ def stated_readings(run: ReadRun) -> dict[str, Reading]:
     return found
 
 
+def is_of_readings(iri: str) -> bool:
+    """Whether it names a reading, a record or a sensor, of which no file's graph speaks."""
+    return bool(re.match(rf"{FILE}\w+#\d+-(reading|record|sensor)\d", iri))
+
+
 def element_of(fragment: str) -> str:
     """From what follows ``#`` in any IRI of a document, the element that it comes from."""
     return re.split("[-.]", fragment.rpartition("-reading")[2])[0]

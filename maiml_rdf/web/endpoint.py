@@ -1,5 +1,6 @@
 """``/sparql``: the query operation of the SPARQL 1.1 Protocol."""
 
+import json
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -12,6 +13,7 @@ from werkzeug.exceptions import HTTPException
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.rdf.serialising import Answer
 from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.web.asking import asking
 from maiml_rdf.web.downloads import (
     GRAPH_FORMATS,
     RESULT_FORMATS,
@@ -51,8 +53,11 @@ def sparql() -> Response:
     if _RDFLIB_DEFAULT in default and not named:
         default = []
     lake = current_site().timed_for_sparql()
-    with lake.stream(queries[0], default_graphs=default, named_graphs=named) as answer:
-        return _send(answer)
+    with asking(lake, queries[0], default, named) as (answer, notes):
+        response = _send(answer)
+    for note in notes:
+        response.headers.add("Warning", f"299 maiml-rdf {json.dumps(note)}")
+    return response
 
 
 @blueprint.errorhandler(MaimlError)

@@ -6,6 +6,8 @@ from collections import Counter
 import pytest
 
 from maiml_rdf import Lake, QueryError
+from maiml_rdf.web.app import create_app
+from maiml_rdf.web.settings import Settings
 from tests.documents import EXAMPLES
 
 PROLOGUE = (
@@ -66,6 +68,7 @@ ANSWERED = [
     "SELECT * { GRAPH <https://w3id.org/maiml-rdf/graph/ontology> { ?s ?p maiml:File } }",
     "SELECT * FROM <https://w3id.org/maiml-rdf/graph/ontology> { ?s ?p maiml:File }",
     "DESCRIBE mv:Fe",
+    "DESCRIBE <READING>",
     "DESCRIBE ?r { ?r maiml:about mv:Fe }",
     "CONSTRUCT { ?run a prov:Activity ; maiml:id ?id } { ?run maiml:runId ?id }",
 ]
@@ -93,6 +96,8 @@ def lakes(tmp_path_factory):
 
 
 def answer(lake, query):
+    if "READING" in query:
+        query = query.replace("READING", min(lake.query("SELECT ?r { ?r maiml:run [] }")).r)
     with lake.stream(PROLOGUE + query.replace("FILE", lake.files()[0].graph)) as found:
         return Counter(map(tuple, found)) if hasattr(found, "__next__") else bool(found)
 
@@ -124,6 +129,27 @@ def test_the_graphs_of_the_protocol_are_checked_too(lakes):
     refusal = pytest.raises(QueryError, match="not loaded")
     with refusal, lean.stream("ASK { ?s ?p ?o }", default_graphs=graphs):
         pass
+
+
+def test_a_sample_is_described_from_the_store_and_the_archive_together(lakes):
+    full, lean = (set(lake.describe(SAMPLE[1:-1])) for lake in lakes)
+    assert lean == full
+    assert {"runSample", "uuid"} < {triple.predicate.value.split("#")[1] for triple in lean}
+
+
+def test_the_endpoint_and_the_editor_refuse_and_warn_too(tmp_path):
+    with Lake(tmp_path / "lake") as lake:
+        lake.ingest(EXAMPLES / "lake", lean=True)
+    client = create_app(Settings(lake.name, "lake", tmp_path / "scratch")).test_client()
+    refused, warned, whole = (
+        client.get("/sparql", query_string={"query": queries[0]})
+        for queries in (REFUSED, WARNED, ANSWERED)
+    )
+    assert (refused.status_code, warned.status_code, whole.status_code) == (400, 200, 200)
+    assert "`lake rebuild --full`" in refused.text
+    assert warned.headers["Warning"].startswith('299 maiml-rdf "this lake is lean, so')
+    assert "Warning" not in whole.headers
+    assert "lake is lean" in client.get("/query", query_string={"query": WARNED[0]}).text
 
 
 def test_the_command_exits_with_2(cli, tmp_path):

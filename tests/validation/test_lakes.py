@@ -1,12 +1,8 @@
 """Validating a lake, and keeping faulty files out of one."""
 
-from contextlib import closing
-
 import pytest
 
 import maiml_rdf
-from maiml_rdf.lake.repository import Repository
-from maiml_rdf.lake.validating import tallies
 from tests.documents import EXAMPLES, prop
 from tests.validation.specimen import specimen
 
@@ -57,17 +53,16 @@ def test_strict_ingest_refuses_violations_and_takes_warnings(lake):
     assert [file.path.endswith("borealis-steel.maiml") for file in lake.files()] == [True]
 
 
-def test_tallies_keep_to_their_time_and_follow_taught_units(lake, tmp_path):
+def test_counts_of_findings_keep_to_their_time_and_follow_taught_units(lake, tmp_path):
     path = tmp_path / "a.maiml"
     path.write_text(specimen(prop("v:a", "x", units="millim")), encoding="utf-8")
     lake.ingest(path)
-    with closing(Repository(tmp_path / "lake")) as repository:
 
-        def within(seconds):
-            return list(tallies(repository.holdings(), seconds).values())
+    def within(seconds):
+        return list(lake.count_findings(seconds=seconds).values())
 
-        assert within(0) == [None]
-        assert within(60) == [(1, 1)]
-        assert within(0) == [(1, 1)]
-        lake.thesaurus.add_unit("millim", "mm")
-        assert within(60) == [(1, 0)]
+    assert within(0) == [None]
+    assert within(60) == [(1, 1)]
+    assert within(0) == [(1, 1)]
+    lake.thesaurus.add_unit("millim", "mm")
+    assert within(60) == [(1, 0)]

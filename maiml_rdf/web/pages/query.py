@@ -13,6 +13,7 @@ from maiml_rdf.base.files import ONTOLOGY
 from maiml_rdf.base.namespaces import ONTOLOGY_GRAPH, PREFIXES, THESAURUS_GRAPH
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.rdf.labels import short_iri
+from maiml_rdf.web.asking import asking
 from maiml_rdf.web.downloads import MediaType, formats_for, written_by
 from maiml_rdf.web.failures import status_of
 from maiml_rdf.web.site import current_site
@@ -55,6 +56,7 @@ class Preview:
     has_more: bool
     formats: tuple[MediaType, ...]
     seconds: float
+    notes: list[str]
 
 
 @blueprint.route("/query", methods=["GET", "POST"])
@@ -121,7 +123,7 @@ def _preview(text: str) -> Preview:
     lake = current_site().timed_for_sparql()
     start = time.perf_counter()
     rows: list[tuple[object, ...]]
-    with lake.stream(text) as answer:
+    with asking(lake, text) as (answer, notes):
         if isinstance(answer, QueryBoolean):
             header, rows = ["answer"], [("true" if answer else "false",)]
         else:
@@ -131,5 +133,5 @@ def _preview(text: str) -> Preview:
             rows = [tuple(row) for row in islice(answer, _ROWS_SHOWN + 1)]
     seconds = time.perf_counter() - start
     return Preview(
-        header, rows[:_ROWS_SHOWN], len(rows) > _ROWS_SHOWN, formats_for(answer), seconds
+        header, rows[:_ROWS_SHOWN], len(rows) > _ROWS_SHOWN, formats_for(answer), seconds, notes
     )
