@@ -139,7 +139,7 @@ class Repository:
             dropped.update(found := additions.additions_named(manifest.additions, name))
             with suppress(InputError) if found else nullcontext():
                 going |= {each.source: each for each in receipts_named(receipts, name)}
-        afresh = len(going) > _SHARE_TO_RELOAD * len(receipts)
+        afresh = len(going) > _SHARE_TO_RELOAD * len(receipts) or self.home.backend.is_small()
         with self.changing(afresh=afresh) as ledger:
             ledger.remove([each for each in ledger.catalogue if each.source in going])
             kept = tuple(each for each in ledger.manifest.additions if each not in dropped)

@@ -91,6 +91,10 @@ class Backend(ABC):
     def writing(self) -> AbstractContextManager[Transaction]:
         """Makes the lake if need be. Raises `LakeBusyError` if another process is writing."""
 
+    def is_small(self) -> bool:
+        """Whether deleting from it would leave it larger than loading the rest again."""
+        return False
+
     def refreshing(self) -> AbstractContextManager[Transaction]:
         """For a reader that must update derived graphs: its next snapshot has the changes."""
         return self.writing()

@@ -21,6 +21,7 @@ from maiml_rdf.store.generations import Generations, LostGenerationError
 from maiml_rdf.store.loading import make_room_for_loads
 
 _PATIENCE = 2  # seconds for another reader to finish the same refresh
+_SMALL = 400 << 20  # bytes, about what can be loaded without merging
 _DAMAGE = re.compile("corrupt|no such file|storage version", re.IGNORECASE)
 
 
@@ -59,6 +60,9 @@ class DiskBackend(Backend):
             else:
                 draft = self._shared_draft()
             yield held.enter_context(draft)
+
+    def is_small(self) -> bool:
+        return sum(path.stat().st_size for path in self._generations.files()) < _SMALL
 
     def close(self) -> None:
         self._opened = None

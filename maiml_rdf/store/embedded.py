@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,9 @@ from pyoxigraph import (
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.rdf import sparql
-from maiml_rdf.rdf.serialising import Answer, evaluating
+from maiml_rdf.rdf.serialising import Answer, evaluating, nquads_in
 from maiml_rdf.store.backend import Backend, Dataset, Snapshot, Transaction
-from maiml_rdf.store.loading import Loader
+from maiml_rdf.store.loading import UNMERGED_LOADS, Loader
 from maiml_rdf.store.planning import Planner
 
 _CATALOGUE = NamedNode(CATALOGUE_GRAPH)
@@ -81,6 +82,7 @@ class EmbeddedTransaction(Transaction):
         self._store = store
         self._publish = publish
         self._loader = Loader(store, scratch)
+        self._was_empty = not store.contains_named_graph(_CATALOGUE)
 
     def snapshot(self) -> Snapshot:
         self._loader.finish()
@@ -97,16 +99,13 @@ class EmbeddedTransaction(Transaction):
             self._store.remove_graph(NamedNode(graph))
 
     def describe(self, facts: Mapping[str, Iterable[Triple]]) -> None:
-        self._loader.finish()
+        if CATALOGUE_GRAPH in self._loader:
+            self._loader.finish()
         for subject in facts:
             for quad in self._store.quads_for_pattern(NamedNode(subject), None, None, _CATALOGUE):
                 self._store.remove(quad)
-        # An ordinary write would wait for the merging, and then call for another.
-        self._store.bulk_extend(
-            Quad(triple.subject, triple.predicate, triple.object, _CATALOGUE)
-            for triples in facts.values()
-            for triple in triples
-        )
+        # With the graphs, since a load of its own would call for more merging.
+        self._loader.add(CATALOGUE_GRAPH, nquads_in(CATALOGUE_GRAPH, chain(*facts.values())))
 
     def publish(self) -> None:
         self._loader.finish()
@@ -114,8 +113,9 @@ class EmbeddedTransaction(Transaction):
 
     def compact(self) -> None:
         self._loader.finish()
-        self._store.optimize()
-        self._publish()
+        if not (self._was_empty and self._loader.loads <= UNMERGED_LOADS):
+            self._store.optimize()
+            self._publish()
 
     def keep_only_attachments(self, wanted: Collection[str]) -> None:
         for path in self.attachments.glob("*"):

@@ -44,6 +44,11 @@ class Generations:
         cause = f"is missing or names no store; {remedy}, or ingest the files into a new lake"
         raise LostGenerationError(f"{self.folder / 'CURRENT'}: {cause}")
 
+    def files(self) -> list[Path]:
+        """Those of the current one, if it can be found."""
+        name = self._named()
+        return list((self.folder / name).glob("*")) if name.isalnum() else []
+
     def forget_if_lost(self) -> None:
         """Start from nothing if the current one cannot be found. For a store that is derived."""
         try:

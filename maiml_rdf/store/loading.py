@@ -1,32 +1,37 @@
 """Bulk loading into Oxigraph, in the order that leaves it the least to merge."""
 
+import io
+import math
 import os
 import sys
 import threading
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import NamedTuple
+from typing import IO, NamedTuple, cast
 
 from pyoxigraph import NamedNode, RdfFormat, Store
 
-from maiml_rdf.base.parallel import in_batches
-
-# Oxigraph sorts a load in memory, which takes five times its size. But each load leaves files
+# Oxigraph sorts a load in memory, which takes three times its size. But each load leaves files
 # that must be merged.
-_LOAD_BYTES = 64 << 20
-_WORTH_A_THREAD = 1 << 20
-_MOST_THREADS = 6
-_MOST_LOADS = 64
-_FILES_A_LOAD = 32  # eight of its own, and room for the store's others
+_BYTES_AT_ONCE = 512 << 20
+_WORTH_A_THREAD = 8 << 20
+_LONGEST_TOKEN = 16 << 20
+_MOST_THREADS = 4
+_MOST_LOADS = 32
+_FILES_A_LOAD = 64  # eight of its own, and room for the store's others
+_LEAST_LOAD = _BYTES_AT_ONCE // _MOST_THREADS
+UNMERGED_LOADS = 2
+"""So many a new store leaves as they are. Merged, they would be twice as large, uncompressed."""
 
 
 def make_room_for_loads() -> int:
     """How many bytes can be loaded before the store must merge its files, which it keeps open."""
     if sys.platform == "win32":
-        return _MOST_LOADS * _LOAD_BYTES
+        return _MOST_LOADS * _LEAST_LOAD
     import resource
 
     wanted = _MOST_LOADS * _FILES_A_LOAD
@@ -34,7 +39,7 @@ def make_room_for_loads() -> int:
     files = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
     if 0 <= soft < files:
         resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
-    return files // _FILES_A_LOAD * _LOAD_BYTES
+    return files // _FILES_A_LOAD * _LEAST_LOAD
 
 
 class _Span(NamedTuple):
@@ -51,26 +56,31 @@ class Loader:
         self._file = TemporaryFile(dir=scratch)  # noqa: SIM115
         self._seeking = threading.Lock()
         self._waiting: dict[str, _Span] = {}
+        self.loads = 0
 
     def add(self, graph: str, nquads: bytes) -> None:
         start = self._file.seek(0, os.SEEK_END)
         self._waiting[graph] = _Span(start, self._file.write(nquads))
+
+    def __contains__(self, graph: str) -> bool:
+        return graph in self._waiting
 
     def discard(self, graph: str) -> None:
         self._waiting.pop(graph, None)
 
     def finish(self) -> None:
         """Return when the store has all that was added."""
-        if not self._waiting:
+        if not (total := sum(span.size for span in self._waiting.values())):
             return
-        total = sum(span.size for span in self._waiting.values())
-        is_large = total > _LOAD_BYTES
-        graphs = _in_store_order(self._waiting, self._scratch) if is_large else self._waiting
-        count = _thread_count()
-        share = min(max(total // count, _WORTH_A_THREAD), _LOAD_BYTES)
-        loads = in_batches(map(self._waiting.__getitem__, graphs), lambda span: span.size, share)
+        if total > _BYTES_AT_ONCE:
+            graphs, count = _in_store_order(self._waiting, self._scratch), _thread_count()
+        else:
+            graphs, count = list(self._waiting), UNMERGED_LOADS
+        rounds = math.ceil(total / _BYTES_AT_ONCE)
+        loads = _shared_out(list(map(self._waiting.__getitem__, graphs)), total, rounds * count)
         with ThreadPoolExecutor(count) as threads:
             list(threads.map(self._load, loads))
+        self.loads += len(loads)
         self._waiting.clear()
         self._file.truncate(0)
 
@@ -79,8 +89,12 @@ class Loader:
             self._file.close()
 
     def _load(self, spans: list[_Span]) -> None:
+        # Oxigraph's parser takes no long literal from a stream.
+        is_streamed = all(span.size < _LONGEST_TOKEN for span in spans)
+        pieces = map(self._read, spans)
+        nquads = cast(IO[bytes], _Joined(pieces)) if is_streamed else b"".join(pieces)
         # We wrote these quads, so checking each IRI again would only cost time.
-        self._store.bulk_load(b"".join(map(self._read, spans)), RdfFormat.N_QUADS, lenient=True)
+        self._store.bulk_load(nquads, RdfFormat.N_QUADS, lenient=True)
 
     def _read(self, span: _Span) -> bytes:
         with self._seeking:
@@ -88,11 +102,33 @@ class Loader:
             return self._file.read(span.size)
 
 
+class _Joined:
+    """Pieces as one stream."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+        self._current = io.BytesIO()
+
+    def read(self, size: int) -> bytes:
+        if not (data := self._current.read(size)):
+            self._current = io.BytesIO(next(self._pieces, b""))
+        return data or self._current.read(size)
+
+
+def _shared_out(spans: list[_Span], total: int, count: int) -> list[list[_Span]]:
+    """In order, into at most ``count`` loads of about one size."""
+    share, filled = max(total / count, min(_WORTH_A_THREAD, _BYTES_AT_ONCE)), 0
+    loads: defaultdict[int, list[_Span]] = defaultdict(list)
+    for span in spans:
+        loads[min(int(filled / share), count - 1)].append(span)
+        filled += span.size
+    return list(loads.values())
+
+
 def _thread_count() -> int:
-    """More than the cores, or the store would take a whole one to merge again after every load."""
     from loky import cpu_count  # which heeds a container's limit
 
-    return min(int(cpu_count()) + 1, _MOST_THREADS)
+    return min(int(cpu_count()), _MOST_THREADS)
 
 
 def _in_store_order(graphs: Iterable[str], scratch: Path | None) -> list[str]:

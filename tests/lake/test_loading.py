@@ -14,7 +14,7 @@ from maiml_rdf.store.embedded import MemoryBackend
 
 @pytest.fixture(params=["folder", "memory"])
 def backend(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    monkeypatch.setattr(loading, "_BYTES_AT_ONCE", 100)
     is_folder = request.param == "folder"
     with closing(DiskBackend(tmp_path, "lake") if is_folder else MemoryBackend()) as backend:
         yield backend
@@ -61,15 +61,17 @@ def test_graphs_put_after_a_publishing_join_the_earlier_ones(backend):
 
 
 def test_graphs_are_loaded_in_the_order_of_the_stores_index(tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    monkeypatch.setattr(loading, "_BYTES_AT_ONCE", 100)
     monkeypatch.setattr(loading, "_MOST_THREADS", 1)
-    with closing(loading.Loader(spy := Mock(), tmp_path)) as loader:
+    parts = []
+    spy = Mock(bulk_load=lambda stream, *_, **__: parts.extend(iter(lambda: stream.read(7), b"")))
+    with closing(loading.Loader(spy, tmp_path)) as loader:
         for number in range(20):
             loader.add(*graph(number, "a").popitem())
         loader.finish()
     assert not list(tmp_path.iterdir())
 
-    loaded = b"".join(call.args[0] for call in spy.bulk_load.call_args_list)
+    loaded = b"".join(parts)
     store = Store(tmp_path / "store")
     store.load(loaded, RdfFormat.N_QUADS)
     assert loaded.decode().splitlines() == [f"{quad} ." for quad in store]
