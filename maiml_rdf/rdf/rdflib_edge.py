@@ -16,6 +16,7 @@ from rdflib.term import Identifier
 
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.namespaces import PREFIXES, XSD
+from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import InputError, MaimlError
 from maiml_rdf.rdf.serialising import Answer, evaluating
 
@@ -96,6 +97,13 @@ def _term(term: object) -> ox.NamedNode | ox.BlankNode | ox.Literal:
 class QueryResult(Result):
     """The answer to a query: rdflib's ``Result``, which can also become a DataFrame."""
 
+    def __repr__(self) -> str:
+        if self.type == "ASK":
+            return f"<QueryResult: {self.askAnswer}>"
+        if self.graph is not None:
+            return f"<QueryResult of {counted(len(self), 'triple')}>"
+        return f"<QueryResult of {counted(len(self), 'row')}: {', '.join(self.vars or ())}>"
+
     @without_rdflib_tracebacks()
     def to_pandas(self) -> "DataFrame":
         """A column for each variable, or for the subject, predicate and object of a graph.
@@ -103,8 +111,10 @@ class QueryResult(Result):
         Numbers and truth values are pandas' own, times with a zone are in UTC, and IRIs are text.
 
         >>> rows = lake.query("SELECT ?v { ?p maiml:key/maiml:localName 'EHT' ; maiml:siValue ?v }")
-        >>> rows.to_pandas()["v"].tolist()
-        [20000.0]
+        >>> rows
+        <QueryResult of 2 rows: v>
+        >>> sorted(rows.to_pandas()["v"])
+        [0.0, 20000.0]
         """
         require("pandas", extra="tables", purpose="A DataFrame")
         from pandas import DataFrame
