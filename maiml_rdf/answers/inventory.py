@@ -94,7 +94,7 @@ def _add_examples(holdings: Holdings, sample: list[str], usages: dict[str, _Usag
 
 
 def _term(iri: str, usage: _Usage, *, is_name: bool) -> Term:
-    nested: defaultdict[tuple[str, ...], Counter[Place]] = defaultdict(Counter)
+    nested: defaultdict[tuple[str, ...], dict[Place, int]] = defaultdict(dict)
     for place, files in usage.places.items():
         nested[place.parents][place] = files
     examples = _extremes(set().union(*usage.examples.values()))
@@ -130,8 +130,8 @@ def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(set(texts) - {""}))
 
 
-def _commonest_units(places: Counter[Place]) -> tuple[str, ...]:
-    counts: Counter[str] = Counter()
+def _commonest_units(places: dict[Place, int]) -> tuple[str, ...]:
+    counts: defaultdict[str, int] = defaultdict(int)
     for place, files in places.items():
         counts[place.units] += files
     return tuple(sorted(counts.keys() - {""}, key=lambda units: (-counts[units], units)))
