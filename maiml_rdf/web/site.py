@@ -17,6 +17,7 @@ class Site:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._memo = Memo(settings.scratch / "memo")
+        self._summary: tuple[str, LakeSummary] | None = None
         self.lake = Lake(settings.lake, thesaurus=settings.thesaurus)
         self.thesaurus = self.lake.thesaurus
 
@@ -35,7 +36,11 @@ class Site:
         return self._memo.get(name, (self.lake.edition, arguments), make)
 
     def summary(self) -> LakeSummary:
-        return self.remembered("summary", lambda: LakeSummary(self.lake))
+        """Most pages use it, so each worker keeps the last one at hand."""
+        edition = self.lake.edition
+        if self._summary is None or self._summary[0] != edition:
+            self._summary = edition, self.remembered("summary", lambda: LakeSummary(self.lake))
+        return self._summary[1]
 
     def terms(self) -> list[Term]:
         return self.remembered("terms", self.thesaurus.terms)

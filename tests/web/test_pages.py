@@ -30,7 +30,7 @@ def test_the_overview_counts_files_vendors_findings_and_coverage(client_for, own
     assert f"{unmapped} unmapped" in figures
     assert {"AobaInstruments", "AS-700"} <= set(map(words, page.find_class("value")))
     assert [row[0] for row in rows(parsed(client.get("/?faulty")), "files")] == ["faulty.maiml"]
-    assert "No file passes" in client.get("/?words=nothing+like+it").text
+    assert "No file has these words" in client.get("/?words=nothing+like+it").text
 
 
 def test_a_larger_lake_is_counted_behind_its_overview_and_paged(client_with):

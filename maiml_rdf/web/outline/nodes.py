@@ -94,7 +94,7 @@ class LinkedNode:
     def number(self) -> str | None:
         """Its single value, if that is a number."""
         value = self.literals.get("value")
-        is_number = value and value.datatype.value.removeprefix(XSD) in NUMERIC_TYPES
+        is_number = value and value.datatype.value.removeprefix(XSD) in (*NUMERIC_TYPES, "integer")
         return self.written.strip() if is_number else None
 
     @property

@@ -15,6 +15,7 @@ from maiml_rdf.web.outline.series import Series, heading_of, meaning_of
 
 _NAMING = ("Element", "CompoundName", "ChemicalFormula", "PeakNumber", "PeakRetentionTime")
 _POINTS_OF_A_GLANCE = 20_000
+_FEW_GROUPS = 2  # such as the K and L lines of an element
 
 _Members = dict[LinkedNode, list[LinkedNode]]
 
@@ -34,13 +35,14 @@ class RunResults:
 
 
 def results_of(outline: Outline, run: str) -> RunResults:
-    """Its compositions, peaks and single results, and its first plot that is quick to draw."""
+    """Its compositions, peaks and single results, and the first of its own plots that is quick to draw."""
     series = outline.series_in_force(run)
     held = [each for each in outline.holders if each.run and each.run.iri == run]
     records, singles = record_tables(outline, held)
     tables = [compact_table(each) for each in series if each.is_listed and is_key_series(each)]
     tables += [each for each in records if each.is_key_result]
-    plots = (each for each in outline.plots(series) if each.rows <= _POINTS_OF_A_GLANCE)
+    own = [each for each in series if getattr(outline.run_of(each), "iri", run) == run]
+    plots = (each for each in outline.plots(own) if each.rows <= _POINTS_OF_A_GLANCE)
     return RunResults(tables or singles, next(plots, None))
 
 
@@ -101,25 +103,32 @@ def _like_groups(siblings: list[LinkedNode], members: _Members) -> list[list[Lin
 def _table(
     title: str, groups: list[LinkedNode], members: _Members, outline: Outline
 ) -> CompactTable:
-    """Values of one key in different units get a column each. Repeats within a row are left out."""
+    """Values of one key in different units get a column each. A list within a row gets none."""
+    left_out: set[tuple[str, ...]] = set()
 
     def inside(group: LinkedNode, path: tuple[str, ...]) -> Iterator[_Stated]:
-        repeated = {each for own in _like_groups(members[group], members) for each in own}
-        keys = Counter(each.keys[0] for each in members[group])
+        lists = (own for own in _like_groups(members[group], members) if own[_FEW_GROUPS:])
+        listed = {each for own in lists for each in own}
+        keys = Counter(each.named("key") for each in members[group])
         for node in members[group]:
-            if node not in repeated and keys[node.keys[0]] == 1:
-                inner = (*path, node.named("key"))
+            inner = (*path, node.named("key"))
+            if node in listed or keys[inner[-1]] > 1:
+                left_out.add(inner)
+            else:
                 yield from filter(None, [_stated(node, inner, outline)])
                 yield from inside(node, inner)
 
     names = [group.named("key") for group in groups]
     own_name = names[0] if len(set(names)) == 1 else "Value"
-    cells: dict[tuple[object, ...], tuple[_Stated, list[object]]] = {}
+    cells: dict[tuple[tuple[str, ...], str, str], tuple[_Stated, list[object]]] = {}
     for row, group in enumerate(groups):
         own = filter(None, [_stated(group, (own_name,), outline)])
         for each in (*own, *inside(group, ())):
             key = each.path, each.unit, meaning_of(each.concept)
             cells.setdefault(key, (each, [None] * len(groups)))[1][row] = each.value
+    # A column that was left out of one row would look as if that row lacked the value.
+    for key in [key for key in cells if any(key[0][: len(path)] == path for path in left_out)]:
+        del cells[key]
     uses = Counter(meaning for _, meaning in {(path, meaning) for path, _, meaning in cells})
     columns = [
         CompactColumn(f"{name} [{each.unit}]" if each.unit else name, each.concept, values)

@@ -220,7 +220,7 @@ def arrange(tables: list[list[SeriesColumn]]) -> list[Series]:
             each.name = heading_of(each.concept) if each.concept and is_alone else each.own_name
         number = min(each.node.order for each in columns)
         number = max(found) + 1 if number in found else number
-        found[number] = Series(columns, number, _title_of(columns[0].node))
+        found[number] = Series(columns, number, _title_of(columns[0]))
     by_parent: dict[LinkedNode | None, list[Series]] = {}
     for series in found.values():
         series.neighbours = by_parent.setdefault(series.columns[0].node.parent, [])
@@ -228,9 +228,11 @@ def arrange(tables: list[list[SeriesColumn]]) -> list[Series]:
     return list(found.values())
 
 
-def _title_of(node: LinkedNode) -> str:
+def _title_of(column: SeriesColumn) -> str:
     """The names of the step and of the groups that it stands in, each said once."""
-    names = []
+    node, names = column.node, []
+    if not node.kind:
+        return f"Attached spectrum · {column.array.table.rpartition('/')[2]}"
     while (node := node.parent or node).kind:
         names.append(node.written.strip()[:80] or node.remark or node.named("key"))
     return " · ".join(dict.fromkeys(filter(None, (node.caption, *reversed(names)))))
