@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import islice
 
 from maiml_rdf.answers.table.model import Cell, Table
 from maiml_rdf.base.wording import counted, searchable
@@ -13,7 +15,7 @@ from maiml_rdf.terms.curies import local_name
 COLUMNS = ["file", "run", "term", "value", "concept", "path"]
 
 
-def search(holdings: Holdings, text: str) -> Table:
+def search(holdings: Holdings, text: str, per_file: int | None = None) -> Table:
     """See `Lake.search`."""
     if not (words := searchable(text).split()):
         raise InputError(repr(text), "holds nothing to search for")
@@ -23,7 +25,7 @@ def search(holdings: Holdings, text: str) -> Table:
     runs: list[tuple[str, ...]] = []
     for facts in finder.documents():
         file = holdings.manifest.file_names[facts.graph][0]
-        for run, *cells in dict.fromkeys(finder.hits(facts)):
+        for run, *cells in dict.fromkeys(islice(finder.hits(facts), per_file)):
             rows.append((file, facts.document.runs[run].id if run is not None else None, *cells))
             graphs.append((facts.graph,))
             runs.append(() if run is None else (f"{facts.graph}#{facts.document.runs[run].node}",))
@@ -34,6 +36,7 @@ class _Finder:
     def __init__(self, holdings: Holdings, text: str, words: list[str]) -> None:
         self._holdings = holdings
         self._words = words
+        self._in = cache(self._holds_words)
         self._resolver = resolver = holdings.reader.resolver
         self._concepts = {concept.iri for concept in holdings.thesaurus.concepts_named(text)}
         self._meaning = resolver.terms_meaning(self._concepts)
@@ -87,9 +90,9 @@ class _Finder:
         for term, values in sorted(facts.values.items()):
             if term in wanted and not values:
                 yield None, local_name(term), next(iter(wanted[term].samples), None), None, None
+            is_by_concept = term in wanted and not self._is_called(wanted[term])
             for value, text in self._texts(values, is_wanted=term in wanted):
                 concepts = [r.concept.iri for r in self._resolver.read(term, value) if r.concept]
-                is_by_concept = term in wanted and not self._is_called(wanted[term])
                 if is_by_concept and self._concepts.isdisjoint(concepts) and not self._in(text):
                     continue
                 concept, path = "; ".join(map(local_name, concepts)) or None, facts.path(value)
@@ -114,6 +117,6 @@ class _Finder:
     def _is_called(self, use: TermUse) -> bool:
         return any(map(self._in, (local_name(use.term), *use.descriptions)))
 
-    def _in(self, text: str) -> bool:
+    def _holds_words(self, text: str) -> bool:
         text = searchable(text)
         return all(word in text for word in self._words)

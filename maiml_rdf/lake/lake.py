@@ -280,17 +280,18 @@ class Lake:
         )
         return self._noted(lambda holdings: make_table(holdings, self.thesaurus, request))
 
-    def search(self, *words: str) -> "Table":
+    def search(self, *words: str, per_file: int | None = None) -> "Table":
         """A row for each value, name or description that holds all the words.
 
         Letter case and width do not matter. A key or a concept of that name gives its values.
+        ``per_file`` is the most rows to give of one file, which is quicker for a common word.
 
         >>> [(row["file"], row["value"]) for row in lake.search("brass FITTING")]
         [('cassia-brass.maiml', 'Brass fitting 1')]
         """
         from maiml_rdf.answers.search import search
 
-        return self._noted(lambda holdings: search(holdings, " ".join(words)))
+        return self._noted(lambda holdings: search(holdings, " ".join(words), per_file))
 
     def show(self, file: Location) -> "Table":
         """A row for each value of a file's runs, with its concept. ``FILE#ID`` names one run.

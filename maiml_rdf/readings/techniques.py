@@ -52,6 +52,7 @@ class TechniqueFinder:
         self._resolver = resolver
         self._thesaurus = resolver.thesaurus
         self.techniques = set(resolver.under(TECHNIQUE)) - {TECHNIQUE}
+        self._captioned: dict[tuple[tuple[str, ...], ...], list[list[Evidence]]] = {}
         self._mentioned: dict[tuple[str, bool], list[str]] = {}
 
     def terms(self) -> set[str]:
@@ -98,6 +99,13 @@ class TechniqueFinder:
         self, facts: Facts, captions: list[Caption], readings: Iterable[Reading]
     ) -> Iterator[Iterable[Evidence]]:
         yield (_stating(facts, r, each) for r in readings for each in self._stated_by(r))
+        # The files of one instrument mostly have the same captions.
+        key = tuple((c.element, c.id, c.field, c.text, c.term) for c in captions if _tells(c))
+        if key not in self._captioned:
+            self._captioned[key] = list(filter(None, map(list, self._kinds_in(captions))))
+        yield from self._captioned[key]
+
+    def _kinds_in(self, captions: list[Caption]) -> Iterator[Iterable[Evidence]]:
         yield (_of(c, each) for c in captions if c.term for each in self._meant_by(c.term))
         for element in _NEAREST_FIRST:
             own = [c for c in captions if c.element == element and c.field != "annotation"]
@@ -192,6 +200,10 @@ class TechniqueFinder:
 def _stating(facts: Facts, reading: Reading, technique: str) -> Evidence:
     place = facts.path(reading.value) if facts.records else ""
     return Evidence(technique, place, reading.term, reading.text)
+
+
+def _tells(caption: Caption) -> bool:
+    return bool(caption.term) or caption.element in _NEAREST_FIRST
 
 
 def _of(caption: Caption, technique: str) -> Evidence:

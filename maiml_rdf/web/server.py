@@ -3,10 +3,12 @@
 import errno
 import logging
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import closing
 
 from waitress.server import create_server
+from werkzeug.test import Client
 
 from maiml_rdf.errors import MaimlError
 from maiml_rdf.web.gate import Gate, is_loopback
@@ -47,8 +49,9 @@ def serve(
     """Until Ctrl-C or `SystemExit`. ``announce`` is given the server's URL."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with closing(Pool(settings)) as pool:
+        relay = Relay(pool, timeout)
         server = create_server(
-            Gate(Relay(pool, timeout), token),
+            Gate(relay, token),
             sockets=[listener],
             threads=2 * MOST_WORKERS,
             connection_limit=400,
@@ -57,7 +60,14 @@ def serve(
             ident="maiml-rdf",
         )
         announce(_url(listener))
+        threading.Thread(target=_visit_first, args=(relay,), daemon=True).start()
         server.run()
+
+
+def _visit_first(relay: Relay) -> None:
+    """What the pages share is worked out while the user is still opening a browser."""
+    for path in "/", "/search":
+        Client(relay).get(path, environ_base={"waitress.client_disconnected": bool}).close()
 
 
 def _url(listener: socket.socket) -> str:

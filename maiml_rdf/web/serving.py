@@ -6,10 +6,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from maiml_rdf import Lake
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.options import Location
 from maiml_rdf.errors import MaimlError
-from maiml_rdf.lake.lake import Lake
 from maiml_rdf.web.settings import HOST, PORT, TIMEOUT, Settings
 
 Filling = Callable[[Lake], str]

@@ -1,13 +1,14 @@
 """The lake as a request reaches it."""
 
 from collections.abc import Callable
+from typing import cast
 
 from flask import current_app, request
 
 from maiml_rdf import Lake, Suggestion, Term
-from maiml_rdf.web.finding.summary import LakeSummary
 from maiml_rdf.web.memo import Memo, Value
 from maiml_rdf.web.settings import Settings
+from maiml_rdf.web.summary import LakeSummary
 
 CLOCK_KEY = "maiml_rdf.start_clock"
 """In a request's environment: what to call when its time limit is to begin."""
@@ -17,7 +18,7 @@ class Site:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._memo = Memo(settings.scratch / "memo")
-        self._summary: tuple[str, LakeSummary] | None = None
+        self._kept: dict[str, tuple[object, object]] = {}
         self.lake = Lake(settings.lake, thesaurus=settings.thesaurus)
         self.thesaurus = self.lake.thesaurus
 
@@ -35,12 +36,17 @@ class Site:
         """Made again only when the files, the thesaurus or ``arguments`` have changed."""
         return self._memo.get(name, (self.lake.edition, arguments), make)
 
+    def kept(self, name: str, make: Callable[[], Value], *arguments: str) -> Value:
+        """As `remembered`, but by this worker alone, which so never waits for another's work."""
+        version = self.lake.edition, arguments
+        if name not in self._kept or self._kept[name][0] != version:
+            self._kept[name] = version, make()
+        return cast(Value, self._kept[name][1])
+
     def summary(self) -> LakeSummary:
-        """Most pages use it, so each worker keeps the last one at hand."""
-        edition = self.lake.edition
-        if self._summary is None or self._summary[0] != edition:
-            self._summary = edition, self.remembered("summary", lambda: LakeSummary(self.lake))
-        return self._summary[1]
+        return self.kept(
+            "summary", lambda: self.remembered("summary", lambda: LakeSummary(self.lake))
+        )
 
     def terms(self) -> list[Term]:
         return self.remembered("terms", self.thesaurus.terms)

@@ -1,5 +1,8 @@
 """Reading the workbench's pages as a person would."""
 
+import re
+
+import numpy as np
 from lxml import html
 
 
@@ -24,3 +27,14 @@ def link_to(page, text):
 def open_document(client, name):
     overview = parsed(client.get("/", query_string={"words": name}))
     return parsed(client.get(link_to(overview, name)))
+
+
+def spots(path):
+    """The end of each segment or stick."""
+    found = re.findall(r"[ML](-?[\d.]+) (-?[\d.]+)(?:V(-?[\d.]+))?", path)
+    return np.array([(float(x), float(top or y)) for x, y, top in found])
+
+
+def meaning(data):
+    """With the prefix ``v:`` bound to the concepts, so that each key means one."""
+    return re.sub(rb'xmlns:v="[^"]*"', b'xmlns:v="https://w3id.org/maiml-rdf/concept#"', data)

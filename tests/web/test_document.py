@@ -1,5 +1,4 @@
 import io
-import re
 import zipfile
 
 import numpy as np
@@ -13,7 +12,7 @@ from maiml_rdf import InputError, Lake
 from maiml_rdf.web.drawing.plots import HEIGHT, WIDTH, Trace, draw_plot, read_number
 from maiml_rdf.web.outline.compact import rounded
 from tests.documents import EXAMPLES, canonical, column, document, prop
-from tests.web.reading import link_to, open_document, parsed, rows, words
+from tests.web.reading import link_to, meaning, open_document, parsed, rows, spots, words
 
 
 def group(key, *members):
@@ -39,12 +38,6 @@ def ticks_across(page):
     return [read_number(tick.text) for tick in ticks]
 
 
-def spots(path):
-    """The end of each segment or stick."""
-    found = re.findall(r"[ML](-?[\d.]+) (-?[\d.]+)(?:V(-?[\d.]+))?", path)
-    return np.array([(float(x), float(top or y)) for x, y, top in found])
-
-
 def test_a_document_shows_all_its_parts(client):
     page = open_document(client, "aoba-steel.maiml")
     assert ["AccVoltage", "5 kV", "accelerating voltage"] in rows(page, "values")
@@ -64,6 +57,31 @@ def test_spectra_are_plotted_and_compositions_listed(client):
     assert axes_of(page) == ["強度 [counts] against エネルギー [keV]"]
     assert rows(page, "results") == [["Cu", "615"], ["Zn", "355"], ["Pb", "30"]]
     assert client.get(page.xpath("//*[@id='plots']//a/@href")[0]).text.splitlines()[1] == "0.08,5"
+
+
+def test_like_groups_become_a_table_in_which_no_number_loses_its_unit(client_with):
+    def element(name, *fraction, lines=1, **attributes):
+        line = group("v:Line", prop("v:Energy", 1))
+        own = prop("v:MassFraction", *fraction, **attributes) if fraction else ""
+        return group(f"v:{name}", prop("v:Element", name, "string"), own, line * lines)
+
+    data = document(
+        element("Fe", "6.916756662", units="%", scaleFactor="10")
+        + element("Cr", "19.2695684", units="%", lines=2)
+        + element("S", "3270", units="ppm")
+        + element("Rh")
+        + prop("v:Fit", "0.0302332718333204")
+    )
+    data = meaning(data).replace(b"condition ", b"result ").replace(b"condition>", b"result>")
+    page = open_document(client_with({"a.maiml": data}), "a.maiml")
+    assert [words(each) for each in page.xpath("//*[@id='results']//th")] == [
+        "Chemical element",
+        "Mass fraction [%]",
+        "Mass fraction [ppm]",
+    ]
+    expected = [["Fe", "69.17", ""], ["Cr", "19.27", ""], ["S", "", "3270"], ["Rh", "", ""]]
+    assert rows(page, "results") == expected
+    assert rows(page, "tables") == [["Fit", "0.03023", ""]]
 
 
 def test_defaults_stand_inside_the_group_that_kept_them(client_with):
@@ -120,11 +138,6 @@ def test_a_faulty_document_still_opens_and_says_what_is_wrong(client_with):
     for said in "2 broken arcs", "scaleFactor is misspelt or is no number", "does not conform":
         assert said in words(page)
     assert rows(page, "tables")[0] == ["1", "?"]
-
-
-def meaning(data):
-    """With the prefix ``v:`` bound to the concepts, so that each key means one."""
-    return re.sub(rb'xmlns:v="[^"]*"', b'xmlns:v="https://w3id.org/maiml-rdf/concept#"', data)
 
 
 @pytest.mark.parametrize(
@@ -237,6 +250,11 @@ def test_every_real_file_opens(real_data, tmp_path, client_for):
     ]
     assert "templates’ defaults" in words(pages["hplc_protocol.maiml"])
     assert len(rows(pages["gc6890_result.xml"], "results")) >= 36
+
+    page = pages["XRF.maiml.zip"]
+    assert axes_of(page) == ["Intensity against X-ray energy [keV]"]
+    assert "4,096 points" in words(page)
+    assert [row[:2] for row in rows(page, "results")][2:4] == [["Mn", "1.802"], ["Fe", "69.168"]]
 
     page = pages["GC-MS.maiml.zip"]
     assert axes_of(page) == ["Total ion current [Total Counts] against Retention time [msec]"]

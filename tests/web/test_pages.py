@@ -49,6 +49,8 @@ def test_a_larger_lake_is_counted_behind_its_overview_and_paged(client_with):
     ("path", "said"),
     [
         ("/", "This lake has no files yet"),
+        ("/samples", "No run of this lake has a sample"),
+        ("/find?words=steel", "No file has these words"),
         ("/search", "No term is mapped to a concept yet"),
         ("/search?concept=SampleName", "No run matches"),
         ("/query?example=accelerating-voltage", "Nothing matches"),
@@ -166,7 +168,15 @@ def test_text_from_files_stays_text_on_every_page(client_with):
             <transition id="tr"><name>{text}</name></transition></pnml></method>""",
     ).replace(b"v:Maker", text.encode())
     client = client_with({"'&amp;.maiml": data}, curate=True)
-    waiting = ["/", "/curation", "/search?name=file&sign=~&value=m", "/query?example=faults"]
+    waiting = [
+        "/",
+        "/samples",
+        "/compare",
+        "/find?words=blink",
+        "/curation",
+        "/search?name=file&sign=~&value=m",
+        "/query?example=faults",
+    ]
     seen, shown = set(waiting), set()
     for address in waiting:
         response = client.get(address)
@@ -178,7 +188,9 @@ def test_text_from_files_stays_text_on_every_page(client_with):
         links = page.xpath("//main//a/@href")
         assert not any(urlsplit(link).scheme for link in links)
         shown |= {each.tag for each in page.iter() if markup in (each.text or "")}
-        fresh = {link for link in links if link.startswith(("/doc", "/node?iri=urn:m"))} - seen
+        fresh = {
+            link for link in links if link.startswith(("/doc", "/samples/", "/node?iri=urn:m"))
+        } - seen
         waiting += fresh
         seen |= fresh
     assert {"div", "title", "option", "td", "h3", "a"} <= shown

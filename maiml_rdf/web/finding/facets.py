@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from flask import request
 
-from maiml_rdf.web.finding.summary import Traits
+from maiml_rdf.web.summary import Traits
 
 Item = TypeVar("Item")
 FindingCounts = Mapping[str, tuple[int, int] | None]

@@ -7,12 +7,13 @@ from flask import request
 
 from maiml_rdf.base.wording import searchable
 from maiml_rdf.web.finding.facets import FindingCounts, Narrowed, findings_of, narrow
-from maiml_rdf.web.finding.summary import ListedFile
 from maiml_rdf.web.site import Site
+from maiml_rdf.web.summary import ListedFile
 
 Hits = dict[tuple[str, str], None]
-"""Each term and value of a document that holds the words."""
+"""The first terms and values of a document that hold the words."""
 
+_HITS_A_FILE = 8
 _FEW_FILES = 10
 _SECONDS_VALIDATING = 1
 
@@ -49,12 +50,12 @@ def hits_of(site: Site, words: str) -> dict[str, Hits]:
     def find() -> dict[str, Hits]:
         hits: defaultdict[str, Hits] = defaultdict(dict)
         hits.update((e.file.graph, {}) for e in site.summary().files if e.is_called(words))
-        table = site.timed().search(words)
+        table = site.timed().search(words, per_file=_HITS_A_FILE)
         for (_, _, term, value, *_), (graph,) in zip(table.rows, table.graphs, strict=True):
             hits[graph][str(term), str(value or "")] = None
         return dict(hits)
 
-    return site.remembered("hits", find, words) if words.strip() else {}
+    return site.kept("hits", find, words) if words.strip() else {}
 
 
 def _is_exact(hits: Hits, words: str) -> bool:

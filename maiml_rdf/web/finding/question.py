@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 
 from flask import request
@@ -63,8 +64,9 @@ class Question:
             raise InputError(self.pivot, f"{cause}; choose a row for each run or sample")
         site, asked = self._site, [self._column(*entry) for entry in self.columns]
         matched = self._filtered_columns([name for name, _ in asked])
-        is_filled = "filled" in request.args
-        table = site.timed().table(
+        is_filled, summary = "filled" in request.args, site.summary()
+        ask = partial(
+            site.timed().table,
             FACTS,
             [f"{name}:{unit}" if unit else name for name, unit in (*asked, *matched)],
             where=[" ".join((self._column(name)[0], *rest)) for name, *rest in self.filters],
@@ -75,13 +77,14 @@ class Question:
             defaults="no-defaults" not in request.args,
             empty_rows=not is_filled,
         )
+        table = site.kept("table", ask, repr((ask.args, ask.keywords)))  # for facets and pages
         places = list(range(len(table)))
         if is_filled and matched and any(name not in (*FACTS, "owner") for name, _ in asked):
             places = _with_values(table, [name for name, _ in asked if name not in FACTS])
         if self.words:
             hits = hits_of(site, self.words)
             places = [n for n in places if not hits.keys().isdisjoint(table.graphs[n])]
-        summary, findings = site.summary(), site.lake.count_findings(seconds=0)
+        findings = site.lake.count_findings(seconds=0)
         narrowed = narrow(
             (n, own.union(*(each.traits for each in summary.runs_named(table.runs[n]))))
             for n in places

@@ -35,7 +35,7 @@ class RunResults:
 
 
 def results_of(outline: Outline, run: str) -> RunResults:
-    """Its compositions, peaks and single results, and the first of its own plots that is quick to draw."""
+    """Its compositions, peaks or single results, and its own first plot that is quick to draw."""
     series = outline.series_in_force(run)
     held = [each for each in outline.holders if each.run and each.run.iri == run]
     records, singles = record_tables(outline, held)

@@ -4,11 +4,11 @@ from flask import Blueprint, abort, render_template, request
 
 from maiml_rdf import InputError, Lineage
 from maiml_rdf.web.drawing.figures import figure_of
-from maiml_rdf.web.finding.summary import ListedSample
 from maiml_rdf.web.outline.document import Outline
 from maiml_rdf.web.outline.results import results_of
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.site import current_site
+from maiml_rdf.web.summary import ListedSample
 
 blueprint = Blueprint("samples", __name__, url_prefix="/samples")
 
