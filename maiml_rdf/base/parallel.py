@@ -1,5 +1,6 @@
 """Running one function over many files on every core, or on a cluster."""
 
+import gc
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ _BYTES_AHEAD = 8 << 20
 _ITEMS_AHEAD = 8
 _MOST_FEEDERS = 16  # more workers than one caller can keep up with would only fill its memory
 _LEAST_BYTES = 4096  # what opening a file costs, however small it is
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and they share the warning filters
 
 
@@ -84,7 +86,7 @@ def _processes(most: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
     from loky import ProcessPoolExecutor, cpu_count
 
     workers = min(cpu_count(), most)
-    executor = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),))
+    executor = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(os.getpid(),))
     try:
         _start_workers(executor)
         yield executor, lambda: workers
@@ -109,9 +111,11 @@ def _start_workers(executor: Executor) -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent(parent: int) -> None:
+def _prepare_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A document's many objects all live until it is done, so looking for garbage sooner is waste.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 2, 2)
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
-from maiml_rdf.facts.model import WHOLE_RUN, Facts, RunFact, TimeSource, Value
+from maiml_rdf.facts.model import Facts, RunFact, TimeSource, Value
 from maiml_rdf.readings.resolver import Reading, Resolver
 from maiml_rdf.readings.techniques import Evidence, TechniqueFinder
 from maiml_rdf.readings.things import NamedRecords, read_document
@@ -56,10 +56,6 @@ class RunReader:
     def time_terms(self) -> set[str]:
         return self.resolver.terms_meaning(TIME_CONCEPTS)
 
-    @cached_property
-    def _parted_terms(self) -> set[str]:
-        return {row.term for row in self.resolver.thesaurus.sense_table.holding if row.under}
-
     def runs(self, facts: Facts, terms: Iterable[str] | None = None) -> list[ReadRun]:
         """With the readings of ``terms``, or of all. Techniques need the captions."""
         readings, named = read_document(facts, self.resolver, terms)
@@ -70,30 +66,8 @@ class RunReader:
         runs = []
         for run in facts.document.runs:
             own = [each for holder in run.holders for each in by_holder.get(holder, ())]
-            own = _told_apart(facts, own, self._parted_terms)
             time = time_of(run, (each for each in own if each.term in self.time_terms))
             materials = {record: same.get(uuid, uuid) for record, uuid in run.materials.items()}
             evidence = [] if facts.captions is None else self.finder.evidence(facts, run, own)
             runs.append(ReadRun(facts, run, own, named, *time, materials, evidence))
         return runs
-
-
-def _told_apart(facts: Facts, readings: list[Reading], parted: set[str]) -> list[Reading]:
-    """``Tube/Value`` and ``Stage/Value`` are rivals in the facts, but not as two concepts.
-
-    A value that is the only one of its key with its concept holds beyond its group, unless that
-    group is one of several of one name, or is about some thing.
-    """
-    by_term: defaultdict[str, dict[str, list[Reading]]] = defaultdict(lambda: defaultdict(list))
-    for each in readings:
-        if each.term in parted:
-            by_term[each.term][each.concept.iri if each.concept else ""].append(each)
-    widened = {}
-    for by_concept in by_term.values():
-        for reading, *rivals in by_concept.values() if len(by_concept) > 1 else ():
-            group = facts.records[reading.scope]
-            is_named_once = group.step and not (group.element or group.step.endswith("]"))
-            if reading.concept and is_named_once and not (rivals or reading.about):
-                repeats = (r for r in facts.around(group.parent) if facts.records[r].is_repeat)
-                widened[reading] = replace(reading, scope=next(repeats, WHOLE_RUN))
-    return [widened.get(each, each) for each in readings] if widened else readings

@@ -141,6 +141,7 @@ def test_a_pivot_is_a_matrix_of_the_samples_that_have_a_composition(examples):
         ("Steel coupon 7", 18.3, 1.6, 71.2, 8.9, None, None, None),
         ("Brass fitting 1", None, None, None, None, 61.5, 35.5, 3),
     ]
+    assert len(examples.table("GrainSize", "MassFraction", pivot="Element", by_sample=True)) == 3
 
 
 def test_two_shapes_at_once_are_refused(examples):

@@ -121,7 +121,13 @@ class QueryWriter:
             values = _block(f"SELECT DISTINCT {key} {shown}", self._paired(cell))
             opening = f'SELECT {key} (GROUP_CONCAT(STR(?value); separator="; ") AS {name})'
             lines.append(_block("OPTIONAL", f"{_block(opening, values)} GROUP BY {key}"))
-        needed = [name for cell, name in zip(cells, names, strict=True) if cell.extra] or names
+        needed = [
+            name
+            for cell, name in zip(cells, names, strict=True)
+            if cell.extra
+            or not self._request.pivot
+            or any(each.is_number for each in self._readings[cell.column.number])
+        ]
         if needed and not self._request.keeps_empty_rows:
             lines.append(f"FILTER({' || '.join(f'BOUND({name})' for name in needed)})")
         return self._finished(" ".join(("SELECT", self._opening(), *names)), lines)

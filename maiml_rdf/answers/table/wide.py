@@ -94,7 +94,7 @@ def pivot_form(
     spread = [c for c in columns if any(_varies_with(row, c, pivot) for row in rows)]
     spread = spread or [c for c in columns if any(c.units)] or columns
     plain = [column for column in columns if column not in spread]
-    rows = [row for row in rows if not spread or any(_width(ln, spread) for ln in row.lines)]
+    rows = [row for row in rows if not spread or _has_place_in_matrix(row, spread, plain)]
     plain_cells = [_row_cells(row, plain) for row in rows]
     grid, headings = Grid.of(rows, facts), {}
     for column in columns:
@@ -115,6 +115,12 @@ def pivot_name(pivot: Column, reading: Reading) -> str:
     if converted is None:
         return reading.value.as_written()
     return " ".join(filter(None, (cell_text(converted[1]), converted[0])))
+
+
+def _has_place_in_matrix(row: Row, spread: Sequence[Column], plain: Sequence[Column]) -> bool:
+    """A name alone is not enough."""
+    numbers = (each.is_number for column in plain for each in row.readings(column.number))
+    return any(_width(line, spread) for line in row.lines) or any(numbers)
 
 
 def _varies_with(row: Row, column: Column, pivot: Column) -> bool:
