@@ -2,17 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime
-from functools import cache
 from itertools import chain
 
 from maiml_rdf.answers.lineage.lineage import Lineage
 from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Relation, Step
+from maiml_rdf.answers.runs import read_runs
 from maiml_rdf.base.namespaces import CONCEPT, MAIML
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.naming import graph_of
 from maiml_rdf.rdf.sparql import iri
+from maiml_rdf.readings.samples import marks_of
 from maiml_rdf.store.excerpt import Excerpt
 from maiml_rdf.store.holdings import Holdings
 
@@ -21,6 +22,12 @@ _START_OF_UUID = re.compile("[0-9a-f]{8}(-[0-9a-f-]{0,27})?")
 _NODES_AT_ONCE = 200
 _NAMES = ("maiml:name/maiml:localName", "maiml:description", "maiml:id")
 _DERIVATIONS: tuple[Relation, ...] = ("wasDerivedFrom", "wasRevisionOf")
+_SAMPLE_NAME = CONCEPT + "SampleName"
+_FOLLOWED = re.compile(
+    rb"/prov#|#(name|localName|description|id|lifecycle|document"
+    rb"|Material|Condition|Result|Document|Owner|Creator|Instrument)> "
+)
+"""Finds the quads that a lineage needs. Most of a graph is values, which it does not."""
 
 
 def trace_lineage(holdings: Holdings, uuid: str) -> Lineage:
@@ -37,7 +44,7 @@ def trace_lineage(holdings: Holdings, uuid: str) -> Lineage:
 class _Tracer:
     def __init__(self, holdings: Holdings) -> None:
         self._holdings = holdings
-        self._snapshot = Excerpt(holdings)
+        self._snapshot = Excerpt(holdings, _FOLLOWED)
         self._file_names = holdings.manifest.file_names
         self._linked: defaultdict[str, list[str]] = defaultdict(list)
         """The UUIDs of each sample that has several, as URNs."""
@@ -47,7 +54,8 @@ class _Tracer:
         """The graphs of the documents that have each UUID, as a URN."""
         for receipt in holdings.manifest.receipts:
             self._documents[f"{_URN}{receipt.uuid}"].add(receipt.graph)
-        self._graphs_by_uuid = cache(self._look_up)
+        self._graphs: dict[str, set[str]] = {}
+        """Those that have or cite each URN that was looked up."""
         self._steps: dict[str, Step] = {}
         """By the IRI of each node; a document also by its UUID, as other files cite it."""
         self._nodes: defaultdict[Step, list[str]] = defaultdict(list)
@@ -127,9 +135,10 @@ class _Tracer:
         urns = cited | set(_joined(identities))
         urns.update(*(self._linked[self._sample(urn)] for urn in urns))
         kinds = self._kinds(new - cited)
+        self._graphs_with(urns)  # at once, which is quicker
         things = (identities[node] for node in kinds if kinds[node] in ("material", "result"))
-        for urn in chain(*things):
-            self._snapshot.include(self._graphs_with(self._linked[self._sample(urn)] or [urn]))
+        for urn in {self._sample(urn) for urn in chain(*things)}:
+            self._snapshot.include(self._graphs_with(self._linked[urn] or [urn]))
         self._snapshot.include(graph for urn in urns for graph in self._documents[urn])
         bearers = self._follow(urns, "^prov:specializationOf")
         urn_of = {node: urn for urn, found in bearers.items() for node in found}
@@ -141,7 +150,10 @@ class _Tracer:
             groups.setdefault(("document", urn), [])
         names = self._names(_joined(groups))
         samples = self._sample_names(
-            node for (kind, _), group in groups.items() if kind == "material" for node in group
+            graph_of(node)
+            for (kind, _), own in groups.items()
+            if kind == "material"
+            for node in own
         )
         for (kind, identity), group in groups.items():
             uuid = identity.removeprefix(_URN) if identity.startswith(_URN) else None
@@ -152,7 +164,7 @@ class _Tracer:
                 group = [*group, identity] if uuid else group
             else:
                 # Each laboratory may have its own name for a sample.
-                called = sorted({name for node in group for name in samples[node]})
+                called = sorted(samples[uuid or ""]) if kind == "material" else []
                 name = " / ".join(called) or names[min(group)]
             known = (self._steps[node] for node in group if node in self._steps)
             self._note(next(known, Entity(kind, name, uuid, files)), group)
@@ -210,33 +222,33 @@ class _Tracer:
                 names[node] = " ".join(texts[0].split())
         return {node: name or "(unnamed)" for node, name in names.items()}
 
-    def _sample_names(self, materials: Iterable[str]) -> Mapping[str, list[str]]:
-        containers = self._follow(materials, "maiml:effective")
-        keys = self._follow(_joined(containers), "maiml:key")
-        terms = self._holdings.reader.resolver.terms_meaning([CONCEPT + "SampleName"])
-        values = self._follow((p for p in keys if terms.intersection(keys[p])), "maiml:value")
-        names = {
-            node: [" ".join(text.split()) for p in found for text in values[p] if text.strip()]
-            for node, found in containers.items()
-        }
-        return defaultdict(list, names)
+    def _sample_names(self, graphs: Iterable[str]) -> defaultdict[str, set[str]]:
+        """By UUID, as `samples list` has them."""
+        names = defaultdict(set)
+        if graphs := set(graphs):
+            terms = self._holdings.reader.resolver.terms_meaning([_SAMPLE_NAME])
+            runs = read_runs(self._holdings, terms, graphs, things=False)
+            for mark in marks_of(runs, [_SAMPLE_NAME]):
+                names[mark.sample].add(mark.text)
+        return names
 
     def _completed(self, start: str) -> str:
         linked = (uuid for uuid in self._holdings.same_samples if uuid.startswith(start))
-        found = [_URN + uuid for uuid in sorted({*self._graphs_by_uuid(start), *linked})[:4]]
+        with self._holdings.index() as index:
+            found = [_URN + uuid for uuid in sorted({*index.graphs_with_uuid(start), *linked})[:4]]
         if len(found) > 1:
             choices = ", ".join(urn.removeprefix(_URN) for urn in found)
             raise InputError(start, f"begins several UUIDs; give a whole one, such as {choices}")
         return found[0] if found else _URN + start
 
-    def _graphs_with(self, urns: Iterable[str]) -> set[str]:
+    def _graphs_with(self, urns: Collection[str]) -> set[str]:
         """Those that have or cite one of them."""
-        found = (self._graphs_by_uuid(urn.removeprefix(_URN)).values() for urn in urns)
-        return set(chain(*chain(*found)))
-
-    def _look_up(self, start: str) -> dict[str, set[str]]:
-        with self._holdings.index() as index:
-            return index.graphs_with_uuid(start)
+        if new := [urn for urn in urns if urn not in self._graphs]:
+            with self._holdings.index() as index:
+                for urn in new:
+                    found = index.graphs_with_uuid(urn.removeprefix(_URN))
+                    self._graphs[urn] = set(chain(*found.values()))
+        return {graph for urn in urns for graph in self._graphs[urn]}
 
     def _follow(self, nodes: Iterable[str], path: str) -> defaultdict[str, list[str]]:
         """Where ``path`` leads from each node. Every lookup is by index, whatever the planner."""
