@@ -217,6 +217,14 @@ def test_concepts_are_a_tree_in_which_a_new_one_takes_its_place(curator):
     assert {parse_qs(urlsplit(link).query)["name"][0] for link in links} > shipped
 
 
+def test_undoing_a_new_concept_on_its_own_page_leads_to_the_tree(curator):
+    added = post(curator, "add-concept", name="PurgeTime")
+    post(curator, "undo", decision=added["decision"], leave="on")
+    page = parsed(curator.get(added["next"], follow_redirects=True))
+    assert "Undone: added the concept lab:PurgeTime" in words(page)
+    assert curator.get(added["next"]).status_code == 404
+
+
 def test_editing_a_concept_changes_only_the_fields_that_were_changed(curator, tmp_path):
     post(curator, "add-concept", name="PurgeTime", definition="Old.", other_labels="a\nb")
     page = parsed(curator.get("/concept?name=PurgeTime"))

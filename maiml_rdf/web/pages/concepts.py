@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, redirect, render_template, request, session, url_for
+from werkzeug import Response
 
 from maiml_rdf import Concept, Mapping, Match, Nesting, Term, Thesaurus
 from maiml_rdf.base.namespaces import CONCEPT
@@ -71,11 +72,13 @@ def new() -> str:
 
 
 @blueprint.get("/concept")
-def show() -> str:
+def show() -> Response | str:
     thesaurus = current_site().thesaurus
     try:
         concept = thesaurus.concept(request.args["name"])
     except InputError as error:
+        if session:  # an outcome waits to be told: the concept's addition has just been undone
+            return redirect(url_for(".index"))
         abort(404, str(error))
     choices, iri = _choices(thesaurus), concept.iri
     concepts = choices["concepts"]

@@ -71,7 +71,8 @@ def _record(thesaurus: Thesaurus) -> Outcome:
     if more := notes[_MOST_NOTES:]:
         outcome.notes.append(f"There are {counted(len(more), 'more warning')}.")
     if (decision := thesaurus.last_decision) is None:
-        outcome.message = "Nothing was changed: the thesaurus says so already."
+        why = "" if notes else " The thesaurus says so already."
+        outcome.message = f"Nothing was changed.{why}"
     elif decision.undoes:
         outcome.message = f"Undone: {clipped(decision.summary)}"
     else:
@@ -225,7 +226,10 @@ def _import(thesaurus: Thesaurus) -> Outcome:
         raise MaimlError("Choose a file.")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as noted:
         # Messages name the file as the curator knows it, without the server's folder.
-        upload.save(path := Path(folder, name))
+        try:
+            upload.save(path := Path(folder, name))
+        except (OSError, ValueError):
+            raise MaimlError("The server cannot store this file. Try a plainer name.") from None
         try:
             counts = thesaurus.import_file(path)
         except InputError as error:

@@ -127,6 +127,9 @@ async function decideAndLeave(form, address, body) {
   else location.assign(reply.next);
 }
 
+// A page that comes back from the browser's history would show the state before the decision.
+addEventListener("pageshow", (event) => event.persisted && document.querySelector("[aria-busy]") && location.reload());
+
 document.addEventListener("submit", (event) => {
   const { target: form, submitter: button } = event;
   if (!form.matches(".decision")) return;
