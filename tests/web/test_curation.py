@@ -225,6 +225,13 @@ def test_undoing_a_new_concept_on_its_own_page_leads_to_the_tree(curator):
     assert curator.get(added["next"]).status_code == 404
 
 
+def test_a_technique_is_given_to_a_document_on_its_page(curator):
+    runs = link_to(parsed(curator.get("/concept?name=XRF")), "Show its runs")
+    assert rows(parsed(curator.get(runs)), "table") == []
+    post(curator, "accept", term="urn:uuid:00000000-0000-4000-8000-000000000000", target="XRF")
+    assert len(rows(parsed(curator.get(runs)), "table")) == 1
+
+
 def test_editing_a_concept_changes_only_the_fields_that_were_changed(curator, tmp_path):
     post(curator, "add-concept", name="PurgeTime", definition="Old.", other_labels="a\nb")
     page = parsed(curator.get("/concept?name=PurgeTime"))
