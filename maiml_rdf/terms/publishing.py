@@ -129,9 +129,12 @@ def beyond_skos(contents: Contents) -> Iterator[Triple]:
 def as_text(triples: Iterable[Triple], syntax: RdfFormat, prefixes: dict[str, str]) -> str:
     ordered = sorted(dict.fromkeys(triples), key=lambda triple: str(triple.subject))
     iris = {part.value for triple in ordered for part in triple if isinstance(part, NamedNode)}
+    # A prefixed name that ends in an escaped full stop is valid Turtle, but rdflib refuses it.
+    dotted = [iri for iri in iris if iri.endswith(".") and syntax == RdfFormat.TURTLE]
     used = {
         name: namespace
         for name, namespace in prefixes.items()
+        if not any(iri.startswith(namespace) for iri in dotted)
         if name.isascii() and name.isidentifier() and name[0] != "_"
         if any(iri.startswith(namespace) for iri in iris)
     }
