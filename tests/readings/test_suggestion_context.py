@@ -26,3 +26,13 @@ def test_the_parent(lake_of, parent):
 def test_a_sibling_that_says_it_plainly(lake_of, sibling, expected):
     lake = lake_of(prop("v:StageVectorX", 4, units="mm") + prop(f"v:{sibling}", 4, units="mm"))
     assert first(lake, "StageVectorX") == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"), [("SDD", "DetectorType"), ("CDCl3", "Solvent"), ("plum", None)]
+)
+def test_a_controlled_value(lake_of, value, expected):
+    values = prop("v:Used", value, "string")
+    suggested = lake_of(values).thesaurus.suggest(min_confidence=0.05)
+    found = [each.candidates[0].concept.iri.rpartition("#")[2] for each in suggested]
+    assert found == ([expected] if expected else [])

@@ -21,6 +21,7 @@ _LABELS_TRIED = 3
 _LEAST_COVERAGE, _UNSTATED = 0.25, 0.8
 _ALIEN = frozenset(("shifting", "property", "part", "foreign"))
 _SPARE = sorted({*_ALIEN, "kin"})
+_VERTICAL = stem_of("vertical")
 _SLOT = re.compile(r"(\d)(\.\w+)?$")
 
 
@@ -66,9 +67,9 @@ class EvidenceFinder:
     def find(self, term: Term, name: str) -> Evidence:
         """``name`` is the part of the term's own that says something."""
         units = known_units(term.units or mentioned_units(term), self._taught)
-        values = WrittenValues(term, units)
+        values = WrittenValues(term, units, self._profiles)
         said = name, term.name, term.descriptions[:1], term.parents, term.techniques
-        key = said, term.units, tuple(units), values.form
+        key = said, term.units, tuple(units), values.form, values.concepts
         if key not in self._wordings:
             self._wordings[key] = TermWording(term, name, units, values, self._profiles)
         return Evidence(self._wordings[key], values)
@@ -139,7 +140,8 @@ class TermWording:
         return fits
 
     def _fits(self) -> Iterator[Fit]:
-        for profile in self._profiles.sharing(self._in_text.keys() | self._in_unit.keys()):
+        stems = self._in_text.keys() | self._in_unit.keys()
+        for profile in self._profiles.sharing(stems, self._values.concepts):
             readings = self._anywhere
             if self._values.is_bare_number:  # "Dwell" may be a time whose unit is left out
                 readings = dict.fromkeys(profile.kind_stems, _UNSTATED) | readings
@@ -149,6 +151,8 @@ class TermWording:
                 if not label.stems.isdisjoint(self._anywhere)
                 and (coverage := self._coverage(label, readings)) >= _LEAST_COVERAGE
             ]
+            if not covered and profile.concept.iri in self._values.concepts:
+                covered = [(0, profile.labels[0])]
             if not covered or (of_values := self._values.form_clues(profile)) is None:
                 continue
             covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems)))
@@ -167,7 +171,10 @@ class TermWording:
             places[f"the parent {self._term.parents[0]}"] = self._in_context
         found = [place for place, stems in places.items() if label.stems & stems.keys()]
         verb = "partly fits" if fit.clues["label_incomplete"] else "fits"
-        yield f'"{label.text}" {verb} {" and ".join(found) or "the unit"}'
+        if found or not fit.clues["values_are_its"]:
+            yield f'"{label.text}" {verb} {" and ".join(found) or "the unit"}'
+        if fit.clues["values_are_its"]:
+            yield f"its values are like those of {profile.concept.label}"
         if self.units and profile.kind:
             yield f"{self.units[0].written} is a unit of {profile.kind.name}"
         if shared := profile.techniques & self._techniques:
@@ -221,7 +228,7 @@ class TermWording:
             "context_part": "part" in context,
             "context_shifting": "shifting" in context,
             "key_ends_in_label": is_plain and not is_vague and key[-1:] == ["label"],
-            "label_rare": max(self._profiles.rarity[stem] for stem in found) / 5,
+            "label_rare": max(map(self._profiles.rarity.__getitem__, found), default=0) / 5,
             "vague_in_foreign_context": is_vague and is_foreign_context,
             "rest_foreign": math.sqrt(sum(role in _ALIEN for role in rest)),
         }
@@ -282,6 +289,7 @@ class TermWording:
         if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
             signs.discard("percent")
         return {
+            "other_axis": _VERTICAL in self._in_text and _VERTICAL not in profile.own_stems,
             "unit_is_anothers_sign": bool(signs - profile.own_stems),
             "words_unexplained": 1 - len(explained) / len(words) if words else 0,
             "telling_words": math.sqrt(len(explained - lexicon.properties)),

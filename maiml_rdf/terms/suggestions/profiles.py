@@ -53,6 +53,7 @@ class Profile:
 
 class Profiles:
     def __init__(self, contents: Contents) -> None:
+        self._contents = contents
         self.concepts = concepts = contents.concepts
         self.lexicon = Lexicon(
             text for concept in concepts.values() for text in self.texts(concept)
@@ -99,9 +100,22 @@ class Profiles:
         """Its labels and cues."""
         return *concept.labels.values(), *concept.other_labels, *_cues().get(concept.iri, ())
 
-    def sharing(self, stems: Iterable[str]) -> list[Profile]:
+    def sharing(self, stems: Iterable[str], others: Iterable[str]) -> list[Profile]:
+        """Those that have one of the stems, and those of the concepts ``others``."""
         found = {p.concept.iri: p for stem in stems for p in self._by_stem.get(stem, ())}
+        found |= {iri: self.by_iri[iri] for iri in others if iri in self.by_iri}
         return [found[iri] for iri in sorted(found)]
+
+    def concepts_with_value(self, text: str) -> set[str]:
+        """Those of which the text is a controlled value, as ``SDD`` is of a detector's type."""
+        found = {
+            iri
+            for each in self._contents.values.sets
+            if text in each.exact
+            for iri in each.concepts
+        }
+        named = {concept.iri for concept in self._contents.concepts_named(text)}
+        return found | {_TECHNIQUE} if named & self._techniques else found
 
     def _ancestors(self, iri: str) -> set[str]:
         found, waiting = {iri}, [iri]

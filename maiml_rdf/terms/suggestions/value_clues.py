@@ -10,7 +10,7 @@ from typing import NamedTuple
 from maiml_rdf.base.namespaces import CONCEPT, XSD
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.sheets import read_sheet
-from maiml_rdf.terms.suggestions.profiles import Profile
+from maiml_rdf.terms.suggestions.profiles import Profile, Profiles
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import UsedUnit, known_units
 from maiml_rdf.units.spellings import Unit
@@ -30,6 +30,7 @@ _DAY = re.compile(
     r"|\d{1,2}([-/.])\d{1,2}\3(\d{4}|\d\d)(?![\d.])"
     r"|\d{1,2}[- /][A-Za-z]{3,9}[- /]\d{2,4}|[A-Za-z]{3,9} \d{1,2},? (\d{4}|\d\d:\d\d))"
 )
+_VERSION = re.compile(r"[Vv]?\d+(\.\d+){2,}")
 _SWITCH = re.compile("yes|no|on|off|true|false|enabled|disabled", re.IGNORECASE)
 
 
@@ -77,12 +78,15 @@ class _UsualSize(NamedTuple):
 
 
 class WrittenValues:
-    def __init__(self, term: Term, units: list[UsedUnit]) -> None:
+    def __init__(self, term: Term, units: list[UsedUnit], profiles: Profiles) -> None:
         self._units = units
         self._writes_unit = bool(term.units)
         self.has_unit = bool(term.units or units)
         examples = [example.strip() for example in term.examples if example.strip()]
         self.form = _form(term.types, examples)
+        shown = [_concepts_shown_by(example, profiles) for example in examples]
+        self.concepts = frozenset(set.intersection(*shown) if shown else ())
+        """Those whose values all the examples look like."""
         # Zero is how files say "not set", and has no size in any unit.
         numbers = (float(example) for example in examples if _NUMBER.fullmatch(example))
         self._numbers = [number for number in numbers if 0 < abs(number) < 1e300]
@@ -109,6 +113,7 @@ class WrittenValues:
         is_dating = concept.value_type in _DATINGS
         is_number = self.form in _NUMBERS
         return {
+            "values_are_its": concept.iri in self.concepts,
             "unit_agrees": bool(self._units) and has_dimension,
             "unit_names_it": is_named and not profile.is_count,
             "unit_unknown": has_dimension and self._writes_unit and not self._units,
@@ -150,6 +155,14 @@ class WrittenValues:
             for unit in senses or usual.units
             for number in self._numbers
         )
+
+
+def _concepts_shown_by(text: str, profiles: Profiles) -> set[str]:
+    if len(text) < 2 or _NUMBER.fullmatch(text) or _SWITCH.fullmatch(text):
+        return set()
+    if _VERSION.fullmatch(text) and not _DAY.match(text):
+        return {f"{CONCEPT}SoftwareVersion", f"{CONCEPT}FirmwareVersion"}
+    return profiles.concepts_with_value(text)
 
 
 def _is_shipped(concept: Concept) -> bool:
