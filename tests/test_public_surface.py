@@ -6,6 +6,7 @@
 import dataclasses
 import inspect
 import re
+import shlex
 import typing
 from enum import Enum
 from pathlib import Path
@@ -127,12 +128,28 @@ def test_the_reference_names_all_of_the_python_surface():
     assert sorted(names - documented - set(PROTOCOLS)) == []
 
 
-@pytest.mark.parametrize("group", [(), ("lake",), ("terms",)], ids=" ".join)
-def test_no_summary_is_cut_off_in_80_columns(cli, monkeypatch, group):
+@pytest.mark.parametrize(
+    ("words", "command"), [pytest.param(*each, id=" ".join(each[0])) for each in commands()]
+)
+def test_help_fits_80_columns_and_has_examples_that_parse(monkeypatch, words, command):
     monkeypatch.setenv("COLUMNS", "80")
-    summaries = cli(*group, "--help").out.partition("Commands:\n")[2].splitlines()
-    assert summaries
-    assert [line for line in summaries if line.endswith("...")] == []
+    monkeypatch.delenv("MAIML_RDF_LAKE", raising=False)
+    text = command.get_help(typer.Context(command, info_name=" ".join(("maiml-rdf", *words))))
+    lines = text.splitlines()
+    assert [line for line in lines if len(line) > 80] == []
+    for name in getattr(command, "commands", ()):
+        (summary,) = re.findall(rf"^  {name}  .*", text, re.MULTILINE)
+        assert summary.endswith(".")
+        assert not summary.endswith("...")
+    examples = [shlex.split(line)[1:] for line in lines if line.startswith("    maiml-rdf ")]
+    assert examples
+    for example in examples:
+        assert tuple(example[: len(words)]) == words
+        chosen, rest = command, example[len(words) :]
+        while hasattr(chosen, "commands"):
+            chosen = chosen.commands[rest.pop(0)]
+        if rest != ["--help"]:
+            chosen.make_context("example", rest)  # refuses unknown flags and missing arguments
 
 
 def test_every_flag_and_argument_is_explained():

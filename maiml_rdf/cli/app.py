@@ -10,40 +10,39 @@ from typing import Annotated, NoReturn
 import typer
 
 from maiml_rdf.cli.output import tell
+from maiml_rdf.cli.tasks import CommandsByTask
 from maiml_rdf.errors import MaimlError, MaimlWarning, NoteWarning, RefusalWarning
 
 FINDINGS = 1
 COULD_NOT_RUN = 2
 _COMMAND_MODULES = (
-    *(
-        "convert",
-        "importing",
-        "lake",
-        "query",
-        "table",
-        "export",
-        "provenance",
-        "samples",
-        "attachments",
-    ),
-    *("validate", "verify", "protect", "terms", "term_decisions", "serve"),
+    *("convert", "importing", "lake", "query", "table", "export", "provenance", "samples"),
+    *("attachments", "validate", "verify", "protect", "terms", "term_decisions", "serve"),
 )
 
 
-def command_group(summary: str, *, completion: bool = False) -> typer.Typer:
+def command_group(name: str, text: str, *examples: str, completion: bool = False) -> typer.Typer:
+    lines = "".join(f"\n  maiml-rdf {example}" for example in examples)
     return typer.Typer(
-        help=summary,
+        name=name,
+        cls=CommandsByTask,
+        help=f"{text}\n\n\b\nExample{'s' if len(examples) > 1 else ''}:{lines}",
         no_args_is_help=True,
         add_completion=completion,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
 
 
 app = command_group(
+    "maiml-rdf",
     "Turn MaiML into RDF without loss, and query it across vendors.\n\n"
+    "A lake is a folder that holds many files, so that you can ask them all at once.\n\n"
     "Exit status: 0 done, 1 findings or some input refused, 2 could not run.",
+    "ingest measurements/ --lake lab",
+    "table -c SampleName -c 'MassFraction[Fe]:%' --lake lab",
+    "table --help",
     completion=True,
 )
 

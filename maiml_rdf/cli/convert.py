@@ -52,7 +52,13 @@ def to_rdf(
     ] = False,
     scheduler: shared.Scheduler = None,
 ) -> None:
-    """Convert MaiML, or any format that `import` reads, to RDF."""
+    """Convert MaiML, or any format that `import` reads, to RDF.
+
+    \b
+    Examples:
+      maiml-rdf to-rdf run.maiml -o run.ttl
+      maiml-rdf to-rdf measurements/ --shards quads/
+    """
     if shards or as_lake or lean:
         if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
             raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
@@ -102,6 +108,10 @@ def to_maiml(
     """Rebuild MaiML from its graph, edits included.
 
     If the RDF holds several files' graphs, OUT is a folder.
+
+    \b
+    Example:
+      maiml-rdf to-maiml run.ttl -o run.maiml
     """
     refuse_overwriting(output, [graph_file, parent])
     source = shared.path_or_stdin(graph_file)

@@ -83,14 +83,15 @@ def export(
         shared.ReportFormat, typer.Option(help="How to print the report.")
     ] = shared.ReportFormat.text,
 ) -> None:
-    """Regenerate MaiML from a lake.
+    """Write MaiML from a lake: as it was, translated or merged.
 
     An unchanged document keeps its canonical XML and its signature. A changed one is a revision,
     with a new UUID and its source as its parent.
 
     \b
-    Example:
-      maiml-rdf export --lake lab run.maiml --drop-namespace lab --sign lab.key -o public
+    Examples:
+      maiml-rdf export --lake lab --harmonize -o common
+      maiml-rdf export --lake lab run.maiml --drop-namespace ours -o public
     """
     query = None if where is None else read_query(where, options.encoding)[0]
     units_by_concept = dict(map(_concept_and_unit, units or ()))

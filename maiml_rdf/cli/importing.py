@@ -51,7 +51,10 @@ def import_(
     A sheet is CSV, TSV or xlsx, with a row for each run. The other formats are AnIML, HMSA,
     ChemStation XML and CMLSpect. The other commands take all of these as they are.
 
-    Example: maiml-rdf import lims.csv --sample "Sample ID" -o lims.maiml
+    \b
+    Examples:
+      maiml-rdf import lims.csv --sample "Sample ID" -o lims.maiml
+      maiml-rdf import caffeine.animl -o caffeine.maiml
     """
     refuse_overwriting(output, [like])
     maiml = maiml_rdf.import_file(

@@ -16,8 +16,10 @@ from maiml_rdf.cli.opening import progress_bar
 from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import aligned, as_json, emit, format_for, printable, tell
 
-lake_commands = command_group("See what a lake holds, take files out, or dump it.")
-app.add_typer(lake_commands, name="lake")
+lake_commands = command_group(
+    "lake", "See what a lake holds, add to it, repair it or dump it.", "lake status --lake lab"
+)
+app.add_typer(lake_commands)
 
 
 @app.command()
@@ -46,7 +48,8 @@ def ingest(
 ) -> None:
     """Put files into a lake, making it if need be.
 
-    Unchanged files are passed over, and a changed file replaces its old graph.
+    Unchanged files are passed over, and a changed file replaces its old graph. A sheet (CSV, TSV
+    or xlsx) is read only if you name it, not if it lies in a folder.
 
     \b
     Example:
@@ -76,7 +79,12 @@ def status(
     format: shared.TextOrJson = None,
     output: shared.Output = None,
 ) -> None:
-    """Count a lake's files and documents, by vendor."""
+    """Count a lake's files and documents, by vendor.
+
+    \b
+    Example:
+      maiml-rdf lake status --files --lake lab
+    """
     from maiml_rdf.rdf.labels import short_iri
 
     with maiml_rdf.Lake(location) as lake:
@@ -133,7 +141,12 @@ def remove(
     ],
     location: shared.LakeOption,
 ) -> None:
-    """Take files out of a lake. The files themselves are left alone."""
+    """Take files out of a lake. The files themselves are left alone.
+
+    \b
+    Example:
+      maiml-rdf lake remove old-run.maiml --lake lab
+    """
     with maiml_rdf.Lake(location) as lake:
         for path in lake.remove(files):
             print(printable(f"removed {path}"))
@@ -199,7 +212,7 @@ def dump(
     \b
     Examples:
       maiml-rdf lake dump --lake lab -o lab.nq.gz
-      maiml-rdf lake dump --lake lab --view sosa --base https://lab.example/id/ -o lab.ttl
+      maiml-rdf lake dump --lake lab --view sosa -o lab.ttl
     """
     with maiml_rdf.Lake(location, thesaurus=thesaurus) as lake:
         report = lake.dump(

@@ -100,7 +100,7 @@ def encrypt(
 
     \b
     Example:
-      maiml-rdf encrypt run.maiml --term lab:Recipe --recipient partner.crt -o concealed.maiml
+      maiml-rdf encrypt run.maiml --term Recipe --recipient them.crt -o out.maiml
     """
     concealed = maiml_rdf.encrypt(
         shared.path_or_stdin(file),

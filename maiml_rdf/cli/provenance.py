@@ -38,7 +38,12 @@ def lineage(
     ] = None,
     output: shared.Output = None,
 ) -> None:
-    """Follow a sample across files, back to its origin and onwards."""
+    """Follow a sample across files, back to its origin and onwards.
+
+    \b
+    Example:
+      maiml-rdf lineage b86262f9 --lake lab -o lineage.svg
+    """
     extension = output.suffix.lower() if output else ""
     if format is None and extension not in ("", ".txt", ".svg"):
         raise InputError(str(output), "is neither .txt nor .svg; rename it, or give --format")
@@ -52,7 +57,12 @@ def lineage(
 @app.command("to-pnml")
 @parses_files
 def to_pnml(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
-    """Write a document's Petri nets as PNML."""
+    """Write a document's Petri nets as PNML.
+
+    \b
+    Example:
+      maiml-rdf to-pnml run.maiml -o run.pnml
+    """
     refuse_overwriting(output, [file])
     emit(maiml_rdf.to_pnml(shared.path_or_stdin(file), **options.chosen()), output)
 
@@ -60,6 +70,11 @@ def to_pnml(options: Options, file: shared.OneFile, output: shared.Output = None
 @app.command("to-xes")
 @parses_files
 def to_xes(options: Options, file: shared.OneFile, output: shared.Output = None) -> None:
-    """Write a document's event log as XES."""
+    """Write a document's event log as XES.
+
+    \b
+    Example:
+      maiml-rdf to-xes run.maiml -o run.xes
+    """
     refuse_overwriting(output, [file])
     emit(maiml_rdf.to_xes(shared.path_or_stdin(file), **options.chosen()), output)

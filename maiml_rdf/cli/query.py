@@ -73,7 +73,8 @@ def query(
     need no declaration.
 
     \b
-    Example:
+    Examples:
+      maiml-rdf query iron.rq --lake lab -o iron.csv
       maiml-rdf query 'SELECT ?name { ?file maiml:fileName ?name }' --lake lab
     """
     text, file = read_query(sparql, options.encoding)

@@ -21,8 +21,10 @@ _COLUMNS = ("sample", "names", "identifiers", "techniques", "files", "linked", "
 _MOST_DUPLICATES = 20
 _DIGITS_SHOWN = 8
 
-samples = command_group("List samples, and link those that are the same.")
-app.add_typer(samples, name="samples")
+samples = command_group(
+    "samples", "List samples, and link those that are the same.", "samples list --lake lab"
+)
+app.add_typer(samples)
 
 Uuids = Annotated[
     list[str] | None,
@@ -43,7 +45,7 @@ def list_(
     format: Format = None,
     output: shared.Output = None,
 ) -> None:
-    """List each sample with its names, techniques and files, and its likely duplicates.
+    """List the samples, with their names, files and likely duplicates.
 
     \b
     Example:

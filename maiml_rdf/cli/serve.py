@@ -44,7 +44,12 @@ def serve(
         bool, typer.Option("--curate", help="Let the Curation page write to the thesaurus.")
     ] = False,
 ) -> None:
-    """Serve a SPARQL endpoint, and a workbench for the browser."""
+    """Serve a SPARQL endpoint, and a workbench for the browser.
+
+    \b
+    Example:
+      maiml-rdf serve --lake lab --curate
+    """
     from maiml_rdf.web.serving import serve_lake
 
     def fill(passing: "maiml_rdf.Lake") -> str:

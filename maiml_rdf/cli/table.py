@@ -26,6 +26,7 @@ class TableFormat(StrEnum):
     csv = "csv"
     json = "json"
     parquet = "parquet"
+    xlsx = "xlsx"
 
 
 Columns = Annotated[
@@ -86,9 +87,9 @@ def table(
 
     \b
     Examples:
-      maiml-rdf table --lake lab -c SampleName -c 'MassFraction[Fe]:%' -w 'Technique = XRF'
+      maiml-rdf table --lake lab -c 'MassFraction[Fe]:%' -w 'Technique = XRF'
       maiml-rdf table --lake lab -c CompoundName -c PeakArea --by-record
-      maiml-rdf table --lake lab -c SampleName -c MassFraction:% --pivot Element
+      maiml-rdf table --lake lab -c MassFraction:% --pivot Element
     """
     refuse_overwriting(output, paths or ())
     with lake_or_files(location, paths, thesaurus, options) as lake:
@@ -140,8 +141,9 @@ def arrays(
     puts curves on the axis that the first --column names, with a column for each curve.
 
     \b
-    Example:
-      maiml-rdf arrays --lake lab -c XRayEnergy:keV -c Intensity --resample 1:10:901
+    Examples:
+      maiml-rdf arrays --lake lab
+      maiml-rdf arrays --lake lab -c XRayEnergy:keV -c Intensity --resample 500
     """
     refuse_overwriting(output, paths or ())
     if resample is not None and len(columns or ()) < 2:
@@ -219,7 +221,9 @@ def show(
 def diff(
     options: Options,
     first: Annotated[str, typer.Argument(metavar="FILE", help=_FILE_OR_RUN)],
-    second: Annotated[str, typer.Argument(metavar="OTHER", help="Another.")],
+    second: Annotated[
+        str, typer.Argument(metavar="OTHER", help="The file or run to compare it with.")
+    ],
     location: shared.OptionalLake = None,
     paths: shared.From = None,
     thesaurus: shared.ThesaurusFolder = None,
@@ -272,8 +276,8 @@ def write_table(table: "maiml_rdf.Table", format: TableFormat | None, output: Pa
     if format == TableFormat.table or not (format or output):
         lines = (list(map(_brief, row)) for row in table.rows)
         emit(aligned(table.columns, lines, _WIDEST_CELL), output)
-    elif format == TableFormat.parquet and not output and sys.stdout.isatty():
-        raise InputError("--format parquet", "is not text; name a file with -o")
+    elif format in (TableFormat.parquet, TableFormat.xlsx) and not output and sys.stdout.isatty():
+        raise InputError(f"--format {format}", "is not text; name a file with -o")
     else:
         table.write(output or sys.stdout.buffer, format)
     sys.stdout.flush()

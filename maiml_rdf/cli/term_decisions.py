@@ -44,7 +44,8 @@ def map_(
     target: Target,
     lake: LakeOption,
     match: Annotated[
-        Match, typer.Option(help="Only exact answers queries. broad: TARGET is the broader.")
+        Match,
+        typer.Option(help="Tables and queries use only exact ones. broad means TARGET is broader."),
     ] = Match.exact,
     under: Parent = None,
     unit: Annotated[
@@ -122,7 +123,7 @@ def reject(
 
     \b
     Example:
-      maiml-rdf terms reject DetTemp DetectorTemperature -m "the housing" --lake lab
+      maiml-rdf terms reject DetTemp DetectorTemperature -m housing --lake lab
     """
     with opened_thesaurus(lake, folder) as thesaurus:
         row = thesaurus.reject(
@@ -154,7 +155,7 @@ def skip(
 def accept(
     lake: LakeOption,
     min_confidence: Annotated[
-        float, typer.Option(min=0, max=1, metavar="N", help="From 0.8 it counts as high.")
+        float, typer.Option(min=0, max=1, metavar="N", help="From 0 to 1; 0.8 is high.")
     ],
     words: Words = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what it would do.")] = False,
@@ -182,7 +183,9 @@ def accept(
         for row, reason in outcome.passed_over.items():
             tell(f"passed over: {row.describe(short)}, because {reason}")
         if not outcome.mappings:
-            tell("nothing to accept; `terms suggest` shows the less sure suggestions")
+            tell(
+                "note: there is nothing to accept; `terms suggest` shows the less sure suggestions"
+            )
         elif asks and typer.confirm("Record these?", err=True):
             emit(f"mappings added: {len(take(only=outcome.mappings).mappings):,}\n")
 
@@ -290,7 +293,7 @@ def edit_concept(
 
     \b
     Example:
-      maiml-rdf terms edit-concept PurgeTime --add-label "flush time" --lake lab
+      maiml-rdf terms edit-concept PurgeTime --add-label Flush --lake lab
     """
     with opened_thesaurus(lake, folder) as thesaurus:
         concept = thesaurus.edit_concept(
@@ -325,7 +328,7 @@ def deprecate(
 
     \b
     Example:
-      maiml-rdf terms deprecate lab:Viscosity --replaced-by mc:Viscosity --lake lab
+      maiml-rdf terms deprecate PurgeTime --replaced-by FlushTime --lake lab
     """
     with opened_thesaurus(lake, folder) as thesaurus:
         concept = thesaurus.deprecate_concept(

@@ -17,10 +17,14 @@ from maiml_rdf.errors import MaimlError
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
 
 terms = command_group(
+    "terms",
     "See vendors' terms, and map them to common concepts.\n\n"
-    "A term or concept is an IRI, a CURIE, or a local name that only one has."
+    "A term is a key in a vendor's files, and a concept is a meaning that vendors share. Write "
+    "either by its name, such as AccVoltage. If two have that name, write aoba:AccVoltage.",
+    "terms list --unmapped --lake lab",
+    "terms map AccVoltage AcceleratingVoltage --lake lab",
 )
-app.add_typer(terms, name="terms")
+app.add_typer(terms)
 
 
 class ListFormat(StrEnum):
@@ -47,7 +51,7 @@ Words = Annotated[
 AnyLake = Annotated[
     str | None,
     typer.Option(
-        "--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="Without it: the shipped thesaurus."
+        "--lake", metavar="LAKE", envvar="MAIML_RDF_LAKE", help="Default: only what is shipped."
     ),
 ]
 Listing = Annotated[
@@ -90,7 +94,7 @@ def list_(
         found = thesaurus.terms(search, unmapped=unmapped, unknown_units=unknown_units)
         emit(reports.terms(found, thesaurus.shortener(), format), output)
     if not found:
-        tell("no such terms")
+        tell("note: no term of this lake fits")
 
 
 @terms.command()
@@ -112,7 +116,7 @@ def concepts(
         found = thesaurus.concepts(" ".join(words or ()))
         emit(reports.concepts(found, thesaurus.shortener(), format), output)
     if not found:
-        tell("no such concepts; `terms add-concept` adds one")
+        tell("note: no concept has these words; `terms add-concept` adds one")
 
 
 @terms.command()
@@ -138,7 +142,7 @@ def values(
         found = thesaurus.values(" ".join(words or ()), concept=concept)
         emit(reports.values(found, thesaurus.shortener(), format), output)
     if not found:
-        tell("no such controlled values")
+        tell("note: no controlled value fits")
 
 
 @terms.command()
@@ -160,7 +164,7 @@ def history(
         found = thesaurus.history(" ".join(words or ()))
     emit(reports.history(found, format), output)
     if not found:
-        tell("no such decisions")
+        tell("note: the history has no such decision")
 
 
 @terms.command()
@@ -168,7 +172,7 @@ def suggest(
     lake: LakeOption,
     words: Words = None,
     min_confidence: Annotated[
-        float, typer.Option(min=0, max=1, metavar="N", help="From 0.8 it counts as high.")
+        float, typer.Option(min=0, max=1, metavar="N", help="From 0 to 1; 0.8 is high.")
     ] = LEAST_CONFIDENCE,
     format: Annotated[
         SuggestionFormat | None,
@@ -193,7 +197,7 @@ def suggest(
         else:
             emit(reports.suggestions(found, thesaurus.shortener(), format), output)
     if not found:
-        tell("nothing to suggest; `terms list --unmapped` shows what is left")
+        tell("note: there is nothing to suggest; `terms list --unmapped` shows what is left")
 
 
 @terms.command()

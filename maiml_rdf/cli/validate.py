@@ -63,6 +63,11 @@ def validate(
     """Say exactly what is wrong with files or with a lake.
 
     Exit status: 1 if there is a violation; warnings alone give 0.
+
+    \b
+    Examples:
+      maiml-rdf validate received/
+      maiml-rdf validate --lake lab --shapes our-profile.ttl
     """
     location = chosen_lake(location, paths, "PATH...")
     refuse_overwriting(output, [*(paths or ()), *(shapes or ())])
