@@ -11,9 +11,11 @@ import pytest
 from pyoxigraph import RdfFormat, parse, serialize
 
 import maiml_rdf
-from maiml_rdf import Lake, QueryError
+from maiml_rdf import Lake, LakeError, QueryError
 from maiml_rdf.base.namespaces import FILE
-from tests.documents import EXAMPLES
+from maiml_rdf.store.remote.dialects import Oxigraph
+from maiml_rdf.store.remote.virtuoso import Virtuoso
+from tests.documents import EXAMPLES, document, prop
 from tests.remote.servers import direct, graph_sizes
 
 FILES = [*sorted(EXAMPLES.glob("lake/*.maiml")), EXAMPLES / "profiles" / "faulty.maiml"]
@@ -154,3 +156,16 @@ def test_a_lake_of_the_first_release_answers_and_is_migrated_by_a_writer(url, tm
         with warnings.catch_warnings(action="error"):
             assert volts(lake) == every
         assert check(lake, tmp_path / "after") == exported
+
+
+def test_a_reading_that_is_too_long_for_the_server_undoes_its_mapping(url, tmp_path, monkeypatch):
+    for dialect in (Oxigraph, Virtuoso):
+        monkeypatch.setattr(dialect, "longest_line", 50_000)
+    (path := tmp_path / "a.maiml").write_bytes(document(prop("v:Note", "x" * 60_000, "string")))
+    with Lake(url) as lake:
+        assert lake.ingest(path, lean=True).added == 1
+        with pytest.raises(LakeError, match="longer than the 50,000 bytes"):
+            lake.thesaurus.map("Note", "SampleName")
+        assert not lake.query(
+            "ASK { <https://vendor.example/terms#Note> maiml:means [] }"
+        ).askAnswer

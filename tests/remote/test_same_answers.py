@@ -182,8 +182,9 @@ def test_a_slice_without_an_order_has_as_many_rows(both, query, bounds):
     ],
 )
 def test_a_command_prints_the_same(both, command):
-    # Each lake's mappings have an identifier of their own, which goes into the version.
-    expected, actual = (re.sub(r"\+[0-9a-f]{12}", "", out) for out in both(*command.split()))
+    # Each lake's mappings have a date and an identifier of their own, which make the version.
+    version = re.compile(r'"\d{4}-\d\d-\d\d(\+[0-9a-f]{12})?"')
+    expected, actual = (version.sub("", out) for out in both(*command.split()))
     assert actual == expected
 
 

@@ -37,6 +37,8 @@ class RemoteTransaction(Transaction):
     def put(self, graphs: Mapping[str, bytes]) -> None:
         server = self._server
         for graph, nquads in graphs.items():
+            if cause := self.objection(nquads):  # of readings, which no one has checked yet
+                raise LakeError(f"{server.name}: the graph {graph} {cause}")
             self._lease.confirm()
             self._dropped.discard(graph)
             if graph in self._places:
