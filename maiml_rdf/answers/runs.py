@@ -1,8 +1,8 @@
 """Fetching runs from the index, with no more of their facts than a question needs."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
-from maiml_rdf.facts.model import WHOLE_RUN, Facts
+from maiml_rdf.facts.model import Facts
 from maiml_rdf.readings.runs import ReadRun
 from maiml_rdf.readings.things import naming_terms
 from maiml_rdf.store.holdings import Holdings
@@ -14,12 +14,12 @@ def read_runs(
     graphs: Iterable[str] | None = None,
     *,
     techniques: bool = False,
-    things: bool | None = None,
+    things: bool | Callable[[Facts], bool] = True,
 ) -> list[ReadRun]:
     """The runs of ``graphs`` in the order of their files, with the readings of ``terms``.
 
     None stands for all. ``things`` says whether to fetch records, and so find what readings are
-    about: by default, only where some value holds for less than its whole run.
+    about, for all documents or for each.
     """
     reader = holdings.reader
     wanted = None if terms is None else {*terms, *reader.time_terms}
@@ -32,19 +32,10 @@ def read_runs(
             index.add_captions(documents)
         if terms is None:
             index.add_records(documents)
-        elif things is not False:
-            detailed = [facts for facts in documents if things or _has_records(facts, terms)]
+        elif things:
+            detailed = [facts for facts in documents if things is True or things(facts)]
             index.add_records(detailed)
             index.add_values(detailed, naming_terms(reader.resolver) - (wanted or set()))
     names = holdings.manifest.file_names
     documents.sort(key=lambda facts: (names[facts.graph], facts.graph))
     return [run for facts in documents for run in reader.runs(facts, wanted)]
-
-
-def _has_records(facts: Facts, terms: Collection[str]) -> bool:
-    return any(
-        value.scope != WHOLE_RUN
-        for term, values in facts.values.items()
-        if term in terms
-        for value in values
-    )

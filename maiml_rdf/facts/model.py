@@ -5,6 +5,7 @@ A ``node`` is what follows the ``#`` in an IRI of the document's graph.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
@@ -22,6 +23,9 @@ UNUSABLE: Final = (LONG_LIST, MALFORMED, STRAY_TEXT)
 
 TimeSource = Literal["value", "event", "document", ""]
 Origin = Literal["own", "cited", "default"]
+
+
+_measure = lru_cache(maxsize=1024)(Measure)
 
 
 class Fact(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -84,7 +88,7 @@ class Value(Fact):
 
     @property
     def measure(self) -> Measure:
-        return Measure(self.units, self.scale_factor)
+        return _measure(self.units, self.scale_factor)
 
     def as_written(self) -> str:
         if self.type != LONG_LIST:

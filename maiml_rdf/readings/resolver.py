@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.facts.model import UNUSABLE, Value
@@ -36,8 +37,7 @@ class Thing(NamedTuple):
         return bool(self.controlled and self.controlled.atomic_number)
 
 
-@dataclass(slots=True, eq=False)
-class Reading:
+class Reading(Struct, eq=False, gc=False):
     """A value with what it means. That of an unmapped term has no concept."""
 
     term: str
@@ -79,10 +79,13 @@ class Resolver:
 
     def read(self, term: str, value: Value) -> list[Reading]:
         """One for each concept that it means, which is seldom more than one."""
+        return [self._reading(term, value, sense) for sense in self.senses(term, value) or (None,)]
+
+    def senses(self, term: str, value: Value) -> tuple[Sense, ...]:
         place = term, value.parents
         if (senses := self._senses.get(place)) is None:
             senses = self._senses[place] = self.thesaurus.senses(*place)
-        return [self._reading(term, value, sense) for sense in senses or (None,)]
+        return senses
 
     def terms_meaning(self, concepts: Iterable[str]) -> set[str]:
         """Those that mean one of the concepts, if only under some parent."""

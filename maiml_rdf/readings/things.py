@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import chain
 
 from maiml_rdf.base.namespaces import CONCEPT
-from maiml_rdf.facts.model import UNUSABLE, WHOLE_RUN, Facts
+from maiml_rdf.facts.model import UNUSABLE, WHOLE_RUN, Facts, RecordFact
 from maiml_rdf.readings.resolver import Reading, Resolver, Thing
 from maiml_rdf.readings.widening import Widener
 
@@ -37,12 +38,14 @@ def thing_named(reading: Reading, resolver: Resolver) -> Thing | None:
 class NamedRecords:
     """Needs a document's records, and its values of the `naming_terms`."""
 
-    def __init__(self, facts: Facts, readings: Iterable[Reading], resolver: Resolver) -> None:
-        self._records = records = facts.records
+    def __init__(
+        self, records: list[RecordFact], stated: Iterable[tuple[Reading, Thing | None]]
+    ) -> None:
+        self._records = records
         names: defaultdict[int, defaultdict[int, dict[str, Thing]]]
         names = defaultdict(lambda: defaultdict(dict))
-        for reading in readings:
-            if reading.concept and (thing := thing_named(reading, resolver)):
+        for reading, thing in stated:
+            if reading.concept and thing:
                 value = reading.value
                 # A name in a subgroup of one peak among several names that peak.
                 is_of_scope = records[value.scope].is_repeat and value.scope != value.holder
@@ -82,21 +85,28 @@ class NamedRecords:
                 reading.scope = named
 
 
+_NO_RECORDS = NamedRecords([], ())
+
+
 def read_document(
     facts: Facts, resolver: Resolver, terms: Iterable[str] | None = None
 ) -> tuple[list[Reading], NamedRecords]:
     """The readings of ``terms``, or of all. Without records, they are about nothing."""
     wanted = facts.values.keys() & (facts.values if terms is None else terms)
-    names = facts.values.keys() & naming_terms(resolver) if facts.records else set()
+    if not facts.records:
+        unplaced = (resolver.read(term, v) for term in sorted(wanted) for v in facts.values[term])
+        return list(chain.from_iterable(unplaced)), _NO_RECORDS
+    names = facts.values.keys() & naming_terms(resolver)
     by_term = {
         term: [reading for value in facts.values[term] for reading in resolver.read(term, value)]
         for term in sorted(wanted | names)
     }
     widener, by_parent = Widener(facts), resolver.thesaurus.sense_table.possible
-    for term in by_term if facts.records else ():
+    for term in by_term:
         if parents := list(filter(None, by_parent.get(term, ()))):
             widener.widen(by_term[term], parents)
-    named = NamedRecords(facts, (each for term in names for each in by_term[term]), resolver)
+    stated = ((each, thing_named(each, resolver)) for term in names for each in by_term[term])
+    named = NamedRecords(facts.records, stated)
     readings = [each for term, own in by_term.items() if term in wanted for each in own]
     for reading in readings if names else ():
         named.settle(reading)

@@ -66,7 +66,9 @@ class _Builder:
         columns = [self._shown(topic, unit, rows, found) for topic, unit in self._asked]
         said += notes.of_pairing(sieve, self._topics, [column.number for column in columns])
         for column in columns:
-            said += (*notes.not_converted(rows, column), *notes.without_unit(rows, column))
+            if not all(map(column.convert, found[column.number])):
+                said += notes.not_converted(rows, column)
+            said += notes.without_unit(rows, column)
         query = QueryWriter(request, self._on_facts, filters, self._pairing.in_records, found)
         grid, sparql = self._lay_out(rows, columns, found, query)
         return Table(
@@ -97,7 +99,7 @@ class _Builder:
             self._holdings,
             pairing.terms(),
             techniques=pairing.needs_techniques,
-            things=pairing.needs_things or self._request.long or None,
+            things=pairing.needs_things or self._request.long or pairing.has_records,
         )
         for run in () if self._request.defaults else runs:
             run.readings = [each for each in run.readings if each.value.origin != "default"]

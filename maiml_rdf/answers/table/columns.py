@@ -31,6 +31,7 @@ class Column:
     """Each has a heading. There are several where units depend on the detector, as for an area."""
     taught: dict[str, str]
     _scales: dict[tuple[Measure, str, bool], SiScale | None] = field(default_factory=dict)
+    _converted: dict[Reading, tuple[str, Scalar] | None] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -54,6 +55,11 @@ class Column:
 
     def convert(self, reading: Reading) -> tuple[str, Scalar] | None:
         """The unit under which it stands, and its value there. None if it can stand under none."""
+        if reading not in self._converted:
+            self._converted[reading] = self._convert(reading)
+        return self._converted[reading]
+
+    def _convert(self, reading: Reading) -> tuple[str, Scalar] | None:
         if self.shows_name(reading):
             assert reading.controlled is not None
             return ("", reading.controlled.name) if "" in self.units else None

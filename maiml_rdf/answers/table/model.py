@@ -28,7 +28,7 @@ FORMATS = ("csv", "json", "parquet", "xlsx")
 
 
 def cell_of(values: Sequence[Scalar | None]) -> Cell:
-    return tuple(values) if len(values) > 1 else next(iter(values), None)
+    return values[0] if len(values) == 1 else tuple(values) or None
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,12 @@ holds for the whole run. Repeated values of unrelated records get lines of their
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.facts.model import WHOLE_RUN, Value
+from maiml_rdf.facts.model import WHOLE_RUN, Facts, Value
 from maiml_rdf.readings.resolver import Reading, Resolver, Thing
 from maiml_rdf.readings.runs import ReadRun
 from maiml_rdf.readings.techniques import TECHNIQUE
@@ -30,12 +32,22 @@ class Line:
     """By the number of their topic."""
 
 
+def is_in_records(readings: Iterable[Reading]) -> bool:
+    """Whether any of them holds for less than its whole run."""
+    for each in readings:  # noqa: SIM110, since a generator takes four times as long
+        if each.scope != WHOLE_RUN or each.has_own_subject:
+            return True
+    return False
+
+
 class Pairing:
     def __init__(self, topics: Sequence[Topic], resolver: Resolver) -> None:
         self.topics = topics
         self._resolver = resolver
         self._concepts = [topic.concept.iri if topic.concept else "" for topic in topics]
         self._naming = {n for n, iri in enumerate(self._concepts) if iri in NAMING_CONCEPTS}
+        self._keys = {key for topic in topics for key in topic.keys}
+        self._of_terms = {key for topic in topics if not topic.concept for key in topic.keys}
         self.in_records: set[int] = set()
         """The topics of which some reading so far held for less than its whole run."""
 
@@ -49,16 +61,25 @@ class Pairing:
 
     def terms(self) -> set[str]:
         """Those whose values are needed."""
-        terms = {key for topic in self.topics for key in topic.keys}
+        terms = set(self._keys)
         if ELEMENT in self._concepts:
             terms |= naming_terms(self._resolver) | self._resolver.terms_with_subject()
         return terms
+
+    def has_records(self, facts: Facts) -> bool:
+        """Whether a value of some topic holds for less than its whole run."""
+        return any(
+            term in self._of_terms or self._resolver.senses(term, value)
+            for term, values in facts.values.items()
+            for value in values
+            if value.scope != WHOLE_RUN and term in self._keys
+        )
 
     def readings(self, run: ReadRun) -> list[list[Reading]]:
         """Of each topic, each with the scope that it has as one of that topic."""
         found = []
         for number, topic in enumerate(self.topics):
-            own = [each for each in run.readings if topic.takes(each)]
+            own = list(filter(topic.takes, run.readings))
             if len(own) > 1:
                 own = list({id(each.value): each for each in own}.values())
             if self._concepts[number] == TECHNIQUE:
@@ -67,13 +88,15 @@ class Pairing:
                 own += self._implied_elements(run, own)
             elif topic.about:
                 own = _widened(run, own)
-            if any(each.scope != WHOLE_RUN or each.has_own_subject for each in own):
+            if is_in_records(own):
                 self.in_records.add(number)
             found.append(own)
         return found
 
-    def lines(self, run: ReadRun, readings: Sequence[Sequence[Reading]]) -> list[Line]:
+    def lines(self, run: ReadRun, readings: Sequence[list[Reading]]) -> list[Line]:
         """One for each innermost record that has a reading. There is always at least one."""
+        if not any(map(is_in_records, readings)):
+            return [Line(run, (), {topic: own for topic, own in enumerate(readings) if own})]
         stated: defaultdict[Place, dict[int, list[Reading]]] = defaultdict(dict)
         subjects: dict[str, int] = {}
         for topic, own in enumerate(readings):
@@ -82,8 +105,6 @@ class Pairing:
                 if reading.has_own_subject and reading.about:  # a record of its own, in effect
                     place += (subjects.setdefault(reading.about.key, -1 - len(subjects)),)
                 stated[place].setdefault(topic, []).append(reading)
-        if not any(stated):
-            return [Line(run, (), stated[()])]
         return self._joined(list(_nested(run, stated)))
 
     def _techniques(self, run: ReadRun) -> Iterator[Reading]:
@@ -126,13 +147,18 @@ class Pairing:
         absorbed: set[Line] = set()
         for group in by_thing.values():
             counts = Counter(each.topics for each in group)
+            lent: set[frozenset[int]] = set()
             for lender in sorted(group, key=lambda each: len(each.topics)) if group[1:] else ():
                 if lender.topics and counts[lender.topics] > 1:
                     continue
-                for other in group:
+                has_news = (topics := frozenset(lender.line.readings)) not in lent
+                lent.add(topics)
+                for other in reversed(group):
                     if other.line not in absorbed and lender.may_join(other, self._naming):
                         other.line.readings = lender.line.readings | other.line.readings
                         absorbed.add(lender.line)
+                        if not (has_news or lender.topics):  # a name that the others have by now
+                            break
         return [line for line in lines if line not in absorbed]
 
 

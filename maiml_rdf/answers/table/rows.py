@@ -1,10 +1,12 @@
 """Gathering runs into rows, and keeping the lines that pass the filters."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
 
 from maiml_rdf.answers.table.filters import Condition, Filter
-from maiml_rdf.answers.table.pairing import Line, Pairing
+from maiml_rdf.answers.table.pairing import Line, Pairing, is_in_records
 from maiml_rdf.facts.model import WHOLE_RUN
 from maiml_rdf.readings.resolver import Reading
 from maiml_rdf.readings.runs import ReadRun
@@ -47,17 +49,22 @@ class Row:
 
     @property
     def lines(self) -> list[Line]:
+        if len(self.parts) == 1:
+            return self.parts[0].lines
         return [line for part in self.parts for line in part.lines]
 
     def fact(self, name: str) -> tuple[str, ...]:
         if name == "sample" and self.sample:
             return (self.sample,)
+        if len(self.parts) == 1:
+            return self.parts[0].fact(name)
         return tuple(dict.fromkeys(each for part in self.parts for each in part.fact(name)))
 
-    def readings(self, topic: int) -> Iterator[Reading]:
+    def readings(self, topic: int) -> list[Reading]:
         """Those in its lines, each once."""
-        found = (each for line in self.lines for each in line.readings.get(topic, ()))
-        return iter(dict.fromkeys(found))
+        if len(lines := self.lines) == 1:
+            return lines[0].readings.get(topic, [])
+        return list(dict.fromkeys(each for line in lines for each in line.readings.get(topic, ())))
 
 
 def by_samples(parts: Sequence[Part]) -> list[Row]:
@@ -94,11 +101,9 @@ def passing_facts(rows: list[Row], conditions: Sequence[Condition]) -> list[Row]
         is_escaped = condition.sign == "=" and condition.operand == xml_name(text)
         return is_escaped or bool(condition.holds_for_text(text))
 
-    return [
-        row
-        for row in rows
-        if all(any(holds(each, text) for text in row.fact(each.name)) for each in conditions)
-    ]
+    for each in conditions:
+        rows = [row for row in rows if any(holds(each, text) for text in row.fact(each.name))]
+    return rows
 
 
 class Sieve:
@@ -119,8 +124,9 @@ class Sieve:
         if len(row.parts) > 1:
             return self._sample_passes(row)
         [part] = row.parts
-        if not all(part.readings[each.column.number] for each in self._filters):
-            return False
+        for each in self._filters:
+            if not part.readings[each.column.number]:
+                return False
         return self._sift(part, self._filters)
 
     def _sample_passes(self, row: Row) -> bool:
@@ -129,7 +135,9 @@ class Sieve:
         held_cleanly: set[Filter] = set()
         for part in row.parts:
             stated = [each for each in self._filters if part.readings[each.column.number]]
-            of_run = [each for each in stated if _is_of_whole_run(part, each.column.number)]
+            of_run = [
+                each for each in stated if not is_in_records(part.readings[each.column.number])
+            ]
             failed = [
                 each
                 for each in of_run
@@ -142,7 +150,7 @@ class Sieve:
                 held.update(others)
                 held_cleanly.update(() if failed else others)
                 continue
-            in_records = {n for n in range(len(part.readings)) if not _is_of_whole_run(part, n)}
+            in_records = {n for n, own in enumerate(part.readings) if is_in_records(own)}
             if self._sift(part, of_run, without=lost | in_records):
                 held.update(of_run)
         if len(held) < len(self._filters):
@@ -152,7 +160,9 @@ class Sieve:
         return True
 
     def _sift(self, part: Part, filters: Sequence[Filter], without: Collection[int] = ()) -> bool:
-        readings = [[] if n in without else own for n, own in enumerate(part.readings)]
+        readings = part.readings
+        if without:
+            readings = [[] if n in without else own for n, own in enumerate(readings)]
         part.lines = everything = self._pairing.lines(part.run, readings)
         for each in filters:
             part.lines = self._through(part, each, everything)
@@ -174,11 +184,6 @@ class Sieve:
             for other in {n for line in part.lines for n in line.readings} - related:
                 self.unrelated.setdefault((other, topic), []).append(part)
         return kept
-
-
-def _is_of_whole_run(part: Part, topic: int) -> bool:
-    readings = part.readings[topic]
-    return all(each.scope == WHOLE_RUN and not each.has_own_subject for each in readings)
 
 
 def _holds_for_results(part: Part, topic: int, passed: set[Reading], lines: list[Line]) -> bool:

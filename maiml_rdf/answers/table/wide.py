@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from maiml_rdf.answers.spreadsheets import cell_text
 from maiml_rdf.answers.table.columns import Column
 from maiml_rdf.answers.table.model import Cell, Scalar, cell_of
-from maiml_rdf.answers.table.pairing import Line
+from maiml_rdf.answers.table.pairing import Line, is_in_records
 from maiml_rdf.answers.table.rows import Part, Row
 from maiml_rdf.facts.model import LONG_LIST, WHOLE_RUN
 from maiml_rdf.readings.resolver import Reading
@@ -48,6 +48,9 @@ class _Cell:
     """By unit."""
     aside: Cell = None
     had_repeats: bool = False
+
+
+_EMPTY = _Cell({})
 
 
 def wide_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) -> Grid:
@@ -156,11 +159,13 @@ def _rank(name: str, reading: Reading) -> tuple[float, str]:
 
 def _row_cells(row: Row, columns: Sequence[Column], *, only_whole: bool = False) -> list[_Cell]:
     """Columns of records have a place for each line, and the others one for each run."""
+    if len(row.lines) == 1:
+        return [_cell(column, [row.readings(column.number)]) for column in columns]
     in_records = [column for column in columns if _is_in_records(row, column)]
     lines = [] if only_whole else [line for _, line in _distinct_lines(row, in_records)]
     widths = [_width(line, in_records) for line in lines]
     of_runs = {
-        column: [list(Row([part]).readings(column.number)) for part in row.parts]
+        column: [Row([part]).readings(column.number) for part in row.parts]
         for column in columns
         if column not in in_records
     }
@@ -181,7 +186,9 @@ def _row_cells(row: Row, columns: Sequence[Column], *, only_whole: bool = False)
 def _cell(column: Column, slots: Slots, widths: Sequence[int] | None = None) -> _Cell:
     """With ``widths``, each slot takes so many places, and what it lacks is a gap."""
     if not any(slots):
-        return _Cell({})
+        return _EMPTY
+    if not widths and len(slots) == len(slots[0]) == 1 and (only := column.convert(slots[0][0])):
+        return _Cell(dict([only]))
     places: list[tuple[str, Scalar] | None] = []
     aside: list[str] = []
     count = 0
@@ -235,9 +242,7 @@ def _varies(row: Row, column: Column, slots: Slots) -> bool:
 
 
 def _is_in_records(row: Row, column: Column) -> bool:
-    return any(line.place for line in row.lines) and any(
-        each.scope != WHOLE_RUN or each.has_own_subject for each in row.readings(column.number)
-    )
+    return is_in_records(row.readings(column.number))
 
 
 def _distinct_lines(row: Row, columns: Sequence[Column]) -> list[tuple[Part, Line]]:
