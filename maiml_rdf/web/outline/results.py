@@ -58,6 +58,7 @@ def record_tables(
     singles: list[tuple[str, _Stated]] = []
     for holder in (each.node for each in holders if each.kind == "result"):
         members, own = _members(holder)
+        has_lists = any(each.text("count") for inner in members.values() for each in inner)
         waiting = [(holder, tuple[str, ...]())]
         for parent, path in waiting:
             repeats = _like_groups(members[parent], members)
@@ -68,7 +69,9 @@ def record_tables(
                 if not any(node in groups for groups in repeats):
                     inner = (*path, node.named("key"))
                     stated = _stated(node, inner, outline) if node in own else None
-                    if stated and not isinstance(stated.value, str):
+                    # Beside a spectrum, a bare number mostly says how that is stored.
+                    is_told = stated and (stated.unit or stated.concept or not has_lists)
+                    if stated and is_told and not isinstance(stated.value, str):
                         singles.append((holder.caption, stated))
                     waiting.append((node, inner))
     return [each for each in tables.values() if each.columns[1:]], _singles(singles)
@@ -88,9 +91,12 @@ def _members(holder: LinkedNode) -> tuple[_Members, set[LinkedNode]]:
 
 
 def _like_groups(siblings: list[LinkedNode], members: _Members) -> list[list[LinkedNode]]:
-    """Groups are alike if they share most of their keys, whatever they are called themselves."""
+    """Groups are alike if they share most of their keys, whatever they are called themselves.
+
+    A list with properties of its own is no group.
+    """
     kinds: list[tuple[set[str], list[LinkedNode]]] = []
-    for group in siblings:
+    for group in (each for each in siblings if not each.text("count")):
         keys = {each.named("key") for each in members[group] if each.kind == "property"}
         alike = (groups for known, groups in kinds if 2 * len(known & keys) > len(known | keys))
         if keys and (groups := next(alike, None)):

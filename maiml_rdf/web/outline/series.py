@@ -27,6 +27,7 @@ _TIMES = {"RetentionTime", "PeakRetentionTime"}
 _HEIGHTS = {
     *("Intensity", "RelativeIntensity", "NetIntensity", "TotalIonCurrent", "Absorbance"),
     *("Transmittance", "PeakHeight", "RelativePeakHeight", "PeakArea", "RelativePeakArea"),
+    "Viscosity",
 }
 
 
@@ -64,7 +65,13 @@ class SeriesColumn:
     @property
     def title(self) -> str:
         unit = self.unit or self.name
-        return self.name if unit.casefold() == self.name.casefold() else f"{self.name} [{unit}]"
+        is_said = unit.casefold() == self.name.casefold() or self.name.endswith(f"[{unit}]")
+        return self.name if is_said else f"{self.name} [{unit}]"
+
+    @property
+    def is_height(self) -> bool:
+        is_called_so = self.array.name.casefold().endswith(("yvalue", "height", "intensity"))
+        return self.meaning in _HEIGHTS or (is_called_so and not self.concept)
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -114,7 +121,8 @@ class Series:
         numeric = [each for each in dict.fromkeys(axes or self.columns) if each.array.is_numeric]
         if any(len(column.array.axes) > 2 for column in self.columns):
             return numeric  # a map of spectra: its x is a place, not a channel
-        numeric.sort(key=lambda each: _rank(each, "x", _SPECTRAL if axes else _SPECTRAL | _TIMES))
+        across = _SPECTRAL if axes else {*_SPECTRAL, *_TIMES, "ShearRate"}
+        numeric.sort(key=lambda each: _rank(each, "x", each.meaning in across))
         has_position = any(each.meaning in _SPECTRAL for each in numeric) and self.is_peak_table
         return numeric if axes or len(numeric) > 1 or has_position else []
 
@@ -126,8 +134,10 @@ class Series:
             for each in self.columns
             if each.array.is_numeric and (each.array.axes or not self.is_grid)
         ]
-        numeric.sort(key=lambda each: (each in self.x_choices[:1], _rank(each, "y", _HEIGHTS)))
-        has_height = any(each.meaning in _HEIGHTS or each.states_axis("y") for each in numeric)
+        numeric.sort(
+            key=lambda each: (each in self.x_choices[:1], _rank(each, "y", each.is_height))
+        )
+        has_height = any(each.is_height or each.states_axis("y") for each in numeric)
         return [None, *numeric[:-1]] if self.is_peak_spectrum and not has_height else [*numeric]
 
     @property
@@ -238,6 +248,8 @@ def _title_of(column: SeriesColumn) -> str:
     return " · ".join(dict.fromkeys(filter(None, (node.caption, *reversed(names)))))
 
 
-def _rank(column: SeriesColumn, axis: str, meanings: set[str]) -> tuple[bool, bool, bool]:
-    """An index or a flag has no unit."""
-    return not column.states_axis(axis), column.meaning not in meanings, not column.unit
+def _rank(column: SeriesColumn, axis: str, is_usual: bool) -> tuple[bool, ...]:
+    """An index or a flag has no unit, and so gives way to a quantity that the field would draw."""
+    is_stated = column.states_axis(axis)
+    is_quantity = bool(column.unit or column.concept)
+    return not (is_stated and is_quantity), not is_usual, not is_stated, not column.unit
