@@ -69,6 +69,8 @@ def _conversion(
     """None unless the two are one quantity: a Raman shift and a wavenumber only share a unit."""
     if source is None or target is None:
         return (1, 0) if source is target else None
+    if source.meaning == target.meaning == "MassToCharge":
+        return 1, 0  # it has one scale, whatever a file writes as its unit
     units = source.unit, target.unit
     if source.concept and target.concept:
         is_alike = source.concept.iri == target.concept.iri

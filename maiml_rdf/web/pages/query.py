@@ -104,6 +104,7 @@ def _page(text: str | None, **context: object) -> str:
         text=text or "",
         examples=_examples().values(),
         prefixes=PREFIXES,
+        is_lean=current_site().lake.is_lean,
         **defaults | context,
     )
 
