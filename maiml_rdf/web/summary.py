@@ -40,6 +40,10 @@ class ListedSample:
     def techniques(self) -> list[str]:
         return sorted({each for run in self.runs for each in run.techniques})
 
+    @property
+    def is_in_several_documents(self) -> bool:
+        return len(self.files()) > 1
+
     def files(self) -> dict[str, str]:
         """The name of each, by its graph."""
         return {each.run.graph: each.run.file for each in self.runs}

@@ -164,6 +164,8 @@ def test_text_from_files_stays_text_on_every_page(client_with):
         + prop("v:Link", "javascript:x", "uri")
         + column(f"v:x{text}", "1 2 3 4 5", axis=text, units=text)
         + column("v:y", "1 4 9 16 25", units=text),
+        more_instances=f"""<material id="s"><uuid>00000000-0000-4000-a000-000000000001</uuid>
+            {remark}</material>""",
         more_templates=f"""<method id="m"><pnml id="n">{remark}<place id="{text}">{remark}</place>
             <transition id="tr"><name>{text}</name></transition></pnml></method>""",
     ).replace(b"v:Maker", text.encode())
@@ -193,4 +195,4 @@ def test_text_from_files_stays_text_on_every_page(client_with):
         } - seen
         waiting += fresh
         seen |= fresh
-    assert {"div", "title", "option", "td", "h3", "a"} <= shown
+    assert {"div", "title", "option", "td", "h1", "h3", "a"} <= shown
