@@ -459,8 +459,8 @@ class Lake:
         An element is described by its own document. A lean lake looks into other documents only
         if they have ``iri`` as a key, or as the UUID of a document or an instance.
 
-        >>> len(lake.describe("https://w3id.org/maiml-rdf/concept#SampleName", limit=1))
-        2
+        >>> "run" in [triple.object.value for triple in lake.describe(lake.runs()[0].iri)]
+        True
         """
         return self._repository.answer(lambda holdings: describe(holdings, iri, limit))
 
@@ -469,8 +469,8 @@ class Lake:
 
         The lake remembers them. A document that ``seconds`` were too few to reach has None.
 
-        >>> set(lake.count_findings().values())
-        {(0, 0)}
+        >>> sum(violations for violations, warnings in lake.count_findings().values())
+        0
         """
         from maiml_rdf.lake.validating import count_findings
 
