@@ -65,3 +65,4 @@ def test_on_a_phone_a_table_comes_into_view_and_its_facets_wait(page, server):
     expect(page.locator("#table tbody tr").first).to_be_in_viewport()
     expect(page.locator("#facets a").first).to_be_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+    assert page.locator(".masthead nav").evaluate("nav => nav.scrollWidth <= nav.clientWidth")
