@@ -27,6 +27,7 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.files import digest
 
 _DOCUMENTS_AT_ONCE = 100
+_SUMMARIES_AT_ONCE = 1000
 
 
 def fingerprint(thesaurus: Contents) -> str:
@@ -211,8 +212,8 @@ def _bearings(holdings: Holdings, graphs: list[str]) -> dict[str, tuple[str, lis
     reader, writer = holdings.reader, ReadingsWriter(holdings.reader)
     terms, found = reader.finder.terms(), {}
     shipped = digest(file for file in holdings.thesaurus.files if file.shipped)
-    for start in range(0, len(graphs), _DOCUMENTS_AT_ONCE):
-        with holdings.index(graphs[start : start + _DOCUMENTS_AT_ONCE]) as index:
+    for start in range(0, len(graphs), _SUMMARIES_AT_ONCE):
+        with holdings.index(graphs[start : start + _SUMMARIES_AT_ONCE]) as index:
             documents, vocabularies = index.documents(), index.vocabularies()
             index.add_values(documents.values(), terms)
             index.add_captions(documents.values())
@@ -222,7 +223,7 @@ def _bearings(holdings: Holdings, graphs: list[str]) -> dict[str, tuple[str, lis
                 runs = reader.runs(documents[graph], terms)
                 of_runs = [(run.samples, writer.techniques(run)) for run in runs]
                 found[graph] = _digest(rules, holdings.keys[graph], of_runs), vocabulary.units
-    return found
+    return {graph: found[graph] for graph in graphs if graph in found}
 
 
 def _digest(*parts: object) -> str:

@@ -11,6 +11,7 @@ from pyoxigraph import (
     NamedNode,
     Quad,
     QueryTriples,
+    RdfFormat,
     Store,
     Triple,
 )
@@ -18,6 +19,7 @@ from pyoxigraph import (
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, PREFIXES
 from maiml_rdf.errors import LakeError, QueryError
 from maiml_rdf.rdf import sparql
+from maiml_rdf.rdf.long_literals import parse_quads
 from maiml_rdf.rdf.serialising import Answer, evaluating, nquads_in
 from maiml_rdf.store.backend import Backend, Dataset, Snapshot, Transaction
 from maiml_rdf.store.loading import UNMERGED_LOADS, Loader
@@ -90,8 +92,19 @@ class EmbeddedTransaction(Transaction):
 
     def put(self, graphs: Mapping[str, bytes]) -> None:
         for graph, nquads in graphs.items():
-            self.drop(graph)
-            self._loader.add(graph, nquads)
+            is_held = self._store.contains_named_graph(NamedNode(graph))
+            self._loader.add(graph, self._make_way(graph, nquads) if is_held else nquads)
+
+    def _make_way(self, graph: str, nquads: bytes) -> bytes:
+        """Delete what a graph is to lose, and give what it is to gain. Most of it often stays."""
+        held = set(self._store.quads_for_pattern(None, None, None, NamedNode(graph)))
+        wanted = set(parse_quads(nquads, RdfFormat.N_QUADS))
+        respelt = Store()  # a store has its own spelling of numbers and times
+        respelt.extend(wanted - held)
+        others = set(respelt)
+        for quad in held - wanted - others:
+            self._store.remove(quad)
+        return nquads_in(graph, others - held)
 
     def drop(self, graph: str) -> None:
         self._loader.discard(graph)

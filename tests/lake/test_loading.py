@@ -93,3 +93,15 @@ def test_a_low_limit_on_open_files_is_raised_or_else_kept_to(monkeypatch, hard, 
     monkeypatch.setattr(resource, "setrlimit", set_limit := Mock())
     assert loading.make_room_for_loads() == megabytes << 20
     set_limit.assert_called_once_with(resource.RLIMIT_NOFILE, (soft, hard))
+
+
+def test_a_graph_that_is_put_again_keeps_only_its_new_quads(backend):
+    def numbers(*texts):
+        line = '<urn:s> <urn:p> "{}"^^<http://www.w3.org/2001/XMLSchema#double> <urn:g:1> .\n'
+        return {"urn:g:1": "".join(map(line.format, texts)).encode()}
+
+    for texts in (("1", "2.0", "3.0"), ("1", "2.00", "4.0")):
+        with backend.writing() as draft:
+            draft.put(numbers(*texts))
+            draft.publish()
+    assert held(backend.snapshot()) == [(1, "1"), (1, "2"), (1, "4")]
