@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
-from pyoxigraph import NamedNode
-
 from maiml_rdf.base.namespaces import PREFIXES, VENDOR
 
 SEMAPV = "https://w3id.org/semapv/vocab/"
@@ -41,6 +39,8 @@ _SPLIT = re.compile(r"(.*[#/:])(.+)", re.DOTALL)
 
 
 def is_iri(text: str) -> bool:
+    from pyoxigraph import NamedNode  # not at the top, because --help imports this module
+
     try:
         NamedNode(text)
     except ValueError:
