@@ -163,7 +163,7 @@ class ColumnReader:
             if self._is_time(entry):
                 value = _time(entry.isoformat() if isinstance(entry, date) else str(entry), reader)
                 if value is None:
-                    cause = f"the order of day, month and year in {entry} is open"
+                    cause = f"the order of day, month and year in {entry} is not clear"
                     raise self._table.error(row, column, f"{cause}; give --date-order")
                 if value.supplied and self._table.headings[column].value_type == "date":
                     value = CellValue(value.text.partition("T")[0])

@@ -126,7 +126,7 @@ class TimeReader:
         if not readings:
             raise UnreadableTimeError("not a date in a known form")
         if len(set(readings.values())) > 1:
-            raise UnreadableTimeError("the order of day and month is open; give --date-order")
+            raise UnreadableTimeError("the order of day and month is not clear; give --date-order")
         return next(iter(readings.values()))
 
 

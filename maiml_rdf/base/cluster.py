@@ -31,7 +31,7 @@ def dask_workers(scheduler: str) -> Iterator[tuple[Executor, Callable[[], int]]]
         yield client.get_executor(pure=False), lambda: max(len(client.nthreads()), 1)
     except distributed.KilledWorker:
         cause = "one file killed worker after worker, perhaps for want of memory"
-        raise MaimlError(f"{name}: {cause}; give them more, and run it again") from None
+        raise MaimlError(f"{name}: {cause}; give the workers more, and run it again") from None
     except (CancelledError, distributed.comm.CommClosedError):
         raise MaimlError(f"{name}: the scheduler has gone; run it again") from None
     finally:

@@ -92,7 +92,7 @@ def _processes(most: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
         yield executor, lambda: workers
     except BrokenExecutor:
         cause = "a worker process died, perhaps for want of memory"
-        raise MaimlError(f"{cause}; run it again, with LOKY_MAX_CPU_COUNT=1 for less") from None
+        raise MaimlError(f"{cause}; LOKY_MAX_CPU_COUNT=1 makes a run use less") from None
     finally:
         executor.shutdown(kill_workers=True)
 

@@ -60,8 +60,10 @@ def to_rdf(
       maiml-rdf to-rdf measurements/ --shards quads/
     """
     if shards or as_lake or lean:
-        if not shards or output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
-            raise MaimlError("shards are N-Quads of files: give --shards FOLDER, without -o or -")
+        if not shards:
+            raise MaimlError("--as-lake and --lean make shards, so they need --shards FOLDER")
+        if output or format not in (None, "nq") or shared.STANDARD_STREAM in files:
+            raise MaimlError("--shards writes files as N-Quads; leave out -o, --format and -")
         _to_shards(files, shards, options, as_lake, lean, scheduler)
         return
     refuse_overwriting(output, files)

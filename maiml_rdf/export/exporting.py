@@ -54,7 +54,7 @@ def export(
     name = path.name.lower() if path and not path.is_dir() else ""
     is_folder = path is not None and not name.endswith((".zip", *MAIML_SUFFIXES))
     if path and path.is_dir() and request.merge:
-        raise InputError(str(path), "is a folder, and a merger is one file; name a .maiml")
+        raise InputError(str(path), "is a folder, but --merge writes one file; name a .maiml")
     if path and is_folder and not request.merge and path.is_file():
         raise InputError(str(path), "is a file; name a folder, a .zip or a .maiml")
     if path and os.path.realpath(path) in {each.path for each in holdings.manifest.receipts}:

@@ -58,7 +58,7 @@ def own_triples(file: SourceCandidate, graph: str, holdings: Holdings) -> set[Tr
         elif str(root).startswith(f"<{FILE}"):
             raise InputError(file.name, "holds a document that the lake lacks; `ingest` it first")
     if ours := set(filter(_is_ours_to_say, triples)):
-        cause = "only maiml-rdf says such things of a document's nodes or of the lake"
+        cause = "your own triples may not use maiml: terms about a document or the lake"
         example = min(str(each.predicate).replace(f"<{MAIML}", "maiml:") for each in ours)
         left_out = f"{counted(len(ours), 'triple')} left out, such as {example.rstrip('>')}"
         warn(file.name, f"{left_out}: {cause}")

@@ -103,8 +103,8 @@ def _warn_of_gaps(repository: Repository, concept: str) -> None:
         cause = "no sample has a value of it yet; `terms map` says which terms mean it"
         warn(local_name(concept), cause)
     elif idle := {m.sample for m in marks} - {m.sample for m in marks if m.key}:
-        cause = "only a placeholder, or a value inherited along with other samples"
-        warn(local_name(concept), f"passes over {counted(len(idle), 'sample')} with {cause}")
+        cause = "whose value is a placeholder, or a default that other samples share"
+        warn(local_name(concept), f"the rule passes over {counted(len(idle), 'sample')} {cause}")
 
 
 def _changed(before: list[Sample], after: list[Sample]) -> list[Sample]:

@@ -218,7 +218,7 @@ class Repository:
                 with suppress(OutdatedError), self.home.backend.refreshing() as transaction:
                     bring_in_step(transaction, self.holdings())
                     transaction.publish()
-        raise LakeBusyError(f"{self.name}: it keeps changing; try again")
+        raise LakeBusyError(f"{self.name}: other processes keep changing it; try again")
 
     def _served(self) -> tuple[Snapshot, StoreState]:
         """A reader never changes a server."""

@@ -7,12 +7,14 @@ from pathlib import Path
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.importers.registry import installed_importers
+from maiml_rdf.importers.sheets import is_called_a_sheet
 from maiml_rdf.importers.source import BINARY_SUFFIX
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES
 
 LAKE_MARKER = "lake.json"
 _SUFFIXES = (*MAIML_SUFFIXES, ".xml", ".zip")
+_HIDDEN = (".", "~$")
 _MAIML_ENDINGS = (*MAIML_SUFFIXES, *(f"{suffix}.zip" for suffix in MAIML_SUFFIXES))
 
 
@@ -23,7 +25,7 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[SourceCandidate]
         if is_url(named):
             found |= {each.name: each for each in _at_url(os.fspath(named))}
         elif (path := Path(named)).is_dir():
-            for file in _walk(path):
+            for file in _in_folder(path):
                 expected = file.name.lower().endswith(_MAIML_ENDINGS)
                 found.setdefault(file.absolute(), SourceCandidate(str(file), expected))
         elif os.path.lexists(path):
@@ -40,6 +42,15 @@ def _is_second_half(path: Path | str, found: Container[Path | str]) -> bool:
     return any(path.with_suffix(suffix) in found for suffix in (".xml", ".XML"))
 
 
+def _in_folder(top: Path) -> list[Path]:
+    """Instruments leave CSV files beside their documents, so only sheets alone get a warning."""
+    files = list(_walk(top))
+    wanted = [file for file in files if _is_worth_reading(file.name)]
+    if not wanted and (sheet := next(filter(is_called_a_sheet, map(str, files)), None)):
+        warn(str(top), f"sheets in a folder are not read; name each one, such as {sheet}")
+    return wanted
+
+
 def _walk(top: Path) -> Iterator[Path]:
     def report(error: OSError) -> None:
         warn(str(error.filename), f"folder left out: {error.strerror}")
@@ -52,7 +63,7 @@ def _walk(top: Path) -> Iterator[Path]:
         for link in filter(Path.is_symlink, (Path(folder, name) for name in subfolders)):
             if not link.resolve().is_relative_to(top.resolve()):
                 warn(str(link), "folder left out: it is a link; name it to have it read")
-        yield from (Path(folder, name) for name in sorted(names) if _is_worth_reading(name))
+        yield from (Path(folder, name) for name in sorted(names) if not name.startswith(_HIDDEN))
 
 
 def _at_url(url: str) -> Iterator[SourceCandidate]:
@@ -74,4 +85,4 @@ def _is_worth_entering(folder: str) -> bool:
 
 def _is_worth_reading(name: str) -> bool:
     suffixes = (*_SUFFIXES, *(end for each in installed_importers() for end in each.suffixes))
-    return name.lower().endswith(suffixes) and not name.startswith((".", "~$"))
+    return name.lower().endswith(suffixes) and not name.startswith(_HIDDEN)

@@ -68,7 +68,7 @@ class Entry(NamedTuple):
             heading, _, nquads = zstandard.decompress(packed).partition(b"\n")
             recipe = Recipe(**json.loads(heading[2:]))
         except (zstandard.ZstdError, ValueError, TypeError, MemoryError):
-            raise DamagedEntryError("its bytes are spoilt") from None
+            raise DamagedEntryError("it cannot be unpacked") from None
         if not nquads.endswith(f" <{graph}> .\n".encode()):
             raise DamagedEntryError("it holds another graph")
         return cls(nquads, recipe)

@@ -7,7 +7,7 @@ from maiml_rdf.base.namespaces import CONCEPT, VALUE
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.terms.concepts import concepts_above
 from maiml_rdf.terms.controlled import plain_text
-from maiml_rdf.terms.curies import SEMAPV, is_whole_iri
+from maiml_rdf.terms.curies import SEMAPV, is_whole_iri, local_name
 from maiml_rdf.terms.drafts import ThesaurusEdit, today, who
 from maiml_rdf.terms.history import Decision, change_of, read_history, stands
 from maiml_rdf.terms.mappings import NO_TERM, Mapping, Match, is_qualified, match_named, replaces
@@ -23,10 +23,11 @@ def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str)
     """Records a match or a rejection in place of what it overrides."""
     names = draft.names
     if row.term == row.target:
-        raise InputError(names.short(row.term), "is both term and target; name another target")
+        cause = f"cannot be matched to itself; {_concept_instead(draft, row.term)}"
+        raise InputError(names.short(row.term), cause)
     target = draft.contents.concepts.get(row.target)
     if row.text is None and is_qualified(row) and (target is None or row.match is not Match.exact):
-        cause = "a parent, a unit or a subject goes only with an exact match to a concept"
+        cause = "--under, --unit and --about go only with an exact match to a concept"
         raise InputError(names.describe(row), cause)
     if target and target.deprecated and not row.rejected:
         instead = f"; use {names.short(target.replaced_by)}" if target.replaced_by else ""
@@ -42,6 +43,16 @@ def decide(draft: ThesaurusEdit, row: Mapping, author: str | None, comment: str)
     draft.add_rows([row])
     draft.note(names.describe(row), author, comment)
     return row
+
+
+def _concept_instead(draft: ThesaurusEdit, term: str) -> str:
+    """A bare target that names no concept finds the term itself."""
+    name = local_name(term)
+    if term in draft.contents.concepts:
+        return "name another target"
+    if labelled := draft.contents.concepts_named(name):
+        return f"for the concept with that label, write {draft.names.short(labelled[0].iri)}"
+    return f"no concept is called {name}, so name another, or use `terms add-concept {name}`"
 
 
 def credited(row: Mapping, author: str | None, comment: str, **more: str) -> Mapping:
@@ -72,8 +83,8 @@ def _warn_of_units(draft: ThesaurusEdit, row: Mapping) -> None:
     wrong = [used.written for used in known_units(units, taught) if used.contradicts(concept)]
     unknown = [u for u in units if not (find_unit(u, taught) or read_unit(u, taught, concept))]
     if kind and unknown:
-        cause = f"its unit {', '.join(unknown)} is not known, so it could not be checked that"
-        warn(term, f"{cause} it suits; {expected}; teach the unit with `terms add-unit`")
+        cause = f"its unit {', '.join(unknown)} is not known, so it was not checked ({expected})"
+        warn(term, f"{cause}; teach the unit with `terms add-unit`")
     elif wrong and row.match is not Match.exact:
         warn(term, f"is given in {', '.join(wrong)}, but {expected}")
     elif kind and kind.si != "1" and not units and row.match is Match.exact:
@@ -104,7 +115,7 @@ def subject_named(draft: ThesaurusEdit, name: str | None) -> str | None:
     values = draft.contents.values
     about = values.about(name)
     if not about or ((about.startswith("mv:") or is_whole_iri(about)) and not values.get(about)):
-        raise InputError(name or "''", "is no subject; name an element or a compound")
+        raise InputError(name or "''", "is not an element or a compound, as --about needs")
     return about
 
 
@@ -146,7 +157,7 @@ def row_in_question(
     """What a rejection denies. Without ``match``, that is the one in force, else an exact one."""
     if text is not None:
         if under is not None or match not in (None, Match.exact):
-            raise InputError("--value", "goes with neither --under nor --match")
+            raise InputError("--value", "cannot be given with --under or --match")
         return value_row(draft, term, text, target)
     other = draft.names.target(target)
     rows = draft.contents.graph.touching(term) if under is None else ()
@@ -253,8 +264,8 @@ def _decision(history: Sequence[Decision], code: str) -> Decision:
         if decision.id == code and stands(decision):
             return decision
         if decision.id == code:
-            state = "is already undone" if decision.undone else "is an undo; decide again instead"
-            raise InputError(decision.summary, state)
+            again = "is itself an undo, which cannot be undone; make the decision again"
+            raise InputError(decision.summary, "is already undone" if decision.undone else again)
     raise InputError(code or "''", "there is no such decision; see `terms history`")
 
 

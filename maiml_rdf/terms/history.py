@@ -108,7 +108,7 @@ def _recorded(contents: Contents) -> Iterator[Decision]:
             if line.strip():
                 yield _from_record(json.loads(line))
         except (ValueError, LookupError, TypeError, AttributeError):
-            warn(f"{file.name}:{number}", "is no decision that this release can read; passed over")
+            warn(f"{file.name}:{number}", "this release cannot read this line, and passes over it")
 
 
 def _from_record(record: dict[str, Any]) -> Decision:

@@ -42,7 +42,10 @@ def check_unit(
         seen = ", ".join(sorted(filter(None, used)))
         remedy = f"its values are in {seen}" if seen else "none of its values has a unit"
         raise InputError(name, f"{unit} is not a known unit; {remedy}")
-    raise InputError(name, f"is {expectation(concept)}, so it cannot be given in {unit}")
+    why = f"which is not a unit of {expectation(concept)}"
+    if not concept.quantity_kind:
+        why = "because it is not a quantity"
+    raise InputError(name, f"cannot be given in {unit}, {why}")
 
 
 def scale_into(

@@ -74,6 +74,8 @@ def _explain(entry: etree._LogEntry) -> str:
         return f"{message}; only entities defined inside the file are expanded"
     if "Excessive depth" in message:
         return "elements are nested more than 2,048 deep"
+    if message.startswith("Start tag expected"):
+        return "not well-formed XML: it does not begin with a tag; is it of another format?"
     return f"not well-formed XML: {message}"
 
 

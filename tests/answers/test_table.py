@@ -117,7 +117,7 @@ def test_several_values_all_stay_and_unrelated_ones_are_not_lined_up(lake_of):
     stated = "".join(prop("v:x", n) for n in (5, 7, 5)) + column("v:y", "2 2") + prop("v:q", 1) * 2
     table = lake_of(document(stated)).table("x", "y", "q")
     assert values(table) == [((5, 7, 5, None, None), (None, None, None, 2, 2), 1)]
-    assert table.notes == ["q: equal values are shown once; the long form has each"]
+    assert table.notes == ["q: equal values are shown once; --long shows each"]
 
 
 def test_a_bad_item_leaves_a_gap_in_its_list(lake_of):
@@ -257,7 +257,7 @@ def test_copies_share_a_row_and_namesakes_are_told_apart(tmp_path):
         ("grainsize", (), "did you mean GrainSize"),
         ("qqqq", (), "see `terms list`"),
         ('x"} DROP ALL #', (), "neither a concept nor a term"),
-        ("AcceleratingVoltage:mm", (), "is Voltage, so it cannot be given in mm"),
+        ("AcceleratingVoltage:mm", (), "cannot be given in mm, which is not a unit of Voltage"),
         ("AcceleratingVoltage:kW2x", (), "not a known unit; its values are in V, kV"),
         ("SampleName", "AcceleratingVoltage > 10", "needs a unit"),
         ("SampleName", "AcceleratingVoltage > 10 mm", "cannot be given in mm"),

@@ -67,7 +67,7 @@ def test_a_lake_knows_files_by_their_urls(tmp_path):
         (["memory://nowhere/a.maiml"], "no such file or folder"),
         (["nonsense://me:hunter2@host/runs"], "nonsense://host/runs: cannot be opened"),
         ([EXAMPLES / "lake", "-o", "memory://me:hunter2@out/a.nq"], "-o takes a path"),
-        ([EXAMPLES / "lake", "--as-lake"], "give --shards FOLDER"),
+        ([EXAMPLES / "lake", "--as-lake"], "need --shards FOLDER"),
     ],
 )
 def test_a_wrong_url_is_explained(cli, arguments, message):

@@ -250,6 +250,10 @@ def test_a_workbook_that_leaves_something_open_is_refused(sheet, imported):
     assert imported(two, sample="ID", worksheet="May").values("SampleIdentifier") == ["B"]
 
 
+def test_a_folder_of_nothing_but_sheets_says_how_to_read_them(tmp_path, cli):
+    assert "name each one, such as" in cli("ingest", EXAMPLES / "sheets", "--lake", tmp_path).err
+
+
 def test_ingest_takes_a_named_sheet_and_none_from_a_folder(tmp_path, cli):
     shutil.copy(EXAMPLES / "lake" / "aoba-steel.maiml", tmp_path)
     (tmp_path / "a.csv").write_text("Piece,Supplier\nA,Acme\n")

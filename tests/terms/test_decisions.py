@@ -23,7 +23,8 @@ def test_a_term_is_named_in_any_form(thesaurus, name):
         ("hv", "TubeVoltage", "did you mean alder:HV"),
         ("HV", "mc:TubeVoltag", "did you mean mc:TubeVoltage"),
         ("nowhere:HV", "TubeVoltage", "no such term"),
-        ("HV", "HV", "both term and target"),
+        ("HV", "HV", "itself; for the concept with that label, write mc:AcceleratingVoltage"),
+        ("Volts", "Volts", "no concept is called Volts, so name another, or use `terms add-con"),
         ("", "TubeVoltage", "no such term"),
     ],
 )

@@ -65,7 +65,7 @@ def test_a_spelling_contradicts_a_concept_only_if_every_sense_does():
     (used,) = known_units(("d",), {})
     assert not used.contradicts(concept("PlaneAngle"))
     assert used.contradicts(concept("Length"))
-    with pytest.raises(InputError, match="is Length, so it cannot be given in d"):
+    with pytest.raises(InputError, match="cannot be given in d, which is not a unit of Length"):
         check_unit("Gap", "d", (), {}, concept("Length"))
 
 

@@ -136,7 +136,7 @@ def _check(asked: Asked, found: Sequence[_Found], taught: dict[str, str]) -> Non
     for rank, (topic, unit) in enumerate(asked):
         used = {each.claims[rank].units for each in found if rank in each.claims}
         if not used:
-            warn(topic.name, "names no list here")
+            warn(topic.name, "names no list in these files")
         elif unit:
             check_unit(topic.name, unit, used, taught, topic.concept)
 

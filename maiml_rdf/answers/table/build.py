@@ -47,7 +47,7 @@ class _Builder:
             self._number(topic)
         self._pivot = self._column(request.pivot) if request.pivot else None
         if not self._asked and (request.long or request.pivot):
-            form = "the long form" if request.long else "a pivot"
+            form = "--long" if request.long else "--pivot"
             raise InputError(form, "shows values, so it needs a column that is a concept or a term")
         self._pairing = Pairing(self._topics, lookup.resolver)
 

@@ -57,7 +57,7 @@ def without_time(rows: list[Row]) -> Iterator[str]:
 
 def without_technique(rows: list[Row], topic: Topic) -> Iterator[str]:
     if unknown := [part for part in _parts(rows) if not part.run.evidence]:
-        remedy = "`terms map NAME TECHNIQUE` gives one to a method's or an instrument's name"
+        remedy = "to say it, use `terms map NAME TECHNIQUE` with a method's or an instrument's name"
         yield f"{topic.name}: none is known for {_runs(unknown)}, in {_files(unknown)}; {remedy}"
 
 

@@ -37,7 +37,7 @@ class Grid:
                 self.columns[column.heading(unit, about)] = values
         if any(cell.aside for cell in cells):
             self.columns[column.aside_heading(about)] = [cell.aside for cell in cells]
-        note = f"{column.heading()}: equal values are shown once; the long form has each"
+        note = f"{column.heading()}: equal values are shown once; --long shows each"
         if any(cell.had_repeats for cell in cells) and note not in self.notes:
             self.notes.append(note)
 

@@ -15,6 +15,10 @@ def is_called_a_workbook(name: str) -> bool:
     return name.lower().endswith(_WORKBOOK_SUFFIXES)
 
 
+def is_called_a_sheet(name: str) -> bool:
+    return is_called_a_workbook(name) or name.lower().endswith((".csv", ".tsv"))
+
+
 def is_workbook(name: str, data: bytes) -> bool:
     """A bundle is a zip archive too. The names of an archive's members stand at its end."""
     is_zip = data.startswith(ZIP_MAGIC)
@@ -26,6 +30,6 @@ def is_sheet(file: SourceFile, options: Options) -> bool:
     name = file.name.lower()
     if file.root is not None or name.endswith((*MAIML_SUFFIXES, ".xml")):
         return False
-    if is_workbook(name, file.data) or name.endswith((".csv", ".tsv")):
+    if is_called_a_sheet(name) or is_workbook(name, file.data):
         return True
     return options.sample is not None and not _START_OF_XML.match(file.data)

@@ -71,7 +71,7 @@ def restorations(
         yield order("", [], dump.error or InputError(dump.file.name, cause))
         return
     if count := dump.foreign_triples:
-        left_out = f"{counted(count, 'triple')} left out, which no MaiML document gives"
+        left_out = f"{counted(count, 'triple')} left out for not being part of a MaiML document"
         warn(dump.file.name, f"{left_out}; `lake add` keeps a lab's own triples")
     by_name: defaultdict[str, dict[str, Receipt]] = defaultdict(dict)
     for receipt in dump.receipts:
