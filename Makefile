@@ -4,8 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark
 
 demo: .venv/core
-	$(BIN)/maiml-rdf query examples/queries/accelerating-voltage.rq \
-	  --from examples/lake --thesaurus examples/thesaurus
+	$(BIN)/maiml-rdf table -c file -c MassFraction:% --pivot Element -w 'MassFraction > 10 %' --by-sample \
+	  --from examples/lake --from examples/formats/steel-eds.xml --thesaurus examples/thesaurus
 
 test: .venv/test
 	$(BIN)/pytest -n auto --dist loadfile

@@ -14,7 +14,8 @@ from tests.documents import EXAMPLES
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *EXAMPLES.rglob("README.md")]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+# A command goes on after a backslash, and inside single quotes.
+COMMAND = re.compile(r"^\$ ((?:'[^']*'|\\\n|.)*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
 def shown(output):
@@ -55,8 +56,23 @@ def test_examples(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = (ROOT / "README.md").read_text("utf-8").partition("## Documentation")[2]
+    pages = {page.name for page in (ROOT / "docs").glob("*.md")}
+    assert set(re.findall(r"\(docs/([\w-]+\.md)", listed)) == pages
+
+
+def test_the_demo_is_the_first_example_of_the_readme():
+    command, _ = COMMAND.findall((ROOT / "README.md").read_text("utf-8"))[0]
+    assert " ".join(command.split()) in " ".join((ROOT / "Makefile").read_text("utf-8").split())
 
 
 def test_the_limits_page_has_every_limit():
