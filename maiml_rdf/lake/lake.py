@@ -419,7 +419,7 @@ class Lake:
             holdings = self._repository.holdings()
             return dump_view(holdings, output, view, base=base, title=title, license=license)
         if base is not None:
-            raise InputError("--base", "names the things of a view, so it needs --view")
+            raise InputError("--base", "sets the IRIs of a view, so it needs --view")
         return dump_lake(
             self._repository.holdings(),
             output,

@@ -20,9 +20,11 @@ _COMMAND_LINE_REMEDY = re.compile(rf"; [^;\n]*(?:{_COMMAND}| --[a-z])[^;\n]*$")
 _FRACTION = re.compile(r"(?<=:\d\d)\.\d+")  # of a second
 _IN_A_PAGES_WORDS = {
     "which `arrays` gives": "which its document’s page shows",
-    "the long form has each": "a row for each value has them all",
-    "the long form: shows": "A row for each value shows",
-    "a pivot: shows": "A pivot shows",
+    "--long shows each": "a row for each value has them all",
+    "--long: shows": "A row for each value shows",
+    "--pivot: shows": "A pivot shows",
+    "--under, --unit and --about go": "a parent, a unit or a subject goes",
+    ", as --about needs": "",
     "without --by-sample": "with a row for each run,",
     ", or load the files' graphs with `lake rebuild --full`": "",
 }
