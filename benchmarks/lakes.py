@@ -13,8 +13,7 @@ from benchmarks.corpus import write_lab_corpus, write_small_corpus, write_thesau
 from benchmarks.measuring import COMMAND, report, run, side_by_side
 from maiml_rdf import Lake, MaimlWarning
 from maiml_rdf.base.namespaces import FILE
-from maiml_rdf.web.app import create_app
-from maiml_rdf.web.settings import Settings
+from tests.web.servers import serving
 
 _BULK_LOAD = "import sys, pyoxigraph; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2])"
 _COLUMNS = "SampleName", "TubeVoltage:kV", "TubeCurrent:mA"
@@ -37,6 +36,9 @@ def measure(data, scratch, count):
         scan = _answers(sorted(files.rglob("*.maiml")), lean, basex)
         _pages(lean, scan)
         _one_mapping(lean, lean_seconds)
+    report(
+        "Lean lake on disk, after those changes", _size(lean), "the XML", _size(files), unit="bytes"
+    )
 
 
 def measure_small_files(data, scratch, count):
@@ -169,33 +171,38 @@ def _one_mapping(folder, ingest_seconds):
 
 
 def _pages(folder, scan):
+    """Each server is new, since one remembers what it has worked out."""
     with Lake(folder) as lake:
-        graphs = {
-            each.path.rpartition("-")[2]: each.graph.removeprefix(FILE) for each in lake.files()
-        }
+        graphs = {each.name.rpartition("-")[2]: each.graph for each in lake.files()}
+        sample = next(each.uuid for each in lake.samples() if "Steel coupon 7" in each.names)
     pages = {
-        "Overview": "/",
-        "Search": "/search?concept=SampleName&unit=&concept=TubeVoltage&unit=kV",
-        "Query": "/query",
-        "Document, XRF": f"/documents/{graphs['XRF.maiml']}",
-        "Document, GC-MS": f"/documents/{graphs['MS.maiml']}",
-        "Concepts": "/concepts",
-        "Concept": "/concept?name=TubeVoltage",
-        "Curation": "/curation",
+        "overview": "",
+        "finding a text": "find?words=steel+coupon",
+        "samples": "samples",
+        "a sample": f"samples/{sample}",
+        "a table": "search?concept=SampleName&unit=&concept=TubeVoltage&unit=kV",
+        "query": "query",
+        "XRF document": f"documents/{graphs['XRF.maiml'].removeprefix(FILE)}",
+        "GC-MS document": f"documents/{graphs['MS.maiml'].removeprefix(FILE)}",
+        "concepts": "concepts",
+        "a concept": "concept?name=TubeVoltage",
+        "curation": "curation",
     }
-    for name, url in pages.items():
-        report(f"Page: {name}", _first_visit(folder, url), _SCAN, scan, faster=10)
+    starts, visits = [], {name: [] for name in pages}
+    for _ in range(3):
+        start = time.perf_counter()
+        with serving("--lake", folder, "--curate") as server:
+            _visit(server, "search")
+            starts.append(time.perf_counter() - start)
+            time.sleep(2)  # the server works ahead while a user opens the browser
+            for name, path in pages.items():
+                visits[name].append(_visit(server, path))
+    report("Starting the workbench", statistics.median(starts), _SCAN, scan)
+    for name, times in visits.items():
+        report(f"Page: {name}", statistics.median(times), _SCAN, scan, faster=10)
 
 
-def _first_visit(lake, url):
-    """With a new server each time, since a server remembers what it has worked out."""
-    places = [lake.with_name(f"server{number}") for number in range(3)]
-    clients = iter([create_app(Settings(str(lake), "lake", each)).test_client() for each in places])
-
-    def visit():
-        assert next(clients).get(url).status_code == 200
-
-    (seconds,) = side_by_side(visit, rounds=2)
-    for place in places:
-        shutil.rmtree(place, ignore_errors=True)
-    return seconds
+def _visit(server, path):
+    start = time.perf_counter()
+    assert server.fetch(path).status == 200
+    return time.perf_counter() - start

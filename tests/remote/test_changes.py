@@ -214,3 +214,18 @@ def test_bulk_loaded_shards_are_a_lake(oxigraph, tmp_path, cli):
     assert cli("ingest", *files, "--lake", oxigraph).out.startswith("0 added, 5 unchanged")
     assert cli("export", "--lake", oxigraph, "-o", tmp_path / "back").status == 0
     assert zipfile.ZipFile(tmp_path / "back" / "b.maiml.zip").read("raw.bin") == b"raw" * 20_000
+
+
+def test_a_labs_own_triples_are_kept_replaced_dumped_and_removed(url, tmp_path):
+    lots, own = "SELECT ?lot { [] <urn:lims:lot>/<urn:lims:name> ?lot }", tmp_path / "lots.ttl"
+    with Lake(url) as lake:
+        lake.ingest(measurement(tmp_path / "a.maiml"))
+        for lot in ("L-1", "L-2"):
+            own.write_text(f'<urn:lims:a> <urn:lims:lot> [ <urn:lims:name> "{lot}" ] .')
+            lake.add(own)
+    with Lake(url) as lake, Lake() as copy:
+        lake.dump(tmp_path / "dump.nq")
+        copy.ingest(tmp_path / "dump.nq")
+        assert values(lake, lots) == values(copy, lots) == ["L-2"]
+        lake.remove("lots")
+        assert (values(lake, lots), lake.added_graphs(), len(lake.files())) == ([], [], 1)
