@@ -249,3 +249,16 @@ def test_a_key_that_its_parents_tell_apart_holds_for_the_whole_run(lake_of):
         lake.thesaurus.map("Value", concept, under=parent)
     asked = "TubeVoltage", "WorkingDistance", "n", "PeakArea"
     assert values(lake.table(asked, where="TubeVoltage > 10 kV")) == [(50, 9, (1, 2), (7, None))]
+
+
+def test_one_of_several_samples_does_not_get_all_the_results_of_its_run(lake_of):
+    uuid = "<uuid>00000000-0000-4000-a000-00000000000{}</uuid>"
+    instances = "".join(
+        f'<material id="m{n}">{uuid.format(n)}</material>'
+        f'<result id="r{n}">{prop("v:x", n)}</result>'
+        for n in (1, 2)
+    )
+    lake = lake_of(document(prop("v:y", 9), more_instances=instances))
+    table = lake.table("x", "y", by_sample=True)
+    assert values(table) == [(None, 9), (None, 9)]
+    assert "nothing says which sample each value is of" in table.notes[0]

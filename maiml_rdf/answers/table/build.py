@@ -149,6 +149,7 @@ class _Builder:
             if topic.concept and topic.concept.iri == TECHNIQUE:
                 yield from notes.without_technique(rows, topic)
                 continue
+            yield from notes.not_of_one_sample(rows, topic, number)
             unmapped = list(notes.probably_unmapped(rows, topic, number, self._likely))
             yield from unmapped or [notes.nothing_found(topic, self._lookup)] * (not readings)
         for each in filters:

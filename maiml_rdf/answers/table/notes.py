@@ -61,6 +61,14 @@ def without_technique(rows: list[Row], topic: Topic) -> Iterator[str]:
         yield f"{topic.name}: none is known for {_runs(unknown)}, in {_files(unknown)}; {remedy}"
 
 
+def not_of_one_sample(rows: list[Row], topic: Topic, number: int) -> Iterator[str]:
+    if parts := [part for part in _parts(rows) if number in part.withheld]:
+        yield (
+            f"{topic.name}: left out of {_runs(parts)} with several samples, in {_files(parts)},"
+            " because nothing says which sample each value is of; leave out --by-sample to see them"
+        )
+
+
 def of_pairing(sieve: Sieve, topics: Sequence[Topic], shown: Iterable[int]) -> Iterator[str]:
     for (other, topic), parts in sieve.unrelated.items():
         if other in shown:

@@ -22,6 +22,8 @@ class Part:
     readings: list[list[Reading]]
     """Of each topic, before any filter."""
     lines: list[Line] = field(default_factory=list)
+    withheld: frozenset[int] = frozenset()
+    """The topics whose values cannot be told to be of this one of the run's samples."""
 
     def fact(self, name: str) -> tuple[str, ...]:
         run = self.run
@@ -81,14 +83,21 @@ def by_samples(parts: Sequence[Part]) -> list[Row]:
         for topic, readings in enumerate(part.readings):
             for reading in readings:
                 own.get(materials.get(reading.value.holder, ""), shared)[topic].append(reading)
+        withheld = frozenset(n for n, common in enumerate(shared) if _is_of_several(common))
+        shared = [[] if n in withheld else common for n, common in enumerate(shared)]
         for sample, of_sample in own.items():
             readings_of = [
                 [*map(_as_only_sample, some), *common]
                 for some, common in zip(of_sample, shared, strict=True)
             ]
-            part_of_sample = Part(part.run, part.files, readings_of)
+            part_of_sample = Part(part.run, part.files, readings_of, withheld=withheld)
             rows.setdefault(sample, Row([], sample)).parts.append(part_of_sample)
     return list(rows.values())
+
+
+def _is_of_several(readings: list[Reading]) -> bool:
+    """Whether several results or conditions each have their own, perhaps one for each sample."""
+    return len({each.value.holder for each in readings if each.scope != WHOLE_RUN}) > 1
 
 
 def _as_only_sample(reading: Reading) -> Reading:
