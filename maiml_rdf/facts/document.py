@@ -5,7 +5,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from maiml_rdf.facts.items import number_of, term_of
 from maiml_rdf.facts.lists import find_lists
-from maiml_rdf.facts.model import Caption, DocumentFact, Facts, Place, RunFact, TermUse, Value
+from maiml_rdf.facts.model import (
+    ANY_KEY,
+    Caption,
+    DocumentFact,
+    Facts,
+    Place,
+    RunFact,
+    TermUse,
+    Value,
+)
 from maiml_rdf.facts.records import Branch, RecordBuilder
 from maiml_rdf.facts.runs import (
     RunElements,
@@ -78,6 +87,7 @@ class _Holders:
     def __init__(self, graph: FileGraph) -> None:
         self.builder = RecordBuilder(graph)
         self._branches: dict[Node, list[tuple[str, Branch]]] = {}
+        self._has_concealed = any(node.name == "EncryptedData" for node in graph.nodes)
 
     def run(self, run: RunElements, documents: list[Node]) -> RunFact:
         instruments = instruments_of(run.creators)
@@ -106,6 +116,7 @@ class _Holders:
             run.time,
             run.time_source,
             tuple(_cited_files(run.results)),
+            tuple(sorted(set(_concealed_keys(run)))) if self._has_concealed else (),
         )
 
     def _of(self, element: Node, mark: str) -> list[Branch]:
@@ -125,6 +136,28 @@ def _cited_files(results: Node) -> Iterator[tuple[str, str]]:
     for insertion in insertions(results.element):
         ids = (each.get("id") for each in insertion.uri.iterancestors())
         yield next(filter(None, ids), "").strip(), insertion.target
+
+
+def _concealed_keys(run: RunElements) -> Iterator[str]:
+    instances = [*run.materials, *children(run.results, "condition", "result")]
+    pending = [each for instance in instances for each in instance.in_force]
+    pending += map(_as_stated, children(run.results, "property", "content"))
+    # An instance takes values from its template and from the instances that it cites.
+    sources, seen = [run.results, *instances], set[Node]()
+    for source in sources:
+        if source not in seen:
+            seen.add(source)
+            cites = (source, *children(source, "templateRef", "instanceRef"))
+            sources += (each.target for each in cites if each.target)
+    if inside(seen, "EncryptedData"):
+        yield ANY_KEY
+    for each in pending:
+        pending += each.inside
+        if children(each.container, "EncryptedData"):
+            yield term_of(each.container)
+            kind = each.container.tag.container
+            if kind and kind.name == "propertyListType":
+                yield ANY_KEY
 
 
 def _by_source(element: Node, mark: str = "") -> Iterator[tuple[str, Sequence[InForce]]]:

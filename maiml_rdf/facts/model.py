@@ -15,6 +15,8 @@ from maiml_rdf.units.measures import Measure
 WHOLE_RUN: Final = 0
 """The number of the record that is around all others."""
 
+ANY_KEY: Final = "*"
+
 LONG_LIST: Final = "long list"
 MALFORMED: Final = "malformed"
 STRAY_TEXT: Final = "stray text"
@@ -117,6 +119,8 @@ class RunFact(Fact):
     time_source: TimeSource
     insertions: tuple[tuple[str, str], ...] = ()
     """The URI of each file that it cites, after the id of the element that does."""
+    concealed: tuple[str, ...] = ()
+    """The keys of its encrypted containers, and `ANY_KEY` if one may hide other keys."""
 
 
 class DocumentFact(Fact):

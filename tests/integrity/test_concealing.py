@@ -243,3 +243,26 @@ def test_real_files_come_back_whole(real_data, tmp_path, name):
     assert encrypt(source, sent, terms=keys - {""}, passphrase=PASSPHRASE)
     decrypt(sent, back, passphrase=PASSPHRASE)
     assert content_of(text(back)) == content_of(text(source))
+
+
+@pytest.mark.parametrize(
+    ("options", "column", "is_noted"),
+    [
+        ({"terms": "GrainSize"}, "GrainSize", True),
+        ({"terms": "GrainSize"}, "WorkingDistance", False),
+        ({"terms": "WD"}, "WorkingDistance", True),
+        ({"whole": "result"}, "GrainSize", True),
+        ({"whole": "result"}, "WorkingDistance", False),
+        ({"whole": "beamTemplate"}, "WorkingDistance", True),
+    ],
+    ids=str,
+)
+def test_a_table_says_where_a_value_may_be_concealed(tmp_path, options, column, is_noted):
+    (tmp_path / "sent.maiml").write_bytes(concealed(STEEL, **options))
+    with Lake(thesaurus=EXAMPLES / "thesaurus") as lake:
+        lake.ingest(tmp_path / "sent.maiml", EXAMPLES / "lake" / "aoba-alumina.maiml")
+        table = lake.table("file", f"{column}:um", where=f"{column} > 1 um")
+        elsewhere = lake.table(column, where="file ~ alumina")
+    assert len(table) == (1 if is_noted else 2)
+    assert any("concealed parts, in sent.maiml" in note for note in table.notes) == is_noted
+    assert not any("concealed" in note for note in elsewhere.notes)

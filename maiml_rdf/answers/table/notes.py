@@ -9,6 +9,7 @@ from maiml_rdf.answers.table.columns import Column, lack_of_unit
 from maiml_rdf.answers.table.filters import Filter
 from maiml_rdf.answers.table.rows import Part, Row, Sieve
 from maiml_rdf.base.wording import counted, first_few
+from maiml_rdf.facts.model import ANY_KEY
 from maiml_rdf.readings.resolver import Reading
 from maiml_rdf.readings.techniques import TECHNIQUE
 from maiml_rdf.terms.curies import local_name
@@ -101,6 +102,21 @@ def probably_unmapped(
             f"{topic.name}: {counted(len(left_out), 'file')} may be missing, because {_some(names)}"
             f" probably {verb} not mapped; if so, use"
             f" `terms map {names[0]} {local_name(terms[names[0]].concept)}`"
+        )
+
+
+def concealed(rows: list[Row], topic: Topic, number: int) -> Iterator[str]:
+    """For runs that have the key in an encrypted part, or that lack it and may have it there."""
+    parts = [
+        part
+        for part in _parts(rows)
+        if (keys := part.run.fact.concealed)
+        and (not topic.keys.isdisjoint(keys) or (ANY_KEY in keys and not part.readings[number]))
+    ]
+    if parts:
+        yield (
+            f"{topic.name}: values may be missing from {_runs(parts)} with concealed parts, in"
+            f" {_files(parts)}; `decrypt` opens them"
         )
 
 
