@@ -53,15 +53,21 @@ def read_rdf(
     try:
         yield from parse_quads(data, SYNTAXES[syntax], base)
     except SyntaxError as error:
-        if "LoadDocumentCallback" in error.msg:
-            cause = "its JSON-LD @context is a URL, and remote contexts are never fetched"
-            raise InputError(source, f"{cause}; put the context itself in the file") from None
-        cause = _PARSER_PLACE.sub("", error.msg)
-        raise InputError(
-            source, f"not valid {SYNTAXES[syntax].name}: {cause}", error.lineno
-        ) from None
+        raise unparsable(error, source, SYNTAXES[syntax]) from None
     except MemoryError as error:
         raise InputError(source, f"is too large to parse: {error}") from None
+
+
+def unparsable(
+    error: SyntaxError, source: str, syntax: RdfFormat, lines_before: int = 0
+) -> InputError:
+    """The parser's complaint, in our words."""
+    if "LoadDocumentCallback" in error.msg:
+        cause = "its JSON-LD @context is a URL, and remote contexts are never fetched"
+        return InputError(source, f"{cause}; put the context itself in the file")
+    cause = _PARSER_PLACE.sub("", error.msg)
+    line = error.lineno and lines_before + error.lineno
+    return InputError(source, f"is not valid {syntax.name}: {cause}", line)
 
 
 def _syntax_by_content(data: bytes) -> str:

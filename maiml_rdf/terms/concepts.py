@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, parse
 
 from maiml_rdf.base.namespaces import PREFIXES, RDF, XSD
-from maiml_rdf.errors import InputError
+from maiml_rdf.rdf.syntaxes import unparsable
 from maiml_rdf.terms.curies import DCTERMS, LAB, is_iri, local_name
 from maiml_rdf.terms.mappings import OWL, SKOS
 
@@ -77,9 +77,7 @@ def read_triples(
     try:
         return [quad.triple for quad in parse(text, syntax, base_iri=base, rename_blank_nodes=True)]
     except SyntaxError as error:
-        reason = re.sub(r"^Parser error [^:]*: ", "", error.msg)
-        cause = f"is not valid {syntax.name}: {reason}"
-        raise InputError(source, cause, error.lineno) from None
+        raise unparsable(error, source, syntax) from None
 
 
 def turtle_prefixes(text: str) -> dict[str, str]:

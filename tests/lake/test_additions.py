@@ -82,7 +82,7 @@ def test_they_cannot_overwrite_a_files_graph_or_ours(lake, own):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("bad.ttl", "<a> <b>", r"bad\.ttl:1: not valid Turtle"),
+        ("bad.ttl", "<a> <b>", r"bad\.ttl:1: is not valid Turtle"),
         ("empty.ttl", "", "holds no triples"),
         ("sheet.csv", "a,b", "is not RDF"),
     ],

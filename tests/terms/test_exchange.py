@@ -98,6 +98,7 @@ def test_an_import_is_all_or_nothing(thesaurus, tmp_path):
         ("a.tsv", b"", "no header row"),
         ("a.ttl", b"<urn:a> <urn:b> <urn:c> .", "holds no SKOS concept"),
         ("a.ttl", b"\n<urn:a> oops", r"a\.ttl:2: is not valid Turtle"),
+        ("a.jsonld", b'{"@context": "http://127.0.0.1:9/c"}', "contexts are never fetched"),
         ("a.owl", b'<?xml version="1.0"?>\n<Ontology xmlns="urn:x"/>', "save it as RDF/XML"),
         ("a.xlsx", b"PK\x03\x04\x14\0\xff", "is a workbook"),
     ],

@@ -18,7 +18,7 @@ from maiml_rdf.base.limits import BUNDLE_BYTES, FILE_BYTES
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError
 from maiml_rdf.rdf.long_literals import parse_quads
-from maiml_rdf.rdf.syntaxes import SYNTAXES, read_rdf, syntax_by_name
+from maiml_rdf.rdf.syntaxes import SYNTAXES, read_rdf, syntax_by_name, unparsable
 from maiml_rdf.sources.candidates import SourceCandidate
 
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -58,7 +58,7 @@ def read_quads(path: Path, syntax: str, source: str, base: str | None = None) ->
             else:
                 yield from _by_tokens(stream, syntax, source, base)
     except SyntaxError as error:
-        raise _malformed(error, source, SYNTAXES[syntax], 0) from None
+        raise unparsable(error, source, SYNTAXES[syntax]) from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(source, f"is damaged or cut short ({error}); copy it again") from None
     except OSError as error:
@@ -82,7 +82,7 @@ def _by_lines(stream: IO[bytes], source: str) -> Iterator[Quad]:
         try:
             yield from parse_quads(block, RdfFormat.N_QUADS)
         except SyntaxError as error:
-            raise _malformed(error, source, RdfFormat.N_QUADS, lines_before) from None
+            raise unparsable(error, source, RdfFormat.N_QUADS, lines_before) from None
         lines_before += block.count(b"\n")
 
 
@@ -95,8 +95,3 @@ def _by_tokens(stream: IO[bytes], syntax: str, source: str, base: str | None) ->
     except MemoryError:  # a literal longer than the stream parser holds
         stream.seek(0)
         yield from islice(read_rdf(read_stream(stream, source), source, syntax, base), done, None)
-
-
-def _malformed(error: SyntaxError, source: str, syntax: RdfFormat, lines_before: int) -> InputError:
-    cause = f"not valid {syntax.name}: {error.msg.partition(': ')[2] or error.msg}"
-    return InputError(source, cause, lines_before + (error.lineno or 1))
