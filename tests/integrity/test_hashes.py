@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from maiml_rdf import Lake, verify
-from maiml_rdf.lake.repository import Repository
+from maiml_rdf.store.archive import Archive
 
 RAW = b"raw counts\n"
 HEX = hashlib.sha256(RAW).hexdigest()
@@ -167,15 +167,16 @@ def test_links_in_a_lake(cli, tmp_path, steel, alumina):
     assert cli("verify", "--lake", tmp_path / "lake").status == 1
 
 
-def test_a_graph_that_was_edited_in_the_store(tmp_path, steel):
+def test_a_graph_that_was_edited_in_the_archive(tmp_path, steel):
     (tmp_path / "a.maiml").write_bytes(steel.encode())
     with Lake(tmp_path / "lake") as lake:
         lake.ingest(tmp_path / "a.maiml")
         graph = lake.files()[0].graph
-        with Repository(tmp_path / "lake").backend.writing() as draft:
-            quads = "".join(f"{quad} .\n" for quad in draft.snapshot().quads(graph))
-            draft.put({graph: quads.replace("coupon 7", "coupon 8").encode()})
-            draft.publish()
+    archive = Archive(tmp_path / "lake" / "archive")
+    entry = archive.read(graph)
+    edited = entry._replace(nquads=entry.nquads.replace(b"coupon 7", b"coupon 8"))
+    archive.write(graph, edited.pack())
+    with Lake(tmp_path / "lake") as lake:
         assert [(c.kind, c.status) for c in lake.verify()] == [("graph", "changed")]
 
 
