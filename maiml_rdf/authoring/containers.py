@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.authoring.elements import ElementFactory, add, xml_name
+from maiml_rdf.authoring.elements import ElementFactory, add
 from maiml_rdf.authoring.model import Column, Item, Property
 from maiml_rdf.authoring.times import Moment, TimeReader, UnreadableTimeError
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
-from maiml_rdf.xml.lexical import normal_form
+from maiml_rdf.xml.lexical import normal_form, xml_name
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import CONTAINER_TYPES, XSI_TYPE
 

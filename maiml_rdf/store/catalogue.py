@@ -12,7 +12,6 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, LAB_GRAPHS, MAIML, RDF
 from maiml_rdf.graph.forward import DERIVATION
-from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.receipts import Receipt, file_names
 
@@ -111,11 +110,10 @@ class Manifest:
         return of_bundles | {addition.sha256 for addition in self.additions}
 
 
-def read_receipts(snapshot: Snapshot, graph: str | None = None) -> list[Receipt]:
-    """Those of one graph or of all, in the order of their paths."""
-    subject = iri(graph) if graph else "?graph"
+def read_receipts(snapshot: Snapshot) -> list[Receipt]:
+    """In the order of their paths."""
     rows = snapshot.select(
-        f"SELECT ?receipt {{ GRAPH <{CATALOGUE_GRAPH}> {{ {subject} maiml:receipt ?receipt }} }}"
+        f"SELECT ?receipt {{ GRAPH <{CATALOGUE_GRAPH}> {{ ?graph maiml:receipt ?receipt }} }}"
     )
     receipts = (Receipt(**json.loads(row["receipt"].value)) for row in rows)
     return sorted(receipts, key=Receipt.order)

@@ -66,10 +66,14 @@ class EmbeddedSnapshot(Snapshot):
             raise LakeError(f"the lake's store is damaged; {remedy} ({error})") from None
 
     def attachment(self, sha256: str) -> Path:
-        path = self._attachments / sha256
-        if not (sha256.isalnum() and path.is_file()):
-            raise LakeError(f"{path}: this attachment is gone; remove its bundle and ingest it")
-        return path
+        return kept_attachment(self._attachments, sha256)
+
+
+def kept_attachment(folder: Path, sha256: str) -> Path:
+    path = folder / sha256
+    if not (sha256.isalnum() and path.is_file()):
+        raise LakeError(f"{path}: this attachment is gone; remove its bundle and ingest it")
+    return path
 
 
 class EmbeddedTransaction(Transaction):

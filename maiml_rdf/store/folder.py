@@ -16,7 +16,7 @@ from maiml_rdf.sources.discovery import LAKE_MARKER
 from maiml_rdf.store.archive import Archive, DamagedEntryError, Entry
 from maiml_rdf.store.catalogue import Manifest
 from maiml_rdf.store.disk import DiskBackend, explaining
-from maiml_rdf.store.embedded import MemoryBackend
+from maiml_rdf.store.embedded import MemoryBackend, kept_attachment
 from maiml_rdf.store.home import Change, Home, stored_entry, stored_manifest
 from maiml_rdf.store.index import Index
 
@@ -34,10 +34,7 @@ class _LocalHome(Home):
         return self._archive.read(graph)
 
     def attachment(self, sha256: str) -> Path:
-        path = self._attachments / sha256
-        if not (sha256.isalnum() and path.is_file()):
-            raise LakeError(f"{path}: this attachment is gone; remove its bundle and ingest it")
-        return path
+        return kept_attachment(self._attachments, sha256)
 
     def indexes(self) -> list[Index]:
         return [Index(self.folder / "index", self.name)]
