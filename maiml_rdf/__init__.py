@@ -17,23 +17,23 @@ from maiml_rdf.errors import (
 )
 
 if TYPE_CHECKING:
-    from maiml_rdf.answers.arrays.model import Array, Arrays, Resampled
+    from maiml_rdf.answers.arrays.array import Array, Arrays, Resampled
     from maiml_rdf.answers.attachments import Attachment
+    from maiml_rdf.answers.lineage.entities import Entity, Link, Operation
     from maiml_rdf.answers.lineage.lineage import Lineage
-    from maiml_rdf.answers.lineage.model import Entity, Link, Operation
     from maiml_rdf.answers.samples import Sample
-    from maiml_rdf.answers.table.model import Table
+    from maiml_rdf.answers.table.table_result import Table
+    from maiml_rdf.export.export_request import Exported, Untranslated
     from maiml_rdf.export.from_rdf import to_maiml, to_maiml_files
     from maiml_rdf.export.pnml import to_pnml
-    from maiml_rdf.export.request import Exported, Untranslated
     from maiml_rdf.export.xes import to_xes
     from maiml_rdf.graph.batches import to_rdf_file
     from maiml_rdf.graph.conversion import to_rdf
     from maiml_rdf.graph.shards import ShardReport
-    from maiml_rdf.integrity.checks import Check
     from maiml_rdf.integrity.decrypting import Decrypted, decrypt
     from maiml_rdf.integrity.encrypting import encrypt
     from maiml_rdf.integrity.signing import sign
+    from maiml_rdf.integrity.verdicts import Check
     from maiml_rdf.integrity.verifying import verify
     from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.lake.ingest import IngestReport
@@ -125,21 +125,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Array": "answers.arrays.model",
-    "Arrays": "answers.arrays.model",
+    "Array": "answers.arrays.array",
+    "Arrays": "answers.arrays.array",
     "Attachment": "answers.attachments",
-    "Resampled": "answers.arrays.model",
+    "Resampled": "answers.arrays.array",
     "Sample": "answers.samples",
     "Candidate": "terms.suggestions.ranking",
-    "Check": "integrity.checks",
+    "Check": "integrity.verdicts",
     "Classification": "terms.reasoner",
     "Concept": "terms.concepts",
     "ConflictError": "terms.checks",
     "Coverage": "terms.usage",
     "Decrypted": "integrity.decrypting",
     "DumpReport": "lake.dump.writing",
-    "Entity": "answers.lineage.model",
-    "Exported": "export.request",
+    "Entity": "answers.lineage.entities",
+    "Exported": "export.export_request",
     "FileReport": "validation.report",
     "Finding": "validation.findings",
     "Imported": "terms.adopting",
@@ -154,19 +154,19 @@ _HOMES = {
     "AddedGraph": "store.catalogue",
     "Run": "lake.status",
     "Lineage": "answers.lineage.lineage",
-    "Link": "answers.lineage.model",
+    "Link": "answers.lineage.entities",
     "Mapping": "terms.mappings",
     "Match": "terms.mappings",
-    "Operation": "answers.lineage.model",
+    "Operation": "answers.lineage.entities",
     "QueryResult": "rdf.rdflib_edge",
     "Report": "validation.report",
     "ShardReport": "graph.shards",
     "Suggestion": "terms.suggestions.ranking",
-    "Table": "answers.table.model",
+    "Table": "answers.table.table_result",
     "Term": "terms.usage",
     "Thesaurus": "terms.thesaurus",
     "ThesaurusFinding": "terms.checks",
-    "Untranslated": "export.request",
+    "Untranslated": "export.export_request",
     "decrypt": "integrity.decrypting",
     "encrypt": "integrity.encrypting",
     "import_file": "sources.documents",

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.run_fetching import read_runs
 from maiml_rdf.base.namespaces import IMPORT
 from maiml_rdf.facts.model import UNUSABLE, Place, TermUse
 from maiml_rdf.store.holdings import Holdings

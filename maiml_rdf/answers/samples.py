@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.run_fetching import read_runs
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.base.wording import searchable
 from maiml_rdf.readings.runs import ReadRun
-from maiml_rdf.readings.samples import Mark, marks_of
+from maiml_rdf.readings.sample_identity import Mark, marks_of
 from maiml_rdf.store.holdings import Holdings
 
 _NAME, _IDENTIFIER = CONCEPT + "SampleName", CONCEPT + "SampleIdentifier"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice
 
-from maiml_rdf.answers.table.model import Cell, Table
+from maiml_rdf.answers.table.table_result import Cell, Table
 from maiml_rdf.base.wording import counted, searchable
 from maiml_rdf.errors import InputError
 from maiml_rdf.facts.model import Facts, TermUse, Value

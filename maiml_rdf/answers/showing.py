@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.answers.runs import read_runs
-from maiml_rdf.answers.table.columns import Column, make_column
-from maiml_rdf.answers.table.model import Cell, Scalar, Table, cell_of
+from maiml_rdf.answers.run_fetching import read_runs
+from maiml_rdf.answers.table.columns import TableColumn, make_column
+from maiml_rdf.answers.table.table_result import Cell, Scalar, Table, cell_of
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import InputError
 from maiml_rdf.facts.model import WHOLE_RUN
@@ -60,7 +60,7 @@ def show(holdings: Holdings, name: str) -> Table:
         for readings in lists.values():
             first, *_ = readings = list({(e.value.node, e.value.row): e for e in readings}.values())
             topic = Topic("", frozenset())
-            column = Column(topic, 0, (first.measure.units,), holdings.thesaurus.spellings)
+            column = TableColumn(topic, 0, (first.measure.units,), holdings.thesaurus.spellings)
             values, things = _values(column, readings), {each.about for each in readings}
             rows.append(
                 (
@@ -119,7 +119,7 @@ def _differences(
         concept = (left or right)[0].concept
         named = Topic(topic[1], frozenset(), (concept,) if concept else ())
         unit = make_column(named, 0, None, left or right, taught).unit
-        column = Column(named, 0, (unit,), taught)
+        column = TableColumn(named, 0, (unit,), taught)
         first, second = _values(column, left), _values(column, right)
         has_other_items = [r.value.digest for r in left] != [r.value.digest for r in right]
         if not _are_same(first, second):
@@ -146,7 +146,7 @@ def _by_topic(runs: Iterable[ReadRun]) -> dict[tuple[bool, str, str], dict[Hasha
     return found
 
 
-def _values(column: Column, readings: Iterable[Reading]) -> list[Scalar]:
+def _values(column: TableColumn, readings: Iterable[Reading]) -> list[Scalar]:
     converted = ((each, column.convert(each)) for each in readings)
     return [value[1] if value else each.value.as_written() for each, value in converted]
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from maiml_rdf.authoring.containers import add_property, mark_supplied
-from maiml_rdf.authoring.elements import ElementFactory, add, lasting_uuid
-from maiml_rdf.authoring.model import Device, Step
+from maiml_rdf.authoring.element_factory import ElementFactory, add, lasting_uuid
+from maiml_rdf.authoring.steps_and_parts import Device, Step
 from maiml_rdf.xml.parsing import Element
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from maiml_rdf.authoring.headings import is_unit
-from maiml_rdf.authoring.model import ValueType
+from maiml_rdf.authoring.steps_and_parts import ValueType
 from maiml_rdf.authoring.tabulation import Amount, Entry, Tabulation
 from maiml_rdf.authoring.times import TimeReader, UnreadableTimeError
 from maiml_rdf.base.options import DateOrder

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.authoring.elements import ElementFactory, add
-from maiml_rdf.authoring.model import Column, Item, Property
+from maiml_rdf.authoring.element_factory import ElementFactory, add
+from maiml_rdf.authoring.steps_and_parts import Column, Item, Property
 from maiml_rdf.authoring.times import Moment, TimeReader, UnreadableTimeError
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn

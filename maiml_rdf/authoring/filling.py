@@ -7,14 +7,20 @@ from dataclasses import dataclass
 
 from lxml import etree
 
+from maiml_rdf.authoring.assembly import add_completion, describe_conversion
 from maiml_rdf.authoring.column_types import CellValue, ColumnType
 from maiml_rdf.authoring.containers import ContainerWriter, lexical, mark_supplied
-from maiml_rdf.authoring.document import add_completion, describe_conversion
-from maiml_rdf.authoring.elements import ElementFactory, add, id_of, lasting_uuid, new_prefixes
+from maiml_rdf.authoring.element_factory import (
+    ElementFactory,
+    add,
+    id_of,
+    lasting_uuid,
+    new_prefixes,
+)
 from maiml_rdf.authoring.headings import Heading
-from maiml_rdf.authoring.model import Item, Property
 from maiml_rdf.authoring.origin import Origin
 from maiml_rdf.authoring.row_runs import RowRuns, as_property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
 from maiml_rdf.authoring.tabulation import listed
 from maiml_rdf.authoring.times import UNDATED, Moment, TimeReader
 from maiml_rdf.base.options import Options

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from maiml_rdf.authoring.assembly import build_maiml
 from maiml_rdf.authoring.column_types import CellValue, ColumnReader
-from maiml_rdf.authoring.document import build_maiml
 from maiml_rdf.authoring.headings import Heading, Role, read_headings
-from maiml_rdf.authoring.model import Column, Device, Item, Part, Property, Record, Step
 from maiml_rdf.authoring.origin import Origin, heading_vocabulary
 from maiml_rdf.authoring.row_runs import SAMPLE_IDENTIFIER, RowRuns, as_property, read_uuid, step_of
+from maiml_rdf.authoring.steps_and_parts import Column, Device, Item, Part, Property, Record, Step
 from maiml_rdf.authoring.tabulation import Entry, Tabulation
 from maiml_rdf.base.files import read_file, write_whole
 from maiml_rdf.base.options import Location, Options, SheetLayout, one_or_more

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from maiml_rdf.authoring.elements import ElementFactory, add, id_of
-from maiml_rdf.authoring.model import Part, Record, Step
+from maiml_rdf.authoring.element_factory import ElementFactory, add, id_of
+from maiml_rdf.authoring.steps_and_parts import Part, Record, Step
 from maiml_rdf.xml.parsing import Element
 
 # In the order that MaiML demands. A product is a material that comes out of its transition.

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from maiml_rdf.authoring.column_types import CellValue, ColumnReader, ColumnType
 from maiml_rdf.authoring.headings import Heading, Role, shipped_concept
-from maiml_rdf.authoring.model import Device, Item, Part, Property, Step
+from maiml_rdf.authoring.steps_and_parts import Device, Item, Part, Property, Step
 from maiml_rdf.authoring.tabulation import Tabulation, listed
 from maiml_rdf.base.options import Options, SheetLayout
 from maiml_rdf.base.wording import first_few

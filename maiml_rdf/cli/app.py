@@ -16,8 +16,9 @@ from maiml_rdf.errors import MaimlError, MaimlWarning, NoteWarning, RefusalWarni
 FINDINGS = 1
 COULD_NOT_RUN = 2
 _COMMAND_MODULES = (
-    *("convert", "importing", "lake", "query", "table", "export", "provenance", "samples"),
-    *("attachments", "validate", "verify", "protect", "terms", "term_decisions", "serve"),
+    *("convert", "importing", "lake_commands", "query_command", "table", "export_command"),
+    *("provenance_commands", "sample_commands", "attachment_commands", "validate", "verify"),
+    *("protect", "term_commands", "term_decisions", "serve"),
 )
 
 

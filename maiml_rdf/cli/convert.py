@@ -10,10 +10,10 @@ import typer
 import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
-from maiml_rdf.cli import options as shared
+from maiml_rdf.cli import shared_options as shared
 from maiml_rdf.cli.app import app
-from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import emit, refuse_overwriting
+from maiml_rdf.cli.shared_options import makes_graphs
 from maiml_rdf.errors import MaimlError
 
 

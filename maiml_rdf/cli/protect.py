@@ -9,7 +9,7 @@ import typer
 import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
-from maiml_rdf.cli import options as shared
+from maiml_rdf.cli import shared_options as shared
 from maiml_rdf.cli.app import app
 from maiml_rdf.cli.disclosure import (
     Certificate,
@@ -19,8 +19,8 @@ from maiml_rdf.cli.disclosure import (
     ask_for_passphrase,
     attachments_kept,
 )
-from maiml_rdf.cli.options import parses_files
 from maiml_rdf.cli.output import one_line, tell
+from maiml_rdf.cli.shared_options import parses_files
 
 
 @app.command()

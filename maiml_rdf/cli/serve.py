@@ -9,10 +9,10 @@ import typer
 import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.urls import shown
-from maiml_rdf.cli import options as shared
+from maiml_rdf.cli import shared_options as shared
 from maiml_rdf.cli.app import app
 from maiml_rdf.cli.opening import chosen_lake, ingest_some
-from maiml_rdf.cli.options import makes_graphs
+from maiml_rdf.cli.shared_options import makes_graphs
 from maiml_rdf.web.settings import HOST, PORT, TIMEOUT
 
 

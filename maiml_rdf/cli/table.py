@@ -10,11 +10,11 @@ import typer
 import maiml_rdf
 from maiml_rdf.base.options import Options
 from maiml_rdf.base.wording import counted
-from maiml_rdf.cli import options as shared
+from maiml_rdf.cli import shared_options as shared
 from maiml_rdf.cli.app import app
 from maiml_rdf.cli.opening import lake_or_files
-from maiml_rdf.cli.options import makes_graphs
 from maiml_rdf.cli.output import aligned, emit, refuse_overwriting, tell
+from maiml_rdf.cli.shared_options import makes_graphs
 from maiml_rdf.errors import InputError, MaimlError
 
 _WIDEST_CELL = 100

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from maiml_rdf.cli import term_reports as reports
-from maiml_rdf.cli.options import Encoding, LakeOption, ThesaurusFolder
 from maiml_rdf.cli.output import emit, tell
-from maiml_rdf.cli.terms import Words, opened_thesaurus, terms
+from maiml_rdf.cli.shared_options import Encoding, LakeOption, ThesaurusFolder
+from maiml_rdf.cli.term_commands import Words, opened_thesaurus, terms
 from maiml_rdf.terms.mappings import IMPORT_CONFIDENCE, Match
 
 TermName = Annotated[str, typer.Argument(metavar="TERM", help="A vendor's term.")]

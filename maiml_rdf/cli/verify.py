@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 import maiml_rdf
-from maiml_rdf.cli import options as shared
+from maiml_rdf.cli import shared_options as shared
 from maiml_rdf.cli.app import COULD_NOT_RUN, FINDINGS, app
 from maiml_rdf.cli.opening import chosen_lake
-from maiml_rdf.cli.options import Encoding
 from maiml_rdf.cli.output import as_json, emit, format_for, one_line, refuse_overwriting
+from maiml_rdf.cli.shared_options import Encoding
 from maiml_rdf.errors import InputError
 
 _WORDS = {"intact": "intact", "changed": "changed", "unchecked": "could not be checked"}

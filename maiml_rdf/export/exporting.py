@@ -15,15 +15,15 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import VENDOR
 from maiml_rdf.errors import InputError, MaimlError, warn, warn_of_refusals
 from maiml_rdf.export.dropping import Dropper
+from maiml_rdf.export.export_request import Exported, Request
 from maiml_rdf.export.harmonizing import harmonize
 from maiml_rdf.export.merging import merge
 from maiml_rdf.export.outgoing import Outgoing
 from maiml_rdf.export.parcels import Parcel, Stems, write_alone, write_folder, write_zip
-from maiml_rdf.export.request import Exported, Request
 from maiml_rdf.export.selection import select
 from maiml_rdf.export.targets import Targets
 from maiml_rdf.graph.naming import split_term, term_base
-from maiml_rdf.integrity.attachments import AttachmentFilter
+from maiml_rdf.integrity.cited_files import AttachmentFilter
 from maiml_rdf.integrity.signatures import signs_text
 from maiml_rdf.integrity.signing import load_signer
 from maiml_rdf.store.archive import DamagedEntryError

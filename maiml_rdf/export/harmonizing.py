@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from maiml_rdf.export.editable import EditableXml
-from maiml_rdf.export.request import Untranslated
+from maiml_rdf.export.export_request import Untranslated
 from maiml_rdf.export.rescaling import NotConvertibleError, convert_units
 from maiml_rdf.export.targets import Target, Targets
 from maiml_rdf.terms.senses import Sense

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from lxml import etree
 
-from maiml_rdf.authoring.elements import lasting_uuid
+from maiml_rdf.authoring.element_factory import lasting_uuid
 from maiml_rdf.export.editable import EditableXml
 from maiml_rdf.export.separating import prefix_ids, qualify_terms
 from maiml_rdf.terms.curies import DCTERMS

@@ -9,8 +9,8 @@ from typing import Self
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import warn
 from maiml_rdf.export.editable import EditableXml
+from maiml_rdf.export.export_request import Untranslated
 from maiml_rdf.export.parcels import member_paths, stem_of
-from maiml_rdf.export.request import Untranslated
 from maiml_rdf.graph.naming import vendor_namespace
 from maiml_rdf.integrity.traces import Traces, warn_of_places
 from maiml_rdf.store.holdings import Holdings

@@ -11,7 +11,7 @@ from typing import IO
 
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import warn
-from maiml_rdf.export.request import Exported
+from maiml_rdf.export.export_request import Exported
 from maiml_rdf.xml.bundle import write_bundle
 from maiml_rdf.xml.insertions import folded
 

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode, QueryBoolean
 
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.errors import QueryError
-from maiml_rdf.export.request import Request
+from maiml_rdf.export.export_request import Request
 from maiml_rdf.rdf.sparql import keywords
 from maiml_rdf.store.backend import Snapshot
 from maiml_rdf.store.holdings import Holdings

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.base.wording import closest
 from maiml_rdf.errors import InputError
-from maiml_rdf.export.request import Request
+from maiml_rdf.export.export_request import Request
 from maiml_rdf.terms.concepts import Concept
 from maiml_rdf.terms.curies import LAB, local_name, split_iri
 from maiml_rdf.terms.senses import Sense

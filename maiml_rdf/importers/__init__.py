@@ -4,7 +4,7 @@ The names exported here are the interface for importers of other packages, which
 `Importer` in the entry point group ``maiml_rdf.importers``.
 """
 
-from maiml_rdf.authoring.model import Column, Device, Part, Property, Record, Step
+from maiml_rdf.authoring.steps_and_parts import Column, Device, Part, Property, Record, Step
 from maiml_rdf.importers.interface import Importer, SourceFile
 
 __all__ = ["Column", "Device", "Importer", "Part", "Property", "Record", "SourceFile", "Step"]

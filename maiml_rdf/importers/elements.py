@@ -6,7 +6,7 @@ Names are matched without their namespace and in any letter case.
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
 from maiml_rdf.xml.parsing import Element, local_name, text_of
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from maiml_rdf.authoring.model import Record
+from maiml_rdf.authoring.steps_and_parts import Record
 from maiml_rdf.xml.parsing import Element
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maiml_rdf.authoring.model import ValueType
+from maiml_rdf.authoring.steps_and_parts import ValueType
 
 # Stricter than float(), which also reads 1_000 and the digits of other scripts.
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")

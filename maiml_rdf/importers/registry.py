@@ -51,7 +51,7 @@ def installed_importers() -> tuple[Importer, ...]:
 
 def convert(file: SourceFile, options: Options) -> ImportedDocument | None:
     """``file`` as MaiML, or None if no importer knows it."""
-    from maiml_rdf.authoring.document import build_maiml
+    from maiml_rdf.authoring.assembly import build_maiml
     from maiml_rdf.authoring.protocol import parts_of
 
     importer = next((each for each in installed_importers() if each.recognises(file)), None)

@@ -7,10 +7,10 @@ from functools import cached_property, partial
 
 from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
-from maiml_rdf.integrity.attachments import NotAtHandError, Opener, digest_of_stream
-from maiml_rdf.integrity.checks import Check, Kind, Status, Verdict
+from maiml_rdf.integrity.cited_files import NotAtHandError, Opener, digest_of_stream
 from maiml_rdf.integrity.links import Citable, Fingerprints
 from maiml_rdf.integrity.signatures import check_signature, load_trust
+from maiml_rdf.integrity.verdicts import Check, Kind, Status, Verdict
 from maiml_rdf.xml.citations import (
     Hash,
     child_text,

@@ -10,7 +10,7 @@ from maiml_rdf.base.options import Location, Locations, Options, ParsingKeywords
 from maiml_rdf.base.passphrases import Passphrase, PassphraseSource
 from maiml_rdf.base.wording import first_few
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.integrity.attachments import AttachmentFilter
+from maiml_rdf.integrity.cited_files import AttachmentFilter
 from maiml_rdf.integrity.concealment import Concealment
 from maiml_rdf.integrity.leaks import Leaks, concealed_children, warn_of_attributes
 from maiml_rdf.integrity.repacking import Output, Repacker, as_source

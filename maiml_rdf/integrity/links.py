@@ -8,8 +8,8 @@ from functools import cached_property
 
 from lxml import etree
 
-from maiml_rdf.integrity.checks import Status, Verdict
 from maiml_rdf.integrity.raw_text import without_signatures
+from maiml_rdf.integrity.verdicts import Status, Verdict
 from maiml_rdf.xml.canonical import CanonicalForm
 from maiml_rdf.xml.citations import Hash, digest_of
 from maiml_rdf.xml.parsing import Element, parse_xml

@@ -11,7 +11,7 @@ from typing import IO, TypeAlias, TypeVar
 from maiml_rdf.base.files import read_file, read_stream, write_whole
 from maiml_rdf.base.options import Location, Options
 from maiml_rdf.errors import InputError, warn
-from maiml_rdf.integrity.attachments import NotAtHandError, beside
+from maiml_rdf.integrity.cited_files import NotAtHandError, beside
 from maiml_rdf.integrity.signatures import warn_if_broken
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.xml.bundle import MAIML_SUFFIXES, Bundle, write_bundle

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from maiml_rdf.base.extras import require
 from maiml_rdf.base.options import Locations, flat
 from maiml_rdf.errors import MaimlError, warn
-from maiml_rdf.integrity.checks import Status, Verdict
+from maiml_rdf.integrity.verdicts import Status, Verdict
 from maiml_rdf.xml.citations import DS, WHOLE_DOCUMENT, child_text, signatures
 from maiml_rdf.xml.parsing import Element
 from maiml_rdf.xml.schema import MAIML_NAMESPACE

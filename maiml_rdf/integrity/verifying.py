@@ -11,10 +11,10 @@ from maiml_rdf.base.files import blocks, read_stream
 from maiml_rdf.base.options import Locations, Options, flat
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, MaimlWarning, is_passed_over
-from maiml_rdf.integrity.attachments import beside, digest_of_stream, in_bundle, nowhere
 from maiml_rdf.integrity.audit import Audit
-from maiml_rdf.integrity.checks import Check
+from maiml_rdf.integrity.cited_files import beside, digest_of_stream, in_bundle, nowhere
 from maiml_rdf.integrity.links import Fingerprints
+from maiml_rdf.integrity.verdicts import Check
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.sources.documents import Document, Source, read_documents, source_name
 from maiml_rdf.xml.bundle import Bundle

@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from maiml_rdf.answers.attachments import Attachment
     from maiml_rdf.answers.lineage.lineage import Lineage
     from maiml_rdf.answers.samples import Sample
-    from maiml_rdf.answers.table.model import Table
-    from maiml_rdf.export.request import Exported
-    from maiml_rdf.integrity.checks import Check
+    from maiml_rdf.answers.table.table_result import Table
+    from maiml_rdf.export.export_request import Exported
+    from maiml_rdf.integrity.verdicts import Check
     from maiml_rdf.lake.dump.writing import DumpReport
     from maiml_rdf.rdf.rdflib_edge import QueryResult
     from maiml_rdf.validation.engines import EngineName
@@ -201,8 +201,8 @@ class Lake:
         ``attachments`` names the only ones to keep. ``sign`` is the key with which each document
         is signed, as by `maiml_rdf.sign`.
         """
+        from maiml_rdf.export.export_request import Request
         from maiml_rdf.export.exporting import export
-        from maiml_rdf.export.request import Request
 
         request = Request(
             where=where,
@@ -222,7 +222,7 @@ class Lake:
 
     def verify(self, *, trust: Locations = ()) -> "list[Check]":
         """What `maiml_rdf.verify` checks, on the lake's own copies; and that no graph changed."""
-        from maiml_rdf.lake.verifying import verify_lake
+        from maiml_rdf.lake.verifying_holdings import verify_lake
 
         return verify_lake(self._repository.holdings(), trust)
 

@@ -13,7 +13,7 @@ from maiml_rdf.errors import QueryError, warn
 from maiml_rdf.graph.derive.provenance import DERIVED_PROV
 from maiml_rdf.rdf import sparql
 from maiml_rdf.rdf.labels import short_iri
-from maiml_rdf.rdf.patterns import Link, QueryPatterns, TriplePattern, read_patterns
+from maiml_rdf.rdf.patterns import Connector, QueryPatterns, TriplePattern, read_patterns
 from maiml_rdf.rdf.serialising import Answer
 from maiml_rdf.readings.rdf import OF_A_READING, OF_A_RUN, READING_TERMS, is_of_readings
 from maiml_rdf.store.backend import Dataset, Snapshot
@@ -112,7 +112,7 @@ class _Needs:
         ends = [end for each in self._patterns for end in (each.subject, each.object)]
         for target in found.described if not sources else ():
             subjects = [end for end in ends if end[0] == "?"] if target == "*" else [target]
-            every = (TriplePattern(subject, "?p", "?o", Link.VARIABLE) for subject in subjects)
+            every = (TriplePattern(subject, "?p", "?o", Connector.VARIABLE) for subject in subjects)
             self._open += ((pattern, self._patterns) for pattern in every)
         self._of_a_named_file = [
             block.graph
@@ -130,7 +130,7 @@ class _Needs:
         for pattern in self._patterns:
             verbs = self._verbs(pattern)
             classes = [self._iris.get(pattern.object, "")] if _TYPE in verbs else []
-            if pattern.link is not Link.NEGATED_SET:
+            if pattern.link is not Connector.NEGATED_SET:
                 yield from filter(None, map(_of_files().get, (*verbs, *classes)))
         for pattern, beside in self._open:
             subject, value = (self._iris.get(end) for end in (pattern.subject, pattern.object))
@@ -153,7 +153,9 @@ class _Needs:
     def _is_unbounded(self, pattern: TriplePattern, beside: list[TriplePattern]) -> bool:
         """Not if one of its ends is a reading, a concept or a thing of the lab's own."""
         if pattern.subject in self._iris:
-            return pattern.link in (Link.ALTERNATIVES, Link.REPETITION) and pattern.is_open
+            return (
+                pattern.link in (Connector.ALTERNATIVES, Connector.REPETITION) and pattern.is_open
+            )
         of_concepts = {verb for each in beside for verb in self._verbs(each) if _is_skos(verb)}
         is_typed = (pattern.subject, _TYPE, f"{MAIML}Reading") in (
             (each.subject, self._iris.get(each.verb), self._iris.get(each.object))

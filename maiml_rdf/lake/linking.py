@@ -6,7 +6,7 @@ from maiml_rdf.answers.samples import Sample, list_samples
 from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.errors import InputError, MaimlError, warn
 from maiml_rdf.lake.repository import Repository
-from maiml_rdf.readings.samples import join_samples
+from maiml_rdf.readings.sample_identity import join_samples
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.drafts import today, who
 from maiml_rdf.terms.sample_links import SampleLink, changing_links, read_links, without

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from maiml_rdf.base.files import unreadable, write_whole
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError
-from maiml_rdf.facts.document import facts_of
+from maiml_rdf.facts.extraction import facts_of
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document, read_documents

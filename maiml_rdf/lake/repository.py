@@ -239,7 +239,7 @@ class Repository:
 
     def _connect(self, url: str, thesaurus: Location | None, *other_urls: str | None) -> None:
         from maiml_rdf.lake.shared_thesaurus import SharedThesaurus
-        from maiml_rdf.store.remote.home import RemoteHome
+        from maiml_rdf.store.remote.server_home import RemoteHome
 
         def step(store: Transaction, contents: Contents) -> None:
             bring_in_step(store, self._under(home.manifest(), contents))

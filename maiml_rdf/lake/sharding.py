@@ -21,8 +21,8 @@ from maiml_rdf.readings.runs import RunReader
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.discovery import find_files
 from maiml_rdf.store.archive import Entry
-from maiml_rdf.store.remote import attachments
-from maiml_rdf.store.remote.layout import MARKER
+from maiml_rdf.store.remote import attachment_pieces
+from maiml_rdf.store.remote.server_format import MARKER
 from maiml_rdf.store.stamps import Stamp, StoreState
 from maiml_rdf.terms.thesaurus import Thesaurus, contents_of
 
@@ -91,6 +91,8 @@ def _as_in_a_lake(
         readings = _shipped().nquads(converted.facts.unpack())
         parts[graph] = (b"" if lean else entry.nquads) + readings + stamp
     for sha256, content in contents.items():
-        parts[sha256] = b"".join(attachments.as_nquads(sha256, io.BytesIO(content), len(content)))
+        parts[sha256] = b"".join(
+            attachment_pieces.as_nquads(sha256, io.BytesIO(content), len(content))
+        )
     facts = (triple for receipt in delivery.receipts for triple in receipt.triples())
     return parts | {path: nquads_in(CATALOGUE_GRAPH, facts)}

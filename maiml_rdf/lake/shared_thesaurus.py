@@ -14,8 +14,8 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, THESAURUS_GRAPH
 from maiml_rdf.errors import LakeError
 from maiml_rdf.store.backend import Transaction
-from maiml_rdf.store.remote.backend import RemoteBackend
-from maiml_rdf.store.remote.layout import HOUSEKEEPING
+from maiml_rdf.store.remote.server_backend import RemoteBackend
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING
 from maiml_rdf.terms import drafts
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.files import digest, own_files

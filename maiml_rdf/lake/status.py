@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.run_fetching import read_runs
 from maiml_rdf.base.decoding import readable
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.base.notebooks import html_table

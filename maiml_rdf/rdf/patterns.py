@@ -15,7 +15,7 @@ _BEFORE_A_GROUP = ("OPTIONAL", "MINUS", "UNION", "LATERAL")
 _NOT_A_TRIPLE = (*_BEFORE_A_GROUP, "GRAPH", "SERVICE", "VALUES", "FILTER", "BIND")
 
 
-class Link(Enum):
+class Connector(Enum):
     """What stands between a pattern's subject and its object."""
 
     VARIABLE = auto()
@@ -25,7 +25,7 @@ class Link(Enum):
     REPETITION = auto()
 
 
-class Scope(Enum):
+class GraphScope(Enum):
     DEFAULT_GRAPH = auto()
     EXISTS = auto()
     """The default graph too, but nothing counts the matches."""
@@ -36,7 +36,7 @@ class TriplePattern(NamedTuple):
     subject: str
     verb: str
     object: str
-    link: Link
+    link: Connector
 
     def __str__(self) -> str:
         return f"{self.subject} {self.verb} {self.object} ."
@@ -44,7 +44,9 @@ class TriplePattern(NamedTuple):
     @property
     def is_open(self) -> bool:
         """Whether it can match predicates that it does not name."""
-        return self.link is Link.VARIABLE or any(token[0] == "!" for token in tokens(self.verb))
+        return self.link is Connector.VARIABLE or any(
+            token[0] == "!" for token in tokens(self.verb)
+        )
 
 
 class TriplesBlock(NamedTuple):
@@ -52,7 +54,7 @@ class TriplesBlock(NamedTuple):
 
     span: Span
     patterns: list[TriplePattern]
-    scope: Scope
+    scope: GraphScope
     leads_a_graph: bool
     """Whether it is the first thing inside a ``GRAPH``, and more than triples follow."""
     graph: str
@@ -61,7 +63,7 @@ class TriplesBlock(NamedTuple):
 
 class _Step(NamedTuple):
     verb: str
-    link: Link
+    link: Connector
     is_inverse: bool = False
 
 
@@ -94,7 +96,7 @@ def read_patterns(query: str) -> QueryPatterns | None:
     """None if the query is malformed, or goes beyond SPARQL 1.1. Not every fault is noticed."""
     reader = _PatternReader(query)
     try:
-        reader.clauses(Scope.DEFAULT_GRAPH)
+        reader.clauses(GraphScope.DEFAULT_GRAPH)
     except (SyntaxError, RecursionError):
         return None
     return reader.found
@@ -115,7 +117,7 @@ class _PatternReader:
             name += "_"
         self.found = QueryPatterns(f"?{name}")
 
-    def clauses(self, scope: Scope) -> None:
+    def clauses(self, scope: GraphScope) -> None:
         """A query or a subquery."""
         star, template_at = None, None
         while self._next not in ("}", ""):
@@ -149,11 +151,11 @@ class _PatternReader:
         if star:
             self.found.stars[star] = star[1], self._end
 
-    def _group(self, scope: Scope, *, is_graph: bool = False) -> None:
+    def _group(self, scope: GraphScope, *, is_graph: bool = False) -> None:
         self._expect("{")
         first = self._at
         if self._next.startswith("SELECT") and self._kind == "word":
-            self.clauses(Scope.DEFAULT_GRAPH if scope is Scope.EXISTS else scope)
+            self.clauses(GraphScope.DEFAULT_GRAPH if scope is GraphScope.EXISTS else scope)
         while not self._accept("}"):
             keyword = self._keyword()
             if self._next == "{":
@@ -165,7 +167,7 @@ class _PatternReader:
                 outer, self._graph = self._graph, self._tokens[self._at - 1][0]
                 if keyword == "GRAPH":
                     self.found.graphs.append(self._graph)
-                self._group(Scope.NAMED_GRAPH, is_graph=keyword == "GRAPH")
+                self._group(GraphScope.NAMED_GRAPH, is_graph=keyword == "GRAPH")
                 self._graph = outer
             elif keyword == "VALUES":
                 self._pass_braces()
@@ -174,14 +176,14 @@ class _PatternReader:
             else:
                 self._block(scope, is_first=is_graph and self._at == first)
 
-    def _constraint(self, scope: Scope) -> None:
+    def _constraint(self, scope: GraphScope) -> None:
         self._pass_to("(", "{")
         if self._next == "(":
             self._expression(scope)
         else:
-            self._group(scope if scope is Scope.NAMED_GRAPH else Scope.EXISTS)
+            self._group(scope if scope is GraphScope.NAMED_GRAPH else GraphScope.EXISTS)
 
-    def _expression(self, scope: Scope) -> None:
+    def _expression(self, scope: GraphScope) -> None:
         self._expect("(")
         while not self._accept(")"):
             if self._next in ("(", "{"):
@@ -189,7 +191,7 @@ class _PatternReader:
             else:
                 self._take()
 
-    def _block(self, scope: Scope, *, is_first: bool) -> None:
+    def _block(self, scope: GraphScope, *, is_first: bool) -> None:
         before, self._patterns = self._end, []
         while True:
             self._properties(self._node())
@@ -202,7 +204,7 @@ class _PatternReader:
     def _properties(self, subject: str) -> None:
         while self._kind in ("variable", "iri", "name") or self._next in ("A", "^", "!", "("):
             is_variable = self._kind == "variable"
-            steps = [_Step(self._node(), Link.VARIABLE)] if is_variable else self._path()
+            steps = [_Step(self._node(), Connector.VARIABLE)] if is_variable else self._path()
             self._add(subject, steps, self._node())
             while self._accept(","):
                 self._add(subject, steps, self._node())
@@ -243,8 +245,8 @@ class _PatternReader:
         if self._accept(")"):
             return f"<{RDF}nil>"
         node = self.found.new_variable()
-        self._add(node, [_Step(f"<{RDF}first>", Link.IRI)], self._node())
-        self._add(node, [_Step(f"<{RDF}rest>", Link.IRI)], self._collection())
+        self._add(node, [_Step(f"<{RDF}first>", Connector.IRI)], self._node())
+        self._add(node, [_Step(f"<{RDF}rest>", Connector.IRI)], self._collection())
         return node
 
     def _path(self) -> list[_Step]:
@@ -253,7 +255,11 @@ class _PatternReader:
         while self._next in ("/", "|"):
             has_alternatives |= self._take()[0] == "|"
             steps += self._step()
-        return [_Step(f"({self._since(start)})", Link.ALTERNATIVES)] if has_alternatives else steps
+        return (
+            [_Step(f"({self._since(start)})", Connector.ALTERNATIVES)]
+            if has_alternatives
+            else steps
+        )
 
     def _step(self) -> list[_Step]:
         is_inverse, start = self._accept("^"), self._at
@@ -263,10 +269,10 @@ class _PatternReader:
         elif self._accept("!"):
             steps = [self._negated_set()]
         else:
-            steps = [_Step(self._predicate(), Link.IRI)]
+            steps = [_Step(self._predicate(), Connector.IRI)]
         if self._next in ("*", "+", "?"):
             self._take()
-            steps = [_Step(self._since(start), Link.REPETITION)]
+            steps = [_Step(self._since(start), Connector.REPETITION)]
         if is_inverse:
             return [step._replace(is_inverse=not step.is_inverse) for step in reversed(steps)]
         return steps
@@ -279,8 +285,8 @@ class _PatternReader:
             members.append((self._accept("^"), self._predicate()))
         directions, predicates = zip(*members, strict=True)
         if len(set(directions)) > 1:
-            return _Step(f"!{self._since(start)}", Link.ALTERNATIVES)
-        return _Step(f"!({'|'.join(predicates)})", Link.NEGATED_SET, directions[0])
+            return _Step(f"!{self._since(start)}", Connector.ALTERNATIVES)
+        return _Step(f"!({'|'.join(predicates)})", Connector.NEGATED_SET, directions[0])
 
     def _predicate(self) -> str:
         if self._kind not in ("iri", "name") and self._next != "A":

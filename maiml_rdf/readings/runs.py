@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from maiml_rdf.facts.model import Facts, RunFact, TimeSource, Value
+from maiml_rdf.readings.measurement_time import TIME_CONCEPTS, time_of
 from maiml_rdf.readings.resolver import Reading, Resolver
-from maiml_rdf.readings.techniques import Evidence, TechniqueFinder
+from maiml_rdf.readings.techniques import TechniqueClue, TechniqueFinder
 from maiml_rdf.readings.things import NamedRecords, read_document
-from maiml_rdf.readings.times import TIME_CONCEPTS, time_of
 
 
 @dataclass(slots=True, eq=False)
@@ -23,7 +23,7 @@ class ReadRun:
     time_source: TimeSource
     materials: dict[int, str]
     """The sample that each of its material records is, by UUID."""
-    evidence: list[Evidence]
+    evidence: list[TechniqueClue]
 
     @property
     def iri(self) -> str:

@@ -23,7 +23,7 @@ _PLAIN_WORDS = {"stem", "sims", "bet", "art", "cars", "dart", "leis", "tem", "ed
 """Abbreviations that are also words or names, and so count only in capitals."""
 
 
-class Evidence(NamedTuple):
+class TechniqueClue(NamedTuple):
     technique: str
     place: str
     """Such as ``instrument sem1``."""
@@ -52,7 +52,7 @@ class TechniqueFinder:
         self._resolver = resolver
         self._thesaurus = resolver.thesaurus
         self.techniques = set(resolver.under(TECHNIQUE)) - {TECHNIQUE}
-        self._captioned: dict[tuple[tuple[str, ...], ...], list[list[Evidence]]] = {}
+        self._captioned: dict[tuple[tuple[str, ...], ...], list[list[TechniqueClue]]] = {}
         self._mentioned: dict[tuple[str, bool], list[str]] = {}
 
     def terms(self) -> set[str]:
@@ -61,7 +61,9 @@ class TechniqueFinder:
         coded = {row.term for row in rows if row.target in self.techniques}
         return self._resolver.terms_meaning([TECHNIQUE, _SIGNAL]) | coded
 
-    def evidence(self, facts: Facts, run: RunFact, readings: Iterable[Reading]) -> list[Evidence]:
+    def evidence(
+        self, facts: Facts, run: RunFact, readings: Iterable[Reading]
+    ) -> list[TechniqueClue]:
         """One for each of the run's narrowest techniques. ``readings`` are the run's own.
 
         The strongest kind of evidence decides, and weaker kinds can only make that narrower.
@@ -75,10 +77,10 @@ class TechniqueFinder:
         }
         for subject in subjects:
             if decided := [each for each in self._meant_by(subject) if each not in refused]:
-                return [Evidence(each, "thesaurus", subject, "") for each in decided]
+                return [TechniqueClue(each, "thesaurus", subject, "") for each in decided]
         captions = [c for c in facts.captions or () if c.runs is None or run.node in c.runs]
         readings = list(readings)
-        found: dict[str, Evidence] = {}
+        found: dict[str, TechniqueClue] = {}
         for kind in self._kinds(facts, captions, readings):
             known = set(found)
             for each in kind:
@@ -97,7 +99,7 @@ class TechniqueFinder:
 
     def _kinds(
         self, facts: Facts, captions: list[Caption], readings: Iterable[Reading]
-    ) -> Iterator[Iterable[Evidence]]:
+    ) -> Iterator[Iterable[TechniqueClue]]:
         yield (_stating(facts, r, each) for r in readings for each in self._stated_by(r))
         # The files of one instrument mostly have the same captions.
         key = tuple((c.element, c.id, c.field, c.text, c.term) for c in captions if _tells(c))
@@ -105,7 +107,7 @@ class TechniqueFinder:
             self._captioned[key] = list(filter(None, map(list, self._kinds_in(captions))))
         yield from self._captioned[key]
 
-    def _kinds_in(self, captions: list[Caption]) -> Iterator[Iterable[Evidence]]:
+    def _kinds_in(self, captions: list[Caption]) -> Iterator[Iterable[TechniqueClue]]:
         yield (_of(c, each) for c in captions if c.term for each in self._meant_by(c.term))
         for element in _NEAREST_FIRST:
             own = [c for c in captions if c.element == element and c.field != "annotation"]
@@ -113,7 +115,7 @@ class TechniqueFinder:
             for field in ("name", "description") if own else ():
                 yield self._named_in([c for c in own if c.field == field], own)
 
-    def _named_in(self, captions: list[Caption], beside: list[Caption]) -> Iterator[Evidence]:
+    def _named_in(self, captions: list[Caption], beside: list[Caption]) -> Iterator[TechniqueClue]:
         for caption in captions:
             is_prose = caption.field == "description" and caption.element in _GENERAL
             for technique in self._mentions(caption.text, is_prose):
@@ -197,18 +199,18 @@ class TechniqueFinder:
         return {label[:end] for label in self._labels for end in range(1, len(label) + 1)}
 
 
-def _stating(facts: Facts, reading: Reading, technique: str) -> Evidence:
+def _stating(facts: Facts, reading: Reading, technique: str) -> TechniqueClue:
     place = facts.path(reading.value) if facts.records else ""
-    return Evidence(technique, place, reading.term, reading.text)
+    return TechniqueClue(technique, place, reading.term, reading.text)
 
 
 def _tells(caption: Caption) -> bool:
     return bool(caption.term) or caption.element in _NEAREST_FIRST
 
 
-def _of(caption: Caption, technique: str) -> Evidence:
+def _of(caption: Caption, technique: str) -> TechniqueClue:
     place = f"{caption.element} {caption.id}".strip()
-    return Evidence(technique, place, caption.term or caption.field, caption.text)
+    return TechniqueClue(technique, place, caption.term or caption.field, caption.text)
 
 
 def _words(text: str) -> list[str]:

@@ -67,7 +67,7 @@ def _walk(top: Path) -> Iterator[Path]:
 
 
 def _at_url(url: str) -> Iterator[SourceCandidate]:
-    from maiml_rdf.sources.urls import Listing
+    from maiml_rdf.sources.fsspec_files import Listing
 
     listing = Listing(url)
     for entry in listing.entries:

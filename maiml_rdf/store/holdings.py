@@ -12,13 +12,13 @@ from pyoxigraph import NamedNode
 
 from maiml_rdf.base.parallel import in_order
 from maiml_rdf.errors import InputError, LakeBusyError, warn
-from maiml_rdf.facts.document import facts_of
+from maiml_rdf.facts.extraction import facts_of
 from maiml_rdf.graph.forward import FileGraph, to_graph
 from maiml_rdf.graph.write.rebuilding import Rebuilt, rebuild
 from maiml_rdf.graph.write.stated import read_index
 from maiml_rdf.readings.resolver import Resolver
 from maiml_rdf.readings.runs import RunReader
-from maiml_rdf.readings.samples import Mark, join_samples, marks_of
+from maiml_rdf.readings.sample_identity import Mark, join_samples, marks_of
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.archive import Archive, DamagedEntryError, Entry, Recipe, graph_options
 from maiml_rdf.store.backend import Snapshot

@@ -10,7 +10,13 @@ from collections.abc import Iterator
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH, MAIML
 from maiml_rdf.errors import warn
 from maiml_rdf.rdf import sparql
-from maiml_rdf.rdf.patterns import Link, QueryPatterns, Scope, TriplePattern, read_patterns
+from maiml_rdf.rdf.patterns import (
+    Connector,
+    GraphScope,
+    QueryPatterns,
+    TriplePattern,
+    read_patterns,
+)
 from maiml_rdf.rdf.sparql import Edit
 from maiml_rdf.store.backend import Snapshot
 
@@ -61,7 +67,7 @@ class _Rewriter:
         self._found = found
         self._for_oxigraph = for_oxigraph
         self._iris = sparql.expansions(query)
-        self._counted = [block for block in found.blocks if block.scope is Scope.DEFAULT_GRAPH]
+        self._counted = [block for block in found.blocks if block.scope is GraphScope.DEFAULT_GRAPH]
 
     def predicates(self) -> frozenset[str] | None:
         """Those that can match where a repeat would be seen, or None if any can."""
@@ -85,17 +91,17 @@ class _Rewriter:
         return sparql.edited(self._query, edits)
 
     def _once(self, pattern: TriplePattern, repeated: set[str]) -> str:
-        if pattern.link is Link.REPETITION:  # which by definition matches each pair once
+        if pattern.link is Connector.REPETITION:  # which by definition matches each pair once
             return str(pattern)
         named = self._named(pattern)
-        if pattern.link in (Link.IRI, Link.ALTERNATIVES):
+        if pattern.link in (Connector.IRI, Connector.ALTERNATIVES):
             can_repeat = named & repeated or pattern.is_open
             return self._distinct(pattern) if can_repeat else str(pattern)
         # It can match most of the lake, which is too much for DISTINCT: set the repeats apart.
         apart = [f"<{predicate}>" for predicate in sorted(repeated - named)]
         if not apart:
             return str(pattern)
-        if pattern.link is Link.VARIABLE:
+        if pattern.link is Connector.VARIABLE:
             others = f"{pattern} FILTER({' && '.join(f'{pattern.verb} != {p}' for p in apart)})"
         else:
             others = str(pattern._replace(verb=f"{pattern.verb[:-1]}|{'|'.join(apart)})"))
@@ -111,7 +117,7 @@ class _Rewriter:
     def _branch(self, pattern: TriplePattern, predicate: str) -> str:
         """The matches of an open pattern that have this predicate."""
         plain = pattern._replace(verb=predicate)
-        binding = f"VALUES {pattern.verb} {{ {predicate} }}" * (pattern.link is Link.VARIABLE)
+        binding = f"VALUES {pattern.verb} {{ {predicate} }}" * (pattern.link is Connector.VARIABLE)
         if not self._for_oxigraph:
             return f"{self._distinct(plain)} {binding}"
         # Oxigraph passes no bindings into a union that holds a subquery or a plain join.

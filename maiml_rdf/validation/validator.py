@@ -10,7 +10,7 @@ from pyoxigraph import NamedNode
 from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.base.options import Locations
 from maiml_rdf.errors import InputError
-from maiml_rdf.facts.document import facts_of
+from maiml_rdf.facts.extraction import facts_of
 from maiml_rdf.graph.forward import FileGraph, SourcePlace
 from maiml_rdf.readings.rdf import ReadingsWriter
 from maiml_rdf.readings.resolver import Resolver
@@ -19,11 +19,11 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.thesaurus import Thesaurus, contents_of, triples_of
 from maiml_rdf.validation.engines import EngineName, Result, prepare
 from maiml_rdf.validation.findings import Finding, Severity, file_fault, grouped
+from maiml_rdf.validation.lab_shapes import profile_paths, read_profiles, uses_readings
 from maiml_rdf.validation.places import Places, start_tag, within
-from maiml_rdf.validation.profiles import profile_paths, read_profiles, uses_readings
 from maiml_rdf.validation.report import FileReport, Report
+from maiml_rdf.validation.sentences import is_recorded_fault, plain, sentence
 from maiml_rdf.validation.shapes import SH, Shapes, as_ntriples, shipped_files
-from maiml_rdf.validation.wording import is_recorded_fault, plain, sentence
 from maiml_rdf.xml.schema import FOREIGN_ELEMENTS, TEXT_ELEMENTS, link_name
 
 _MILDER: dict[str, Severity] = {f"{SH}Warning": "warning", f"{SH}Info": "info"}

@@ -25,7 +25,7 @@ def _context() -> "ForkServerContext | SpawnContext":
     """The server itself has threads, and is never forked. A fork server starts workers at once."""
     if sys.platform == "linux" and len(tempfile.gettempdirb()) <= _LONGEST_SOCKET_FOLDER:
         context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload(["maiml_rdf.web.app"])
+        context.set_forkserver_preload(["maiml_rdf.web.application"])
         return context
     return multiprocessing.get_context("spawn")
 

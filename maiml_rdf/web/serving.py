@@ -49,10 +49,10 @@ def serve_lake(
 ) -> None:
     for module in ("flask", "waitress", "PIL"):
         require(module, extra="web", purpose="serve")
-    from maiml_rdf.web import server
+    from maiml_rdf.web import listening
 
     with (
-        server.listen(host, port, token) as listener,
+        listening.listen(host, port, token) as listener,
         tempfile.TemporaryDirectory(prefix="maiml-rdf-", ignore_cleanup_errors=True) as scratch,
     ):
         # Workers are processes, which cannot share a lake in memory.
@@ -63,7 +63,7 @@ def serve_lake(
             title = lake(opened) if callable(lake) else opened.name
             opened.query("ASK {}")  # a mistyped lake or thesaurus is told now, not on every page
         settings = Settings(location, title, Path(scratch), thesaurus, curate)
-        server.serve(listener, settings, timeout=timeout, token=token, announce=_announce)
+        listening.serve(listener, settings, timeout=timeout, token=token, announce=_announce)
 
 
 def _announce(url: str) -> None:

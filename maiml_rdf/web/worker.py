@@ -19,7 +19,7 @@ from wsgiref.types import WSGIApplication
 from werkzeug import Response
 
 from maiml_rdf.errors import MaimlWarning
-from maiml_rdf.web.app import create_app
+from maiml_rdf.web.application import create_app
 from maiml_rdf.web.failures import StoppedError
 from maiml_rdf.web.settings import Settings
 from maiml_rdf.web.site import CLOCK_KEY

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from maiml_rdf import InputError, Lake, MaimlWarning
-from maiml_rdf.answers.arrays.model import sound_numbers
+from maiml_rdf.answers.arrays.array import sound_numbers
 from maiml_rdf.graph.derive.tables import _grid_dimensions as grid_dimensions
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.units.measures import Measure, scale_into

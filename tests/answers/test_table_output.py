@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from maiml_rdf import Lake, MaimlError
-from maiml_rdf.answers.table.model import Table
+from maiml_rdf.answers.table.table_result import Table
 from tests.documents import EXAMPLES
 
 FILES = ("--from", EXAMPLES / "lake", "--thesaurus", EXAMPLES / "thesaurus")

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from maiml_rdf import Lake, QueryError
-from maiml_rdf.web.app import create_app
+from maiml_rdf.web.application import create_app
 from maiml_rdf.web.settings import Settings
 from tests.documents import EXAMPLES
 

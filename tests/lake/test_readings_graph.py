@@ -9,7 +9,7 @@ from pyoxigraph import RdfFormat, Store, parse
 from maiml_rdf import Lake
 from maiml_rdf.base.namespaces import FILE, MAIML, PREFIXES, RDF, READINGS_GRAPHS
 from maiml_rdf.readings.rdf import READING_TERMS
-from maiml_rdf.validation.profiles import ontology
+from maiml_rdf.validation.lab_shapes import ontology
 from tests.documents import EXAMPLES, document, prop
 
 IRON = """SELECT ?file ?fraction {

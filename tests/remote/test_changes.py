@@ -13,8 +13,8 @@ from pyoxigraph import Literal, NamedNode, Triple
 from maiml_rdf import Lake, LakeBusyError, LakeError, MaimlWarning
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.store.remote import dialects, lease
-from maiml_rdf.store.remote.backend import RemoteBackend
-from maiml_rdf.store.remote.layout import HOUSEKEEPING, pattern, statement
+from maiml_rdf.store.remote.server_backend import RemoteBackend
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING, pattern, statement
 from tests.documents import EXAMPLES, TERMS, canonical, column, document, prop
 from tests.remote.servers import direct, emptied, graph_sizes
 

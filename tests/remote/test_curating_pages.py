@@ -1,7 +1,7 @@
 """The workbench's curation pages, on a lake that a server holds."""
 
 from maiml_rdf import Lake
-from maiml_rdf.web.app import create_app
+from maiml_rdf.web.application import create_app
 from maiml_rdf.web.settings import Settings
 from tests.documents import document, prop
 from tests.remote.servers import emptied

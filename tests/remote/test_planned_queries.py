@@ -7,8 +7,8 @@ import pytest
 from pyoxigraph import Quad, RdfFormat, parse
 
 from maiml_rdf.store.backend import Dataset
-from maiml_rdf.store.remote.backend import RemoteBackend
-from maiml_rdf.store.remote.layout import MARKER
+from maiml_rdf.store.remote.server_backend import RemoteBackend
+from maiml_rdf.store.remote.server_format import MARKER
 from tests.lake.random_queries import GRAPHS, LAB, QueryMaker, expected, merged, rows, spellings
 from tests.remote import servers
 

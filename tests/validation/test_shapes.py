@@ -14,7 +14,7 @@ import maiml_rdf
 from maiml_rdf.base.files import SHAPES
 from maiml_rdf.base.namespaces import MAIML as NAMESPACE
 from maiml_rdf.graph.read import faults
-from maiml_rdf.validation.profiles import read_profiles
+from maiml_rdf.validation.lab_shapes import read_profiles
 from maiml_rdf.validation.shapes import SHIPPED
 from maiml_rdf.xml.schema import (
     CONTAINER_TYPES,

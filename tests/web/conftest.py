@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from maiml_rdf import Lake
-from maiml_rdf.web.app import create_app
+from maiml_rdf.web.application import create_app
 from maiml_rdf.web.settings import Settings
 from tests.documents import EXAMPLES
 from tests.web.servers import serving

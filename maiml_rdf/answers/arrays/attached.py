@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from maiml_rdf.answers.arrays.model import Array, Source
+from maiml_rdf.answers.arrays.array import Array, Source
 from maiml_rdf.answers.attachments import Attachment, attachments_of
 from maiml_rdf.base.files import read_stream
 from maiml_rdf.base.namespaces import CONCEPT

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from pyoxigraph import Literal, RdfFormat
 
+from maiml_rdf.answers.arrays.array import Array, Arrays, Source, doubtful_numbers
 from maiml_rdf.answers.arrays.attached import attached_arrays
-from maiml_rdf.answers.arrays.model import Array, Arrays, Source, doubtful_numbers
 from maiml_rdf.answers.names import Lookup, Topic
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.errors import InputError, LakeError, warn

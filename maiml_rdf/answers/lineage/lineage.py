@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Step
+from maiml_rdf.answers.lineage.entities import Entity, Link, Operation, Step
 from maiml_rdf.answers.lineage.picture import draw
 from maiml_rdf.answers.lineage.tree import write_tree
 from maiml_rdf.base.wording import counted

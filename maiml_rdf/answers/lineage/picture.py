@@ -8,8 +8,8 @@ from lxml import etree
 from lxml.builder import ElementMaker
 from rich.cells import cell_len, set_cell_size
 
+from maiml_rdf.answers.lineage.entities import Entity, Link, Step, captions
 from maiml_rdf.answers.lineage.layout import Box, arrange
-from maiml_rdf.answers.lineage.model import Entity, Link, Step, captions
 from maiml_rdf.xml.parsing import Element
 
 _NAMESPACE = "http://www.w3.org/2000/svg"

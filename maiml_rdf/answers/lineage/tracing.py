@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime
 from itertools import chain
 
+from maiml_rdf.answers.lineage.entities import Entity, Link, Operation, Relation, Step
 from maiml_rdf.answers.lineage.lineage import Lineage
-from maiml_rdf.answers.lineage.model import Entity, Link, Operation, Relation, Step
-from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.run_fetching import read_runs
 from maiml_rdf.base.namespaces import CONCEPT, MAIML
 from maiml_rdf.errors import InputError
 from maiml_rdf.graph.naming import graph_of
 from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.readings.samples import marks_of
+from maiml_rdf.readings.sample_identity import marks_of
 from maiml_rdf.store.excerpt import Excerpt
 from maiml_rdf.store.holdings import Holdings
 

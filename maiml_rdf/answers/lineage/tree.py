@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from maiml_rdf.answers.lineage.model import Entity, Link, Step, captions
+from maiml_rdf.answers.lineage.entities import Entity, Link, Step, captions
 from maiml_rdf.base.wording import first_few
 
 _BACKWARDS = {

@@ -5,16 +5,16 @@ from functools import cache, partial
 
 from maiml_rdf.answers.likely import likely_meanings
 from maiml_rdf.answers.names import Lookup, Topic
-from maiml_rdf.answers.runs import read_runs
+from maiml_rdf.answers.run_fetching import read_runs
 from maiml_rdf.answers.table import notes
-from maiml_rdf.answers.table.columns import Column, make_column
+from maiml_rdf.answers.table.columns import TableColumn, make_column
 from maiml_rdf.answers.table.filters import FACTS, USUAL_FACTS, Condition, Filter, make_filter
 from maiml_rdf.answers.table.long import long_form
-from maiml_rdf.answers.table.model import Table
 from maiml_rdf.answers.table.pairing import Pairing
+from maiml_rdf.answers.table.query_writer import QueryWriter
 from maiml_rdf.answers.table.request import TableRequest
-from maiml_rdf.answers.table.rows import Part, Row, Sieve, by_samples, passing_facts
-from maiml_rdf.answers.table.sparql import QueryWriter
+from maiml_rdf.answers.table.rows import Row, RunPart, Sieve, by_samples, passing_facts
+from maiml_rdf.answers.table.table_result import Table
 from maiml_rdf.answers.table.wide import Grid, pivot_form, record_form, wide_form
 from maiml_rdf.errors import InputError
 from maiml_rdf.readings.resolver import Reading
@@ -25,10 +25,10 @@ from maiml_rdf.terms.thesaurus import Thesaurus
 
 def make_table(holdings: Holdings, thesaurus: Thesaurus, request: TableRequest) -> Table:
     """See `Lake.table`. Nothing is warned of: the table's ``notes`` say what there is to say."""
-    return _Builder(holdings, thesaurus, request).table()
+    return _TableBuilder(holdings, thesaurus, request).table()
 
 
-class _Builder:
+class _TableBuilder:
     def __init__(self, holdings: Holdings, thesaurus: Thesaurus, request: TableRequest) -> None:
         self._holdings = holdings
         self._request = request
@@ -93,7 +93,7 @@ class _Builder:
             return len(known)
         return known.index(topic.identity)
 
-    def _parts(self) -> list[Part]:
+    def _parts(self) -> list[RunPart]:
         pairing, names = self._pairing, self._holdings.manifest.file_names
         runs = read_runs(
             self._holdings,
@@ -103,7 +103,7 @@ class _Builder:
         )
         for run in () if self._request.defaults else runs:
             run.readings = [each for each in run.readings if each.value.origin != "default"]
-        return [Part(run, names[run.facts.graph], pairing.readings(run)) for run in runs]
+        return [RunPart(run, names[run.facts.graph], pairing.readings(run)) for run in runs]
 
     def _filter(self, condition: Condition, topic: Topic, found: list[list[Reading]]) -> Filter:
         """A bare number is in the unit that its column was asked in, if any."""
@@ -113,13 +113,17 @@ class _Builder:
 
     def _shown(
         self, topic: Topic, unit: str | None, rows: list[Row], found: list[list[Reading]]
-    ) -> Column:
+    ) -> TableColumn:
         number = self._number(topic)
         readings = found[number] if unit else (r for row in rows for r in row.readings(number))
         return make_column(topic, number, unit, readings, self._lookup.taught)
 
     def _lay_out(
-        self, rows: list[Row], columns: list[Column], found: list[list[Reading]], query: QueryWriter
+        self,
+        rows: list[Row],
+        columns: list[TableColumn],
+        found: list[list[Reading]],
+        query: QueryWriter,
     ) -> tuple[Grid, str]:
         if self._request.long:
             return long_form(rows, self._facts, columns), query.long(columns)

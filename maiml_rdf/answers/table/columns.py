@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.answers.table.model import Scalar
+from maiml_rdf.answers.table.table_result import Scalar
 from maiml_rdf.facts.model import LONG_LIST, MALFORMED, STRAY_TEXT, UNUSABLE, Spread
 from maiml_rdf.readings.resolver import Reading, takes_bare_numbers
 from maiml_rdf.terms.curies import local_name
@@ -23,7 +23,7 @@ _WHY_UNUSABLE = {
 
 
 @dataclass(eq=False)
-class Column:
+class TableColumn:
     topic: Topic
     number: int
     """That of its topic in a line."""
@@ -124,14 +124,14 @@ def shows_name(topic: Topic, reading: Reading) -> bool:
 
 def make_column(
     topic: Topic, number: int, unit: str | None, readings: Iterable[Reading], taught: dict[str, str]
-) -> Column:
+) -> TableColumn:
     """Without ``unit``, in the one that most of the numbers have, a known one before others."""
     numbers = (each for each in readings if each.is_number and not shows_name(topic, each))
     used, concept = Counter(each.measure.units for each in numbers), topic.concept
     if unit:
         check_unit(topic.name, unit, used, taught, concept)
     if unit is not None:
-        return Column(topic, number, (unit,), taught)
+        return TableColumn(topic, number, (unit,), taught)
     known = {each.written for each in known_units(tuple(used), taught)}
     fitting = {each for each in known if possible_units(each, taught, concept)}
     ranked = sorted(used.keys() - (known - fitting), key=lambda u: (u not in fitting, -used[u], u))
@@ -142,7 +142,7 @@ def make_column(
         )
         if is_welcome and not any(scale_into(Measure(other), u, taught, concept) for u in units):
             units.append(other)
-    return Column(topic, number, tuple(units), taught)
+    return TableColumn(topic, number, tuple(units), taught)
 
 
 def _number(text: str, item_type: str, scale: SiScale) -> float:

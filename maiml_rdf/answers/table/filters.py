@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from maiml_rdf.answers.names import Topic
-from maiml_rdf.answers.table.columns import Column, make_column, shows_name
+from maiml_rdf.answers.table.columns import TableColumn, make_column, shows_name
 from maiml_rdf.base.wording import searchable
 from maiml_rdf.errors import InputError
 from maiml_rdf.facts.model import UNUSABLE
-from maiml_rdf.facts.runs import instant
+from maiml_rdf.facts.run_elements import instant
 from maiml_rdf.readings.resolver import Reading, Resolver
 from maiml_rdf.readings.techniques import TECHNIQUE
 from maiml_rdf.xml.lexical import DECIMAL
@@ -106,7 +106,7 @@ class Condition:
 @dataclass(frozen=True, eq=False)
 class Filter:
     condition: Condition
-    column: Column
+    column: TableColumn
     """In the unit of the condition's number."""
     equals: frozenset[str] = frozenset()
     """The controlled values that its operand stands for."""
@@ -158,12 +158,12 @@ def make_filter(
         cause = f'cannot read "{condition.operand}" as a number'
         raise InputError(condition.text, f"{cause}; write it as in 1000 or 0.5")
     if not units:
-        return Filter(condition, Column(topic, number, ("",), taught), equals)
+        return Filter(condition, TableColumn(topic, number, ("",), taught), equals)
     unit = condition.unit or usual_unit
     if condition.number and not unit and "" not in units:
         raise InputError(condition.text, f"needs a unit, as in {condition.text} {min(units)}")
     if has_text and not condition.is_ordering:  # "7 days" may be a name
-        return Filter(condition, Column(topic, number, (unit,), taught), equals)
+        return Filter(condition, TableColumn(topic, number, (unit,), taught), equals)
     return Filter(condition, make_column(topic, number, unit, readings, taught), equals)
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from maiml_rdf.answers.table.columns import Column
-from maiml_rdf.answers.table.model import Cell, Scalar, cell_of
+from maiml_rdf.answers.table.columns import TableColumn
 from maiml_rdf.answers.table.rows import Row
+from maiml_rdf.answers.table.table_result import Cell, Scalar, cell_of
 from maiml_rdf.answers.table.wide import Grid
 from maiml_rdf.facts.model import WHOLE_RUN
 from maiml_rdf.readings.resolver import Reading
@@ -17,7 +17,7 @@ _HEADINGS = (
 )
 
 
-def long_form(rows: Sequence[Row], facts: Sequence[str], columns: Sequence[Column]) -> Grid:
+def long_form(rows: Sequence[Row], facts: Sequence[str], columns: Sequence[TableColumn]) -> Grid:
     """The values of one record stand together."""
     alone, described = [], []
     for row in rows:
@@ -35,7 +35,7 @@ def long_form(rows: Sequence[Row], facts: Sequence[str], columns: Sequence[Colum
     return grid
 
 
-def _described(run: ReadRun, reading: Reading, column: Column) -> tuple[Cell, ...]:
+def _described(run: ReadRun, reading: Reading, column: TableColumn) -> tuple[Cell, ...]:
     value, converted = reading.value, column.convert(reading)
     if converted is None:
         stated: tuple[Cell, ...] = column.aside_heading(), value.as_written(), None
@@ -62,7 +62,9 @@ def _path(run: ReadRun, reading: Reading) -> str:
     return next(each.place for each in run.evidence if each.technique == technique)
 
 
-def _spreads(reading: Reading, column: Column, unit: str | None) -> Iterator[tuple[Scalar, str]]:
+def _spreads(
+    reading: Reading, column: TableColumn, unit: str | None
+) -> Iterator[tuple[Scalar, str]]:
     """A number is in the row's unit; whatever is not stays text, as it was written."""
     for spread in reading.value.spreads:
         amount = None if unit is None else column.convert_spread(spread, unit)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from maiml_rdf.answers.likely import Likely
 from maiml_rdf.answers.names import Lookup, Topic
-from maiml_rdf.answers.table.columns import Column, lack_of_unit
+from maiml_rdf.answers.table.columns import TableColumn, lack_of_unit
 from maiml_rdf.answers.table.filters import Filter
-from maiml_rdf.answers.table.rows import Part, Row, Sieve
+from maiml_rdf.answers.table.rows import Row, RunPart, Sieve
 from maiml_rdf.base.wording import counted, first_few
 from maiml_rdf.facts.model import ANY_KEY
 from maiml_rdf.readings.resolver import Reading
@@ -17,7 +17,7 @@ from maiml_rdf.terms.curies import local_name
 _NAMED_IN_A_NOTE = 3
 
 
-def not_converted(rows: list[Row], column: Column) -> Iterator[str]:
+def not_converted(rows: list[Row], column: TableColumn) -> Iterator[str]:
     missed = (
         (part, reading)
         for row in rows
@@ -38,7 +38,7 @@ def not_compared(rows: list[Row], test: Filter) -> Iterator[str]:
     return _by_reason(test.condition.text, "not compared", test.obstacle, missed)
 
 
-def without_unit(rows: list[Row], column: Column) -> Iterator[str]:
+def without_unit(rows: list[Row], column: TableColumn) -> Iterator[str]:
     """For numbers that are shown bare, although their template would have given them a unit."""
     bare = (
         (part, reading)
@@ -139,9 +139,9 @@ def _by_reason(
     subject: str,
     verdict: str,
     obstacle: Callable[[Reading], tuple[str, str]],
-    missed: Iterable[tuple[Part, Reading]],
+    missed: Iterable[tuple[RunPart, Reading]],
 ) -> Iterator[str]:
-    found: defaultdict[str, dict[object, tuple[Part, str]]] = defaultdict(dict)
+    found: defaultdict[str, dict[object, tuple[RunPart, str]]] = defaultdict(dict)
     for part, reading in missed:
         reason, command = obstacle(reading)
         place = part.run.facts.graph, reading.value.node, reading.value.row
@@ -153,15 +153,15 @@ def _by_reason(
         yield f"{subject}: {values} {verdict} ({reason}), in {_files(parts)}{remedy}"
 
 
-def _parts(rows: Iterable[Row]) -> list[Part]:
+def _parts(rows: Iterable[Row]) -> list[RunPart]:
     return [part for row in rows for part in row.parts]
 
 
-def _runs(parts: Iterable[Part]) -> str:
+def _runs(parts: Iterable[RunPart]) -> str:
     return counted(len({part.run for part in parts}), "run")
 
 
-def _files(parts: Iterable[Part]) -> str:
+def _files(parts: Iterable[RunPart]) -> str:
     return _some(part.files[0] for part in parts)
 
 

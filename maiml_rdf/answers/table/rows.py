@@ -14,7 +14,7 @@ from maiml_rdf.xml.lexical import xml_name
 
 
 @dataclass(slots=True, eq=False)
-class Part:
+class RunPart:
     """What one run gives to a row."""
 
     run: ReadRun
@@ -45,7 +45,7 @@ class Part:
 
 @dataclass(slots=True, eq=False)
 class Row:
-    parts: list[Part]
+    parts: list[RunPart]
     sample: str | None = None
     """What its runs were joined by."""
 
@@ -69,7 +69,7 @@ class Row:
         return list(dict.fromkeys(each for line in lines for each in line.readings.get(topic, ())))
 
 
-def by_samples(parts: Sequence[Part]) -> list[Row]:
+def by_samples(parts: Sequence[RunPart]) -> list[Row]:
     """A run with two samples is in two rows, each without the other's own values."""
     rows: dict[object, Row] = {}
     for part in parts:
@@ -90,7 +90,7 @@ def by_samples(parts: Sequence[Part]) -> list[Row]:
                 [*map(_as_only_sample, some), *common]
                 for some, common in zip(of_sample, shared, strict=True)
             ]
-            part_of_sample = Part(part.run, part.files, readings_of, withheld=withheld)
+            part_of_sample = RunPart(part.run, part.files, readings_of, withheld=withheld)
             rows.setdefault(sample, Row([], sample)).parts.append(part_of_sample)
     return list(rows.values())
 
@@ -123,7 +123,7 @@ class Sieve:
         self._filters = filters
         self.across_runs: list[Row] = []
         """The rows of samples whose filters held only in different runs."""
-        self.unrelated: dict[tuple[int, int], list[Part]] = {}
+        self.unrelated: dict[tuple[int, int], list[RunPart]] = {}
         """By two topics, where readings of the first went for having no record of the second."""
 
     def passing(self, rows: list[Row]) -> list[Row]:
@@ -168,7 +168,9 @@ class Sieve:
             self.across_runs.append(row)
         return True
 
-    def _sift(self, part: Part, filters: Sequence[Filter], without: Collection[int] = ()) -> bool:
+    def _sift(
+        self, part: RunPart, filters: Sequence[Filter], without: Collection[int] = ()
+    ) -> bool:
         readings = part.readings
         if without:
             readings = [[] if n in without else own for n, own in enumerate(readings)]
@@ -177,7 +179,7 @@ class Sieve:
             part.lines = self._through(part, each, everything)
         return bool(part.lines)
 
-    def _through(self, part: Part, test: Filter, everything: list[Line]) -> list[Line]:
+    def _through(self, part: RunPart, test: Filter, everything: list[Line]) -> list[Line]:
         topic = test.column.number
         passed = {each for each in part.readings[topic] if test.holds_for(each)}
         is_input = bool(passed) and _holds_for_results(part, topic, passed, everything)
@@ -195,7 +197,7 @@ class Sieve:
         return kept
 
 
-def _holds_for_results(part: Part, topic: int, passed: set[Reading], lines: list[Line]) -> bool:
+def _holds_for_results(part: RunPart, topic: int, passed: set[Reading], lines: list[Line]) -> bool:
     """For a topic that several of a run's materials or conditions state, each once.
 
     Whichever of them a result goes with, it passes if all do. A run's only result is also of

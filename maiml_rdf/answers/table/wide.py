@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from maiml_rdf.answers.spreadsheets import cell_text
-from maiml_rdf.answers.table.columns import Column
-from maiml_rdf.answers.table.model import Cell, Scalar, cell_of
+from maiml_rdf.answers.table.columns import TableColumn
 from maiml_rdf.answers.table.pairing import Line, is_in_records
-from maiml_rdf.answers.table.rows import Part, Row
+from maiml_rdf.answers.table.rows import Row, RunPart
+from maiml_rdf.answers.table.table_result import Cell, Scalar, cell_of
 from maiml_rdf.facts.model import LONG_LIST, WHOLE_RUN
 from maiml_rdf.readings.resolver import Reading
 from maiml_rdf.readings.things import ELEMENT
@@ -30,7 +30,7 @@ class Grid:
     def of(cls, rows: list[Row], facts: Iterable[str]) -> "Grid":
         return cls(rows, {name: [cell_of(row.fact(name)) for row in rows] for name in facts})
 
-    def add(self, column: Column, cells: Sequence["_Cell"], about: str = "") -> None:
+    def add(self, column: TableColumn, cells: Sequence["_Cell"], about: str = "") -> None:
         for unit in column.units:
             values = [cell.values.get(unit) for cell in cells]
             if not about or any(each is not None for each in values):
@@ -53,7 +53,7 @@ class _Cell:
 _EMPTY = _Cell({})
 
 
-def wide_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) -> Grid:
+def wide_form(rows: list[Row], facts: Sequence[str], columns: Sequence[TableColumn]) -> Grid:
     grid = Grid.of(rows, facts)
     cells = [_row_cells(row, columns) for row in rows]
     for place, column in enumerate(columns):
@@ -61,7 +61,7 @@ def wide_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) 
     return grid
 
 
-def record_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]) -> Grid:
+def record_form(rows: list[Row], facts: Sequence[str], columns: Sequence[TableColumn]) -> Grid:
     """A row for each line. A sample's other runs supply what holds for them as a whole."""
     records, cells = [], []
     # A run with one peak has it as a whole. One with only a sample's name has no record.
@@ -90,8 +90,8 @@ def record_form(rows: list[Row], facts: Sequence[str], columns: Sequence[Column]
 
 
 def pivot_form(
-    rows: list[Row], facts: Sequence[str], columns: Sequence[Column], pivot: Column
-) -> tuple[Grid, dict[Column, list[Reading]]]:
+    rows: list[Row], facts: Sequence[str], columns: Sequence[TableColumn], pivot: TableColumn
+) -> tuple[Grid, dict[TableColumn, list[Reading]]]:
     """Also gives, for each column that was spread out, a reading for each of its new headings."""
     columns = [column for column in columns if column.number != pivot.number]
     spread = [c for c in columns if any(_varies_with(row, c, pivot) for row in rows)]
@@ -113,20 +113,22 @@ def pivot_form(
     return grid, headings
 
 
-def pivot_name(pivot: Column, reading: Reading) -> str:
+def pivot_name(pivot: TableColumn, reading: Reading) -> str:
     converted = pivot.convert(reading)
     if converted is None:
         return reading.value.as_written()
     return " ".join(filter(None, (cell_text(converted[1]), converted[0])))
 
 
-def _has_place_in_matrix(row: Row, spread: Sequence[Column], plain: Sequence[Column]) -> bool:
+def _has_place_in_matrix(
+    row: Row, spread: Sequence[TableColumn], plain: Sequence[TableColumn]
+) -> bool:
     """A name alone is not enough."""
     numbers = (each.is_number for column in plain for each in row.readings(column.number))
     return any(_width(line, spread) for line in row.lines) or any(numbers)
 
 
-def _varies_with(row: Row, column: Column, pivot: Column) -> bool:
+def _varies_with(row: Row, column: TableColumn, pivot: TableColumn) -> bool:
     return any(
         each.scope != WHOLE_RUN or (each.about and any(each.about == n.about for n in names))
         for line in row.lines
@@ -137,7 +139,7 @@ def _varies_with(row: Row, column: Column, pivot: Column) -> bool:
 
 
 def _by_pivot(
-    row: Row, column: Column, pivot: Column, names: dict[str, Reading]
+    row: Row, column: TableColumn, pivot: TableColumn, names: dict[str, Reading]
 ) -> dict[str, Slots]:
     found: defaultdict[str, dict[Hashable, list[Reading]]] = defaultdict(dict)
     for line in row.lines:
@@ -157,7 +159,9 @@ def _rank(name: str, reading: Reading) -> tuple[float, str]:
     return (float(reading.text) if reading.is_number else math.inf), name
 
 
-def _row_cells(row: Row, columns: Sequence[Column], *, only_whole: bool = False) -> list[_Cell]:
+def _row_cells(
+    row: Row, columns: Sequence[TableColumn], *, only_whole: bool = False
+) -> list[_Cell]:
     """Columns of records have a place for each line, and the others one for each run."""
     if len(row.lines) == 1:
         return [_cell(column, [row.readings(column.number)]) for column in columns]
@@ -183,7 +187,7 @@ def _row_cells(row: Row, columns: Sequence[Column], *, only_whole: bool = False)
     return cells
 
 
-def _cell(column: Column, slots: Slots, widths: Sequence[int] | None = None) -> _Cell:
+def _cell(column: TableColumn, slots: Slots, widths: Sequence[int] | None = None) -> _Cell:
     """With ``widths``, each slot takes so many places, and what it lacks is a gap."""
     if not any(slots):
         return _EMPTY
@@ -212,7 +216,7 @@ def _cell(column: Column, slots: Slots, widths: Sequence[int] | None = None) -> 
 
 
 def _shown(
-    column: Column, readings: list[Reading]
+    column: TableColumn, readings: list[Reading]
 ) -> list[tuple[Reading, tuple[str, Scalar] | None]]:
     """The readings of one line with what they convert to. Equal ones count once."""
     if len(readings) == 1:
@@ -224,30 +228,30 @@ def _shown(
     return list(found.values())
 
 
-def _places(column: Column, readings: list[Reading]) -> int:
+def _places(column: TableColumn, readings: list[Reading]) -> int:
     """A long list stands beside nothing, so it takes no place."""
     placed = [each for each in readings if each.value.type != LONG_LIST]
     return len(placed if len(placed) < 2 else _shown(column, placed))
 
 
-def _width(line: Line, columns: Sequence[Column]) -> int:
+def _width(line: Line, columns: Sequence[TableColumn]) -> int:
     return max(_places(column, line.readings.get(column.number, [])) for column in columns)
 
 
-def _varies(row: Row, column: Column, slots: Slots) -> bool:
+def _varies(row: Row, column: TableColumn, slots: Slots) -> bool:
     """Whether the runs of a sample differ in it, if only in a value that a filter took out."""
     pairs = zip(row.parts, slots, strict=True)
     has_lost = any(part.readings[column.number] and not shown for part, shown in pairs)
     return has_lost or len(_shown(column, [each for shown in slots for each in shown])) > 1
 
 
-def _is_in_records(row: Row, column: Column) -> bool:
+def _is_in_records(row: Row, column: TableColumn) -> bool:
     return is_in_records(row.readings(column.number))
 
 
-def _distinct_lines(row: Row, columns: Sequence[Column]) -> list[tuple[Part, Line]]:
+def _distinct_lines(row: Row, columns: Sequence[TableColumn]) -> list[tuple[RunPart, Line]]:
     """Those that show something of ``columns``. Lines that differ in other topics are one."""
-    found: dict[Hashable, tuple[Part, Line]] = {}
+    found: dict[Hashable, tuple[RunPart, Line]] = {}
     for part in row.parts if columns else ():
         for line in part.lines:
             if shown := [each for c in columns for each in line.readings.get(c.number, ())]:

@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from maiml_rdf.graph.derive.tables import ListTable, length_of, tables_among
 from maiml_rdf.graph.lists import split_items
-from maiml_rdf.graph.read.containers import add_value
+from maiml_rdf.graph.read.container_values import add_value
 from maiml_rdf.graph.read.nodes import Node
 from maiml_rdf.rdf.nquads import TRUE, A, M, position
 from maiml_rdf.xml.lexical import normal_form

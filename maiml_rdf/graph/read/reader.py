@@ -8,7 +8,7 @@ from maiml_rdf.base.limits import DEPTH
 from maiml_rdf.graph.naming import Scope
 from maiml_rdf.graph.packing import OWN_TEXT, Indentation, Tag, label
 from maiml_rdf.graph.read import faults, irregular
-from maiml_rdf.graph.read.containers import read_values
+from maiml_rdf.graph.read.container_values import read_values
 from maiml_rdf.graph.read.fields import FieldReader, check_spelling, is_allowed_anywhere
 from maiml_rdf.graph.read.foreign import check_foreign, foreign_ids
 from maiml_rdf.graph.read.nodes import DocumentNodes, Node, StartTag, Stated

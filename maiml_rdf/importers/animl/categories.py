@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
+from maiml_rdf.importers.animl.keys_and_units import NamePath, qualified, term_of
 from maiml_rdf.importers.animl.parameters import (
     VALUE_TYPES,
     value_details,
@@ -11,8 +12,7 @@ from maiml_rdf.importers.animl.parameters import (
     value_text,
     wrapped_value,
 )
-from maiml_rdf.importers.animl.series import series_columns, series_set
-from maiml_rdf.importers.animl.terms import NamePath, qualified, term_of
+from maiml_rdf.importers.animl.series_sets import series_columns, series_set
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,

@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from maiml_rdf.authoring.model import Item, Property, ValueType
+from maiml_rdf.authoring.steps_and_parts import Item, Property, ValueType
 from maiml_rdf.importers.elements import (
     as_written,
     attribute,

@@ -3,10 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from maiml_rdf.authoring.model import Device, Item, Part, Property, Record, Step
+from maiml_rdf.authoring.steps_and_parts import Device, Item, Part, Property, Record, Step
 from maiml_rdf.importers.animl.categories import contents
 from maiml_rdf.importers.animl.parameters import stated, unset_placeholders
-from maiml_rdf.importers.animl.samples import Roles, Samples
+from maiml_rdf.importers.animl.sample_set import Roles, Samples
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,

@@ -1,8 +1,8 @@
 """Agilent ChemStation XML: result exports and worklists."""
 
-from maiml_rdf.authoring.model import Record
+from maiml_rdf.authoring.steps_and_parts import Record
 from maiml_rdf.errors import SidecarError
-from maiml_rdf.importers.chemstation.export import read_export
+from maiml_rdf.importers.chemstation.result_export import read_export
 from maiml_rdf.importers.chemstation.worklist import is_worklist, read_worklist
 from maiml_rdf.importers.elements import children, tag
 from maiml_rdf.importers.interface import Importer, SourceFile

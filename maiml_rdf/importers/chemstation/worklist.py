@@ -1,7 +1,7 @@
 """A worklist: injections that are planned, each with its sample and LIMS keys."""
 
-from maiml_rdf.authoring.model import Device, Item, Part, Record, Step
-from maiml_rdf.importers.chemstation.fields import VENDOR, field
+from maiml_rdf.authoring.steps_and_parts import Device, Item, Part, Record, Step
+from maiml_rdf.importers.chemstation.typed_fields import VENDOR, field
 from maiml_rdf.importers.elements import attribute_items, children, find_all, own_text, tag, text
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element

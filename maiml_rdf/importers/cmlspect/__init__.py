@@ -1,6 +1,6 @@
 """CMLSpect: spectra in Chemical Markup Language."""
 
-from maiml_rdf.importers.cmlspect.reader import is_cml, read_cmlspect
+from maiml_rdf.importers.cmlspect.spectra import is_cml, read_cmlspect
 from maiml_rdf.importers.interface import Importer
 
 CMLSPECT = Importer(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maiml_rdf.authoring.model import Column, Item, Property, ValueType
+from maiml_rdf.authoring.steps_and_parts import Column, Item, Property, ValueType
 from maiml_rdf.importers.cmlspect.dictionary import (
     local_part,
     unit_in_title,

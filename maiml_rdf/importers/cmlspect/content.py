@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container
 
-from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
 from maiml_rdf.importers.cmlspect.arrays import array_column, declares_numbers
 from maiml_rdf.importers.cmlspect.dictionary import (
     is_placeholder,
@@ -21,8 +21,8 @@ from maiml_rdf.importers.elements import (
     unset,
 )
 from maiml_rdf.importers.numbers import apparent_type, number, undeclared_type
+from maiml_rdf.importers.repeated_elements import table
 from maiml_rdf.importers.source import XmlSource
-from maiml_rdf.importers.tables import table
 from maiml_rdf.xml.parsing import Element, local_name
 
 _WRAPPERS = ("cml", "list", "spectrumlist", "metadatalist", "parameterlist", "conditionlist")

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime
 
-from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
 
 _UNITS = {
     spelling: unit

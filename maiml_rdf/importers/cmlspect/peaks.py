@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from maiml_rdf.authoring.model import Item, Property
+from maiml_rdf.authoring.steps_and_parts import Item, Property
 from maiml_rdf.importers.cmlspect.content import Content
 from maiml_rdf.importers.cmlspect.dictionary import unit_of, x_quantity, y_quantity
 from maiml_rdf.importers.elements import attribute, attribute_items, children, own_text, tag
 from maiml_rdf.importers.numbers import apparent_type
+from maiml_rdf.importers.repeated_elements import table
 from maiml_rdf.importers.source import XmlSource
-from maiml_rdf.importers.tables import table
 from maiml_rdf.xml.parsing import Element, local_name
 
 # Each numeric attribute, with the one that gives its unit.

@@ -1,7 +1,7 @@
 """HMSA, the hyper-dimensional microanalysis format: the ISO 5820 layout and version 1.0."""
 
 from maiml_rdf.importers.elements import tag
-from maiml_rdf.importers.hmsa.reader import read_hmsa
+from maiml_rdf.importers.hmsa.pair import read_hmsa
 from maiml_rdf.importers.interface import Importer
 
 HMSA = Importer(

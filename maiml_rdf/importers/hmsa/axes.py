@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maiml_rdf.authoring.model import Column
+from maiml_rdf.authoring.steps_and_parts import Column
 from maiml_rdf.importers.elements import attribute, children, find, find_all, tag, text
-from maiml_rdf.importers.hmsa.parameters import classes, list_items
+from maiml_rdf.importers.hmsa.header_parameters import classes, list_items
 from maiml_rdf.importers.numbers import as_decimal, evenly_spaced, number
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name

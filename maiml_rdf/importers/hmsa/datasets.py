@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from maiml_rdf.authoring.model import Column, Item, Part, Property, ValueType
+from maiml_rdf.authoring.steps_and_parts import Column, Item, Part, Property, ValueType
 from maiml_rdf.importers.elements import (
     attribute,
     attribute_items,
@@ -19,7 +19,7 @@ from maiml_rdf.importers.elements import (
 )
 from maiml_rdf.importers.hmsa.axes import DIMENSION_LISTS, Dimension, axis, dimensions
 from maiml_rdf.importers.hmsa.binary import UID_BYTES, Binary
-from maiml_rdf.importers.hmsa.parameters import classes, parameter, parameters
+from maiml_rdf.importers.hmsa.header_parameters import classes, parameter, parameters
 from maiml_rdf.importers.source import XmlSource
 from maiml_rdf.xml.parsing import Element, local_name
 

@@ -2,13 +2,13 @@
 
 import hashlib
 
+from maiml_rdf.authoring.assembly import build_maiml
 from maiml_rdf.authoring.column_types import text_of
-from maiml_rdf.authoring.document import build_maiml
-from maiml_rdf.authoring.elements import lasting_uuid
+from maiml_rdf.authoring.element_factory import lasting_uuid
 from maiml_rdf.authoring.filling import fill_protocol
-from maiml_rdf.authoring.model import Property, Record
 from maiml_rdf.authoring.origin import ConvertedFile, Origin, heading_vocabulary
 from maiml_rdf.authoring.row_runs import RowRuns
+from maiml_rdf.authoring.steps_and_parts import Property, Record
 from maiml_rdf.authoring.tabulation import Tabulation
 from maiml_rdf.base.options import Options
 from maiml_rdf.errors import InputError

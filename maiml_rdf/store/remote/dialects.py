@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pyoxigraph import Quad
 
 from maiml_rdf.store.remote.clauses import Select
-from maiml_rdf.store.remote.results import Binding, Row
+from maiml_rdf.store.remote.json_results import Binding, Row
 
 TURTLE = "text/turtle"
 _UPLOAD_BYTES = 8 << 20

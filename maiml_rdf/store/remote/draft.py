@@ -9,10 +9,10 @@ from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.errors import LakeError
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.store.backend import Snapshot, Transaction
-from maiml_rdf.store.remote import attachments, journal
-from maiml_rdf.store.remote.layout import HOUSEKEEPING
+from maiml_rdf.store.remote import attachment_pieces, journal
 from maiml_rdf.store.remote.lease import Lease
 from maiml_rdf.store.remote.server import Server
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING
 from maiml_rdf.store.remote.snapshot import RemoteSnapshot
 
 
@@ -66,7 +66,7 @@ class RemoteTransaction(Transaction):
         if cause := self.objection(ntriples):
             raise LakeError(f"{server.name}: its catalogue {cause}")
         for path in sorted(self.attachments.glob("[!.]*")):
-            attachments.store(server, path)
+            attachment_pieces.store(server, path)
             path.unlink()
         self._lease.confirm()
         journal.enter(server, "dropped", self._dropped)
@@ -79,4 +79,4 @@ class RemoteTransaction(Transaction):
 
     def keep_only_attachments(self, wanted: Collection[str]) -> None:
         self._lease.confirm()
-        attachments.keep_only(self._server, wanted)
+        attachment_pieces.keep_only(self._server, wanted)

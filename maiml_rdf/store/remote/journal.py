@@ -12,8 +12,8 @@ from typing import Literal
 
 from maiml_rdf.base.namespaces import CATALOGUE_GRAPH
 from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.remote.layout import HOUSEKEEPING, STAGING, pattern, statement
 from maiml_rdf.store.remote.server import Server
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING, STAGING, pattern, statement
 
 Entry = Literal["added", "replaced", "dropped", "described", "committed"]
 

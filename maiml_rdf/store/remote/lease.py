@@ -12,8 +12,8 @@ from typing import Self
 
 from maiml_rdf.errors import LakeBusyError, LakeError, warn
 from maiml_rdf.rdf.sparql import iri
-from maiml_rdf.store.remote.layout import HOUSEKEEPING, pattern, statement
 from maiml_rdf.store.remote.server import Server
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING, pattern, statement
 
 BEAT_SECONDS = 2.0
 _MISSED_BEATS = 8

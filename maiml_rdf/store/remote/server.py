@@ -13,8 +13,8 @@ from maiml_rdf.store.remote.address import Address
 from maiml_rdf.store.remote.clauses import Parts, Select, split
 from maiml_rdf.store.remote.client import Client, RefusalError
 from maiml_rdf.store.remote.dialects import Dialect, Oxigraph
-from maiml_rdf.store.remote.paging import Pager, volatile_function
-from maiml_rdf.store.remote.results import Row, to_row
+from maiml_rdf.store.remote.json_results import Row, to_row
+from maiml_rdf.store.remote.row_limits import Pager, volatile_function
 from maiml_rdf.store.remote.virtuoso import SYSTEM_GRAPH, Virtuoso
 
 Parameters: TypeAlias = Sequence[tuple[str, str]]

@@ -12,12 +12,12 @@ from maiml_rdf.rdf import sparql
 from maiml_rdf.rdf.serialising import Answer
 from maiml_rdf.store.backend import Dataset, Snapshot
 from maiml_rdf.store.planning import Planner
-from maiml_rdf.store.remote import attachments, results
+from maiml_rdf.store.remote import attachment_pieces, json_results
 from maiml_rdf.store.remote.clauses import Parts, split
 from maiml_rdf.store.remote.client import RefusalError
 from maiml_rdf.store.remote.dialects import Oxigraph
-from maiml_rdf.store.remote.layout import HOUSEKEEPING, STAGING, term
 from maiml_rdf.store.remote.server import Parameters, Server
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING, STAGING, term
 
 _SUBJECTS_AT_ONCE = 200
 
@@ -56,23 +56,25 @@ class RemoteSnapshot(Snapshot):
         return self._server.dialect.mend_graph([Quad(*row, name) for row in rows])  # type: ignore
 
     def attachment(self, sha256: str) -> Path:
-        return attachments.fetch(self._server, sha256, self._downloads)
+        return attachment_pieces.fetch(self._server, sha256, self._downloads)
 
     def _answer(self, parts: Parts, variables: list[str], parameters: Parameters) -> Answer:
         """Graphs too are fetched as tables, which can be paged and which keep all digits."""
         server = self._server
         if parts.form == "ASK":
             query = parts.preamble + parts.whole(f"ASK {parts.rest}")
-            return results.boolean(server.ask(query, parameters))
+            return json_results.boolean(server.ask(query, parameters))
         if parts.form == "SELECT":
             fetched, rows = server.select(parts, f"SELECT {parts.rest}", parameters)
             server.dialect.warn_of_answer(parts.rest, fetched, rows)
             columns = [fetched.index(name) for name in variables]
-            return results.solutions(variables, [tuple(row[i] for i in columns) for row in rows])
+            return json_results.solutions(
+                variables, [tuple(row[i] for i in columns) for row in rows]
+            )
         if parts.form == "CONSTRUCT":
             template, pattern = parts.template_and_pattern()
             table = server.select(parts, f"SELECT * {pattern}", parameters)
-            return iter(results.construct(parts.prologue, template, *table))
+            return iter(json_results.construct(parts.prologue, template, *table))
         return iter(list(self._descriptions(parts, parameters)))
 
     def _descriptions(self, parts: Parts, parameters: Parameters) -> Iterator[Triple]:

@@ -13,8 +13,8 @@ from maiml_rdf.rdf.sparql import keywords
 from maiml_rdf.rdf.syntaxes import write_rdf
 from maiml_rdf.store.remote.clauses import Select
 from maiml_rdf.store.remote.dialects import TURTLE, Dialect
-from maiml_rdf.store.remote.layout import HOUSEKEEPING
-from maiml_rdf.store.remote.results import Binding, Row, Value
+from maiml_rdf.store.remote.json_results import Binding, Row, Value
+from maiml_rdf.store.remote.server_format import HOUSEKEEPING
 from maiml_rdf.store.remote.virtuoso_queries import (
     with_clauses_mended,
     with_subqueries_mended,

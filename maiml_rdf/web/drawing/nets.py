@@ -5,7 +5,7 @@ from itertools import pairwise
 from unicodedata import east_asian_width
 
 from maiml_rdf.answers.lineage.layout import Box, arrange
-from maiml_rdf.web.outline.nodes import LinkedNode
+from maiml_rdf.web.outline.linked_nodes import LinkedNode
 
 _ALONG, _ACROSS = 160, 62  # the room for a mark and its label
 _REACH = 19  # from a mark's centre to the end of an arc
@@ -16,7 +16,7 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Mark:
+class NetMark:
     node: LinkedNode
     is_place: bool
     x: float
@@ -28,7 +28,7 @@ class Mark:
 class NetDrawing:
     width: float
     height: float
-    marks: list[Mark]
+    marks: list[NetMark]
     arcs: list[str]
     """SVG path data."""
     broken_arcs: int
@@ -45,7 +45,7 @@ def draw_net(net: LinkedNode) -> NetDrawing:
     return NetDrawing(
         max((_centre(box)[0] + _ALONG / 2 + _MARGIN for box in everything), default=0),
         max((_centre(box)[1] + box.width / 2 + _MARGIN for box in everything), default=0),
-        [Mark(node, node in places, *_centre(box), _label(node)) for node, box in boxes.items()],
+        [NetMark(node, node in places, *_centre(box), _label(node)) for node, box in boxes.items()],
         [_path(list(map(_centre, route))) for route in routes],
         len(stated) - len(arcs),
     )

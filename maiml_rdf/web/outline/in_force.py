@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from maiml_rdf.web.outline.nodes import LinkedNode
+from maiml_rdf.web.outline.linked_nodes import LinkedNode
 from maiml_rdf.xml.schema import CONTAINERS
 
 _SHORT_LIST = 32

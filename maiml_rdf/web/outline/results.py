@@ -8,9 +8,9 @@ from typing import NamedTuple
 from maiml_rdf import Concept
 from maiml_rdf.units.measures import Measure, scale_into, scaled
 from maiml_rdf.web.outline.compact import CompactColumn, CompactTable, compact_table, is_key_result
-from maiml_rdf.web.outline.document import Holder, Outline
+from maiml_rdf.web.outline.file_outline import Holder, Outline
 from maiml_rdf.web.outline.in_force import values_in_force
-from maiml_rdf.web.outline.nodes import LinkedNode
+from maiml_rdf.web.outline.linked_nodes import LinkedNode
 from maiml_rdf.web.outline.series import Series, heading_of, meaning_of
 
 _NAMING = ("Element", "CompoundName", "ChemicalFormula", "PeakNumber", "PeakRetentionTime")

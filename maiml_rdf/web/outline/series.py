@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from maiml_rdf import Array, Concept, InputError
 from maiml_rdf.base.namespaces import CONCEPT
-from maiml_rdf.web.outline.nodes import LinkedNode
+from maiml_rdf.web.outline.linked_nodes import LinkedNode
 
 Numbers: TypeAlias = NDArray[np.float64]
 

@@ -5,7 +5,7 @@ from flask import Blueprint, abort, render_template, request
 from maiml_rdf import Table
 from maiml_rdf.web.drawing.overlay import overlay_of
 from maiml_rdf.web.outline.compact import rounded_cells
-from maiml_rdf.web.outline.document import Outline
+from maiml_rdf.web.outline.file_outline import Outline
 from maiml_rdf.web.paging import page_of
 from maiml_rdf.web.site import current_site
 from maiml_rdf.web.summary import LakeSummary, ListedRun, holds_words

@@ -17,7 +17,7 @@ from maiml_rdf.errors import InputError, MaimlError, MaimlWarning
 from maiml_rdf.terms.curies import split_iri
 from maiml_rdf.web.failures import status_of
 from maiml_rdf.web.site import current_site
-from maiml_rdf.web.wording import clipped, for_a_page
+from maiml_rdf.web.template_filters import clipped, for_a_page
 
 _MOST_NOTES = 6  # an outcome travels to the next page in a cookie
 _CONCEPT_PARTS = ("label", "japanese_label", "definition", "broader", "quantity_kind")

@@ -5,7 +5,7 @@ from werkzeug import Response
 
 from maiml_rdf.rdf.sparql import iri
 from maiml_rdf.web.site import current_site
-from maiml_rdf.web.wording import document_url
+from maiml_rdf.web.template_filters import document_url
 
 blueprint = Blueprint("node", __name__)
 
