@@ -45,13 +45,15 @@ def validate_document(
 
     def as_read() -> FileGraph | None:
         nonlocal is_rebuilt
-        original = _original(receipt, options)
-        is_rebuilt = original is None or original.imported_from is not None
+        is_rebuilt = True
         with suppress(InputError, LakeError):  # a damaged graph still has its findings
-            if original is None:
-                rebuilt = holdings.restored(receipt.graph, name).xml
-                original = Document(name, rebuilt.root, rebuilt.data)
-            return to_graph(original, options)
+            original = _original(receipt, options)
+            # Today's importer may make another document of the file than the one that is kept.
+            if original and (graph := to_graph(original, options)).name == receipt.graph:
+                is_rebuilt = original.imported_from is not None
+                return graph
+            rebuilt = holdings.restored(receipt.graph, name).xml
+            return to_graph(Document(name, rebuilt.root, rebuilt.data), options)
         return None
 
     try:

@@ -1,5 +1,7 @@
 """Validating a lake, and keeping faulty files out of one."""
 
+import uuid
+
 import pytest
 
 import maiml_rdf
@@ -66,3 +68,14 @@ def test_counts_of_findings_keep_to_their_time_and_follow_taught_units(lake, tmp
     assert within(0) == [(1, 1)]
     lake.thesaurus.add_unit("millim", "mm")
     assert within(60) == [(1, 0)]
+
+
+def test_an_import_that_an_earlier_release_made_keeps_its_places(tmp_path, monkeypatch):
+    animl = (EXAMPLES / "formats" / "caffeine-lc.animl").read_text("utf-8")
+    (tmp_path / "a.animl").write_text(animl.replace('label="min"', 'label="jiffies"'), "utf-8")
+    with maiml_rdf.Lake() as lake:
+        lake.ingest(tmp_path / "a.animl")
+        monkeypatch.setattr("maiml_rdf.authoring.element_factory._OUR_UUIDS", uuid.UUID(int=1))
+        findings = lake.validate().findings
+    assert findings
+    assert all(each.line and each.element for each in findings)
