@@ -14,7 +14,7 @@ from maiml_rdf.terms.thesaurus import Thesaurus, contents_of
 from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import expectation, known_units
 from maiml_rdf.units.spellings import find_unit
-from maiml_rdf.xml.lexical import is_ncname
+from maiml_rdf.xml.lexical import is_ncname, xml_name
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,8 @@ class Targets:
 
         def names(term: Term) -> set[str]:
             namespace, prefix = split_iri(term.iri)[0], term.curie.partition(":")[0]
-            return {each.casefold().rstrip("#/") for each in (*term.vendors, namespace, prefix)}
+            vendors = (*term.vendors, *map(xml_name, term.vendors))  # as an import spells them
+            return {each.casefold().rstrip("#/") for each in (*vendors, namespace, prefix)}
 
         # A file that was harmonized before has concepts as keys, which are no vendor's terms.
         terms = [term for term in self._terms.values() if term.iri not in self._concepts]

@@ -179,6 +179,8 @@ def test_the_cases_of_meaning(case):
     assert "--unit kV" in case("meaning/unit-in-template.maiml", "AccVoltage").notes[0]
     assert "Alloy 9" in case("faults/bare-text.maiml", "Grade").rows[0]
     assert len(case("faults/instrument-name.animl", where="instrument = Vega 20 (UV/Vis)")) == 1
+    for escaped, rows in (("= Vega_20_UV-Vis", 1), ("~ vega_20", 1), ("!= Vega_20_UV-Vis", 0)):
+        assert len(case("faults/instrument-name.animl", where=f"instrument {escaped}")) == rows
 
 
 def test_filters_that_hold_in_different_runs_of_a_sample_say_so(case):

@@ -211,3 +211,11 @@ def test_parents_units_subjects_and_codes_are_honoured(tmp_path):
         ("v:Alloy", "a key inside it is mapped under it"),
         ("v:Gas", "its values are codes, which only this key explains"),
     }
+
+
+def test_a_vendor_may_be_named_as_an_import_spells_it(harmonized, examples):
+    sources = examples / "aoba-steel.maiml", examples.parent / "formats" / "steel-eds.xml"
+    for vendor in ("Example Instruments", "Example_Instruments"):
+        _, left = harmonized(*sources, to=vendor, files="aoba-steel.maiml")
+        assert "aoba:AccVoltage" not in left
+        assert "aoba:GrainSize" in left

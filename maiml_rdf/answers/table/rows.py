@@ -12,6 +12,8 @@ from maiml_rdf.readings.resolver import Reading
 from maiml_rdf.readings.runs import ReadRun
 from maiml_rdf.xml.lexical import xml_name
 
+_NAMES = ("vendor", "instrument", "owner")
+
 
 @dataclass(slots=True, eq=False)
 class RunPart:
@@ -107,8 +109,8 @@ def _as_only_sample(reading: Reading) -> Reading:
 def passing_facts(rows: list[Row], conditions: Sequence[Condition]) -> list[Row]:
     def holds(condition: Condition, text: str) -> bool:
         # Importers escape a name to make it XML, and a filter may give it in that form.
-        is_escaped = condition.sign == "=" and condition.operand == xml_name(text)
-        return is_escaped or bool(condition.holds_for_text(text))
+        forms = (text, xml_name(text)) if condition.name in _NAMES else (text,)
+        return (all if condition.sign == "!=" else any)(map(condition.holds_for_text, forms))
 
     for each in conditions:
         rows = [row for row in rows if any(holds(each, text) for text in row.fact(each.name))]
