@@ -128,3 +128,15 @@ def test_max_table_rows_holds_for_property_lists(tmp_path):
     with Lake() as lake:
         lake.ingest(tmp_path, max_table_rows=2)
         assert values(lake.table("x")) == [(None, "3 items")]
+
+
+def test_a_column_about_one_element_says_what_it_may_miss():
+    with Lake() as lake:
+        lake.ingest(EXAMPLES / "lake")
+        assert "質量濃度 probably mean" in lake.table("MassFraction[Cu]").notes[0]
+
+
+def test_shares_beside_no_known_element_are_told_of(lake_of):
+    shares = column("v:q", "Fe Cu", "String") + column("v:wt", "70 30", units="%")
+    [note] = lake_of(document(shares), wt="MassFraction").table("MassFraction[Fe]").notes
+    assert "1 run left out, in 0.maiml, because nothing says what the values are about" in note

@@ -158,6 +158,7 @@ class _TableBuilder:
             causes = [
                 *notes.concealed(unfiltered, topic, number),
                 *notes.probably_unmapped(rows, topic, number, self._likely),
+                *notes.without_subject(rows, topic),
             ]
             yield from causes or [notes.nothing_found(topic, self._lookup)] * (not readings)
         for each in filters:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from maiml_rdf.answers.likely import Likely
 from maiml_rdf.answers.names import Lookup, Topic
@@ -89,7 +90,7 @@ def probably_unmapped(
 ) -> Iterator[str]:
     """For runs that lack a concept, but have an unmapped term that probably means it."""
     lacking = [part for part in _parts(rows) if not part.readings[number]]
-    if not lacking or topic.concept is None or topic.about or topic.concept.iri == TECHNIQUE:
+    if not lacking or topic.concept is None or topic.concept.iri == TECHNIQUE:
         return
     meant = {concept.iri for concept in topic.concepts}
     terms = {curie: each for curie, each in likely().items() if each.concept in meant}
@@ -117,6 +118,20 @@ def concealed(rows: list[Row], topic: Topic, number: int) -> Iterator[str]:
         yield (
             f"{topic.name}: values may be missing from {_runs(parts)} with concealed parts, in"
             f" {_files(parts)}; `decrypt` opens them"
+        )
+
+
+def without_subject(rows: list[Row], topic: Topic) -> Iterator[str]:
+    """For ``MassFraction[Fe]``: runs that have shares, but name no element beside any."""
+    general, unnamed = replace(topic, about=None), []
+    for part in _parts(rows) if topic.about else ():
+        own = list(filter(general.takes, part.run.readings))
+        if own and not any(each.about for each in own):
+            unnamed.append(part)
+    if unnamed:
+        yield (
+            f"{topic.name}: {_runs(unnamed)} left out, in {_files(unnamed)}, because nothing says"
+            " what the values are about; use `terms map TERM Element`, or map with --about"
         )
 
 
