@@ -107,7 +107,7 @@ def test_no_request_is_made(tmp_path):
         url = f"http://127.0.0.1:{server.getsockname()[1]}/"
         assert to_rdf(f'<!DOCTYPE maiml SYSTEM "{url}">'.encode() + document())
         (file := tmp_path / "a.jsonld").write_text(f'{{"@context": "{url}", "@id": "urn:a"}}')
-        with pytest.raises(InputError, match="not valid JSON-LD"):
+        with pytest.raises(InputError, match="never fetched"):
             to_maiml(file)
         with pytest.raises(BlockingIOError):
             server.accept()
