@@ -1,15 +1,15 @@
-"""Fit the weights of the suggestions' clues to the tuning vendors' keys, and rewrite weights.tsv.
+"""Fit the weights of the suggestions' clues to the tuning vendors' keys, and rewrite their tables.
 
     python -m benchmarks.fit_suggestions [--mistakes] [--keys ../shared/data/vendor-keys.tsv]
 
 The model is a multinomial logistic regression over a key's concepts and "none of them". The
 figures printed are leave-one-vendor-out: each maker's keys are judged with weights that were
-fitted to the others', and without the labels that only it uses. The concepts themselves, their
-preferred labels, words.tsv and sizes.tsv are not left out, so these figures still flatter.
+fitted to the others', and without the labels and cues that only it uses. The concepts themselves,
+their preferred labels, words.tsv and sizes.tsv are not left out, so these figures still flatter.
 """
 
 import argparse
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
@@ -25,12 +25,12 @@ from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE
 from maiml_rdf.terms.suggestions.evidence import Fit
-from maiml_rdf.terms.suggestions.profiles import Profiles
+from maiml_rdf.terms.suggestions.profiles import MAKERS, Label, Profiles
 from maiml_rdf.terms.suggestions.ranking import WEIGHTS, confidences, gather_evidence
 from maiml_rdf.terms.suggestions.value_clues import Clues
 from maiml_rdf.terms.thesaurus import contents_of
 
-STEPS, RATE, PENALTY = 150, 0.25, 0.6
+STEPS, RATE, PENALTY = 150, 0.25, 0.4
 
 
 class Example(NamedTuple):
@@ -87,12 +87,26 @@ def examples_of(vendor: Vendor, profiles: Profiles) -> list[Example]:
 
 
 class ProfilesWithout(Profiles):
-    def __init__(self, contents: Contents, hidden: set[str]) -> None:
-        self._hidden = hidden
+    def __init__(self, contents: Contents, hidden: set[Label], others: list[Vendor]) -> None:
+        self._hidden = {label.text for label in hidden if not label.techniques}
+        self._hidden_jargon = {label.text for label in hidden if label.techniques}
+        self._makers = count_makers(others)
         super().__init__(contents)
 
     def texts(self, concept: Concept) -> tuple[str, ...]:
         return tuple(text for text in super().texts(concept) if text not in self._hidden)
+
+    def cues(self, concept: Concept) -> list[tuple[str, frozenset[str]]]:
+        cues = super().cues(concept)
+        return [(text, only) for text, only in cues if not (only and text in self._hidden_jargon)]
+
+    def makers(self, concept: Concept) -> int:
+        return self._makers[concept.iri]
+
+
+def count_makers(vendors: list[Vendor]) -> Counter[str]:
+    uses = {(concept, vendor.maker) for vendor in vendors for concept in vendor.concepts if concept}
+    return Counter(concept for concept, _ in uses)
 
 
 def as_strangers(vendors: list[Vendor], contents: Contents) -> list[Example]:
@@ -106,8 +120,8 @@ def as_strangers(vendors: list[Vendor], contents: Contents) -> list[Example]:
     found = []
     for maker, own in groupby(sorted(vendors, key=attrgetter("maker")), attrgetter("maker")):
         its_own = (label for label, users in makers.items() if users == {maker})
-        hidden = {label.text for label in its_own if not label.is_preferred}
-        profiles = ProfilesWithout(contents, hidden)
+        hidden = {label for label in its_own if not label.is_preferred}
+        profiles = ProfilesWithout(contents, hidden, [v for v in vendors if v.maker != maker])
         found += (example for vendor in own for example in examples_of(vendor, profiles))
     return found
 
@@ -143,6 +157,10 @@ def main(shared_keys: Path, *, mistakes: bool) -> None:
     weights = regression.weights()
     fitted = (row | {"weight": str(abs(weights[row["clue"]]))} for _, row in sheet.rows)
     WEIGHTS.write_text(write_sheet(sheet.notes, sheet.columns, fitted), "utf-8", newline="\n")
+    sheet = read_sheet(MAKERS.read_text("utf-8"), MAKERS.name, ("concept",))
+    counts = sorted(count_makers(vendors).items())
+    counted = ({"concept": local_name(iri), "makers": str(count)} for iri, count in counts)
+    MAKERS.write_text(write_sheet(sheet.notes, sheet.columns, counted), "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

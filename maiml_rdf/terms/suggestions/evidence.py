@@ -18,8 +18,8 @@ from maiml_rdf.terms.usage import Term
 from maiml_rdf.units.kinds import UsedUnit, known_units
 
 _LABELS_TRIED = 3
-_LEAST_COVERAGE, _UNSTATED = 0.25, 0.8
-_ALIEN = frozenset(("shifting", "property", "part", "foreign"))
+_LEAST_COVERAGE, _UNSTATED = 0.45, 0.8
+_ALIEN = frozenset(("shifting", "property", "part", "foreign", "unknown"))
 _SPARE = sorted({*_ALIEN, "kin"})
 _VERTICAL = stem_of("vertical")
 _SLOT = re.compile(r"(\d)(\.\w+)?$")
@@ -106,6 +106,8 @@ class TermWording:
         self._in_context = _readings(self._context)
         self._said = self._key.head + self._description.words
         self._in_text = _readings(self._said)
+        self._in_place = _readings(self._said + self._context)
+        self._only_in_context = self._in_place.keys() - self._in_text.keys()
         by_type = lexicon.words(self._values.implied_words)
         self._anywhere = self._in_unit | _readings(self._said + self._context + by_type)
         named = described.union(
@@ -124,6 +126,8 @@ class TermWording:
         said = {wording(self._key.words), wording(self._description.words)} - {()}
         verbatim = {fit.label.stems for fit in whole if said & fit.profile.wordings}
         is_ordinal = wording(self._key.head)[-1:] == ("number",)
+        above = {iri for fit in whole for iri in fit.profile.concept.broader}
+        jargon = {fit.profile for fit in whole if fit.clues["says_jargon"]}
         for fit in fits:
             is_said = bool(said & fit.profile.wordings)
             fit.clues["verbatim"] = is_said and fit.clues["says_label"]
@@ -133,10 +137,10 @@ class TermWording:
             found = fit.profile.own_stems & self._anywhere.keys()
             # A column's temperature is better served by ColumnTemperature than by Temperature.
             fit.clues["outdone"] = any(
-                (other.label.stems > fit.label.stems and other.label.stems - found)
-                or fit.profile.concept.iri in other.profile.concept.broader
-                for other in whole
+                other.label.stems > fit.label.stems and other.label.stems - found for other in whole
             )
+            fit.clues["narrower_fits"] = fit.profile.concept.iri in above
+            fit.clues["jargon_differs"] = bool(jargon) and fit.profile not in jargon
         return fits
 
     def _fits(self) -> Iterator[Fit]:
@@ -149,17 +153,25 @@ class TermWording:
                 (coverage, label)
                 for label in profile.labels
                 if not label.stems.isdisjoint(self._anywhere)
+                and (not label.techniques or self._speaks(label))
                 and (coverage := self._coverage(label, readings)) >= _LEAST_COVERAGE
             ]
             if not covered and profile.concept.iri in self._values.concepts:
                 covered = [(0, profile.labels[0])]
             if not covered or (of_values := self._values.form_clues(profile)) is None:
                 continue
-            covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems)))
+            covered.sort(key=lambda pair: (-pair[0], -len(pair[1].stems), not pair[1].techniques))
             shared = of_values | self._topic_clues(profile)
             for coverage, label in covered[:_LABELS_TRIED]:
                 clues = shared | self._word_clues(profile, label, readings, coverage)
+                if label.techniques:
+                    clues |= {"technique_agrees": True, "technique_differs": False}
                 yield Fit(profile, label, clues)
+
+    def _speaks(self, jargon: Label) -> bool:
+        """Whether the term is of the label's technique, and has all its words."""
+        in_technique = not jargon.techniques.isdisjoint(self._techniques)
+        return in_technique and jargon.stems <= self._in_text.keys()
 
     def reasons(self, fit: Fit) -> Iterator[str]:
         profile, label = fit.profile, fit.label
@@ -213,12 +225,16 @@ class TermWording:
         says_label = is_whole and any(
             "label" in said and {*said} <= {"label", "own"} for said in (key, head)
         )
+        placed = self._coverage(label, self._in_place)
         clues: Clues = {
             "label_coverage": coverage,
             "label_incomplete": not is_whole,
             "label_lacks_filler": is_whole and found != label.stems,
-            "label_borrowed": coverage - self._coverage(label, self._in_text),
-            "label_words": math.sqrt(len(found)),
+            "label_borrowed": coverage - placed,
+            "label_from_parent": placed - self._coverage(label, self._in_text),
+            "parent_completes": is_whole and bool(found & self._only_in_context) and says_label,
+            "says_jargon": bool(label.techniques) and says_label and not is_elsewhere,
+            "key_ends_elsewhere": "label" in key and key[-1] in _SPARE,
             "label_preferred": label.is_preferred,
             "label_vague": is_vague,
             "says_label": is_plain and says_label,
@@ -267,6 +283,8 @@ class TermWording:
             return "stray"
         if word.stem in lexicon.properties:
             return "property"
+        if not word.readings:
+            return "unknown"
         return "kin" if stems & profile.kin_stems else "foreign"
 
     @cached_property
@@ -289,6 +307,7 @@ class TermWording:
         if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
             signs.discard("percent")
         return {
+            "common": profile.commonness,
             "other_axis": _VERTICAL in self._in_text and _VERTICAL not in profile.own_stems,
             "unit_is_anothers_sign": bool(signs - profile.own_stems),
             "words_unexplained": 1 - len(explained) / len(words) if words else 0,

@@ -31,6 +31,7 @@ _SIGNS = {
     r"λ": " wavelength ",
     r"(?i:\bm/z|m_?over_?z)": " mz ",
     r"(?i:\bs/n\b)": " snr ",
+    r"(?<=[XYZxyz])方向": " ",
     r"(?i:x線)": " xray ",
 }
 _SIGN = re.compile("|".join(f"({sign})" for sign in _SIGNS))

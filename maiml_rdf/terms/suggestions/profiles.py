@@ -1,7 +1,7 @@
 """The words by which each concept is recognised."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +16,7 @@ from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
 from maiml_rdf.units.kinds import QuantityKind, kind_of, quantity_kinds
 
 _CUES = Path(__file__).with_name("cues.tsv")
+MAKERS = Path(__file__).with_name("makers.tsv")
 _TECHNIQUE = f"{CONCEPT}Technique"
 
 
@@ -24,6 +25,8 @@ class Label:
     text: str
     stems: frozenset[str]
     is_preferred: bool = False
+    techniques: frozenset[str] = frozenset()
+    """If any, it names the concept only in runs of these, as "voltage" does in XRD."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,8 @@ class Profile:
     """From the labels of the concepts that share a technique or a broader concept with it."""
     techniques: frozenset[str]
     """The techniques that it is peculiar to, with those above and below them."""
+    commonness: float
+    """From 0, for a concept that no known maker writes, to about 1."""
     is_code: bool
     """Whether its values are names that may be all digits, as serial numbers are."""
 
@@ -66,6 +71,10 @@ class Profiles:
                         self._precedents[sense.concept].append(local_name(term))
         self._above = {iri: self._ancestors(iri) for iri in concepts}
         self._techniques = {iri for iri in concepts if _TECHNIQUE in self._above[iri] - {iri}}
+        self._below: dict[str, set[str]] = defaultdict(set)
+        for iri in self._techniques:
+            for above in self._above[iri]:
+                self._below[above].add(iri)
         self.technique_stems = self._abbreviations()
         """The stems of abbreviations such as XRD, each with the techniques that it names alone."""
         self._label_stems = {
@@ -86,10 +95,12 @@ class Profiles:
         }
         self._by_stem = defaultdict(list)
         for profile in self.by_iri.values():
-            for stem in profile.own_stems:
+            for stem in frozenset().union(*(label.stems for label in profile.labels)):
                 self._by_stem[stem].append(profile)
-        counts = Counter({stem: len(profiles) for stem, profiles in self._by_stem.items()})
-        self.rarity = {stem: math.log(1 + len(self.by_iri) / n) for stem, n in counts.items()}
+        self.rarity = {
+            stem: math.log(1 + len(self.by_iri) / len(profiles))
+            for stem, profiles in self._by_stem.items()
+        }
         self.rarity_of = {
             label.stems: math.fsum(self.rarity[stem] for stem in label.stems)
             for profile in self.by_iri.values()
@@ -97,8 +108,17 @@ class Profiles:
         }
 
     def texts(self, concept: Concept) -> tuple[str, ...]:
-        """Its labels and cues."""
-        return *concept.labels.values(), *concept.other_labels, *_cues().get(concept.iri, ())
+        """Its labels, and the cues that hold for any technique."""
+        cues = (text for text, techniques in self.cues(concept) if not techniques)
+        return *concept.labels.values(), *concept.other_labels, *cues
+
+    def cues(self, concept: Concept) -> list[tuple[str, frozenset[str]]]:
+        """Each with the techniques in whose runs alone it counts."""
+        return _cues().get(concept.iri, [])
+
+    def makers(self, concept: Concept) -> int:
+        """How many of the makers whose keys were studied write it."""
+        return _makers().get(concept.iri, 0)
 
     def sharing(self, stems: Iterable[str], others: Iterable[str]) -> list[Profile]:
         """Those that have one of the stems, and those of the concepts ``others``."""
@@ -140,6 +160,11 @@ class Profiles:
         for label in self._labels(concept):
             by_stems.setdefault(label.stems, label)
         labels = tuple(label for label in by_stems.values() if label.stems)
+        jargon = tuple(
+            Label(text, self.lexicon.stems(text), techniques=self._within(techniques))
+            for text, techniques in self.cues(concept)
+            if techniques
+        )
         kind = kind_of(concept)
         related = self._techniques.intersection(concept.related)
         nearby = [local_name(concept.quantity_kind or "")]
@@ -147,19 +172,22 @@ class Profiles:
         defining = self.lexicon.prose_stems(concept.definition)
         above = (self._label_stems[iri] for iri in self._above[concept.iri])
         families = (self._families[family] for family in (*concept.broader, *concept.related))
-        below = (iri for iri in self._techniques if self._above[iri] & related)
         return Profile(
             concept,
             kind,
-            labels,
+            labels + jargon,
             wordings=frozenset(wording(self.lexicon.words(text)) for text in self.texts(concept)),
             own_stems=frozenset().union(*(label.stems for label in labels)),
             nearby_stems=defining.union(*map(self.lexicon.stems, nearby), *above),
             kind_stems=self.lexicon.stems(kinds_of_dimension(kind.si) if kind else ""),
             kin_stems=frozenset().union(*families),
-            techniques=frozenset(below).union(*(self._above[i] for i in related)) - {_TECHNIQUE},
+            techniques=self._within(related).union(*(self._above[i] for i in related)) - {_TECHNIQUE},
+            commonness=math.log1p(self.makers(concept)) / 3,
             is_code=any(concept_mentions(concept, word) for word in ("number", "version")),
         )
+
+    def _within(self, techniques: Iterable[str]) -> frozenset[str]:
+        return frozenset().union(*(self._below[iri] for iri in techniques))
 
     def _labels(self, concept: Concept) -> Iterator[Label]:
         for text in (*concept.labels.values(), local_name(concept.iri)):
@@ -174,6 +202,16 @@ def kinds_of_dimension(si: str) -> str:
 
 
 @cache
-def _cues() -> dict[str, list[str]]:
-    sheet = read_sheet(_CUES.read_text("utf-8"), _CUES.name, ("concept", "cues"))
-    return {CONCEPT + row["concept"]: row["cues"].split("|") for _, row in sheet.rows}
+def _cues() -> dict[str, list[tuple[str, frozenset[str]]]]:
+    found = defaultdict(list)
+    for _, row in read_sheet(_CUES.read_text("utf-8"), _CUES.name, ("concept", "cues")).rows:
+        names = filter(None, row.get("techniques", "").split("|"))
+        techniques = frozenset(CONCEPT + name for name in names)
+        found[CONCEPT + row["concept"]] += [(text, techniques) for text in row["cues"].split("|")]
+    return dict(found)
+
+
+@cache
+def _makers() -> dict[str, int]:
+    sheet = read_sheet(MAKERS.read_text("utf-8"), MAKERS.name, ("concept", "makers"))
+    return {CONCEPT + row["concept"]: int(row["makers"]) for _, row in sheet.rows}

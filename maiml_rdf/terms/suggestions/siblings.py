@@ -1,14 +1,11 @@
 """What a vendor's other keys say for or against the concepts that one key may mean."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 
 from maiml_rdf.terms.suggestions.evidence import Fit
 from maiml_rdf.terms.suggestions.profiles import Profile, Profiles
 from maiml_rdf.terms.usage import Term
-
-_MOST_WITNESSES = 4
 
 
 def weigh_siblings(terms: Sequence[Term], fits: dict[str, list[Fit]], profiles: Profiles) -> None:
@@ -31,7 +28,6 @@ def weigh_siblings(terms: Sequence[Term], fits: dict[str, list[Fit]], profiles: 
             is_as_plain = fit.is_plain or clues["says_label_elsewhere"]
             kin = sum(claimants != [term] for claimants in witnesses[fit.profile])
             clues["sibling_says_it_plainly"] = bool(rivals) and not is_as_plain
-            clues["siblings_agree"] = math.sqrt(min(kin, _MOST_WITNESSES))
             clues["technique_differs"] = clues["technique_differs"] and kin < 2
             is_alone = not kin and not clues["technique_agrees"]
             clues["out_of_place"] = is_alone and has_technique and bool(fit.profile.techniques)

@@ -31,6 +31,7 @@ _DAY = re.compile(
     r"|\d{1,2}[- /][A-Za-z]{3,9}[- /]\d{2,4}|[A-Za-z]{3,9} \d{1,2},? (\d{4}|\d\d:\d\d))"
 )
 _VERSION = re.compile(r"[Vv]?\d+(\.\d+){2,}")
+_FILE_NAME = re.compile(r".*\w\.[A-Za-z][A-Za-z\d]{1,3}")
 _SWITCH = re.compile("yes|no|on|off|true|false|enabled|disabled", re.IGNORECASE)
 
 
@@ -114,6 +115,7 @@ class WrittenValues:
         is_number = self.form in _NUMBERS
         return {
             "values_are_its": concept.iri in self.concepts,
+            "values_are_anothers": bool(self.concepts) and concept.iri not in self.concepts,
             "unit_agrees": bool(self._units) and has_dimension,
             "unit_names_it": is_named and not profile.is_count,
             "unit_unknown": has_dimension and self._writes_unit and not self._units,
@@ -162,6 +164,8 @@ def _concepts_shown_by(text: str, profiles: Profiles) -> set[str]:
         return set()
     if _VERSION.fullmatch(text) and not _DAY.match(text):
         return {f"{CONCEPT}SoftwareVersion", f"{CONCEPT}FirmwareVersion"}
+    if _FILE_NAME.fullmatch(text):
+        return {f"{CONCEPT}DataFileName", f"{CONCEPT}MethodName"}
     return profiles.concepts_with_value(text)
 
 
