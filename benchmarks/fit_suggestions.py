@@ -47,7 +47,7 @@ class Regression:
         examples = [e for e in examples if e.right in ("", *map(_concept_of, e.fits))]
         rows = [(n, e, fit) for n, e in enumerate(examples) for fit in e.fits]
         found = ({"bias": 1} | fit.clues for *_, fit in rows)
-        self._clues = np.array([[clues[name] for name in signs] for clues in found], "f4")
+        self._clues = np.array([[clues.get(name, 0) for name in signs] for clues in found], "f4")
         self._key = np.array([number for number, *_ in rows])
         self._maker = np.array([e.maker for _, e, _ in rows])
         self._is_right = np.array([_concept_of(fit) == e.right for _, e, fit in rows])

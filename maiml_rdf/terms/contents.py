@@ -56,7 +56,7 @@ class Contents:
 
     @cached_property
     def concepts(self) -> dict[str, Concept]:
-        return find_concepts(self.statements)
+        return _concepts(tuple(self.concept_files))
 
     @cached_property
     def rows(self) -> list[Mapping]:
@@ -200,6 +200,11 @@ def stated_match(triple: Triple, place: str, *, shipped: bool = False) -> Mappin
 @lru_cache(maxsize=64)
 def _mapping_set(file: File, sidecar: str | None) -> MappingSet:
     return read_sssom(file.text, file.name, sidecar=sidecar, shipped=file.shipped)
+
+
+@lru_cache(maxsize=4)
+def _concepts(files: tuple[File, ...]) -> dict[str, Concept]:
+    return find_concepts(triple for file in files for triple in _turtle(file)[0])
 
 
 @lru_cache(maxsize=16)

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from maiml_rdf.base.namespaces import PREFIXES, VENDOR
@@ -59,6 +60,7 @@ def split_iri(iri: str) -> tuple[str, str]:
     return (parts[1], parts[2]) if parts else (iri, "")
 
 
+@lru_cache(maxsize=2**14)
 def local_name(iri: str) -> str:
     return unquote(split_iri(iri)[1]) or iri
 

@@ -45,6 +45,8 @@ class SenseTable:
 
     def senses(self, term: str, parents: tuple[str, ...]) -> tuple[Sense, ...]:
         """The nearest parent with a mapping decides. Rejections on the way there take away."""
+        if term not in self.terms:
+            return ()
         refused: set[str] = set()
         for parent in (*parents, None):
             refused.update(self._refused.get((term, parent), ()))

@@ -88,7 +88,7 @@ def described(
 
     for term in terms:
         iri = term.iri
-        nestings = [replace(n, senses=contents.senses(iri, n.parents)) for n in nestings_of(term)]
+        nestings = [_with_senses(n, contents.senses(iri, n.parents)) for n in nestings_of(term)]
         senses = tuple(dict.fromkeys(sense for each in nestings for sense in each.senses))
         unread = {unit for n in nestings for unit in n.units if not _is_read(unit, n, contents)}
         matches = contents.graph.touching(iri)
@@ -105,6 +105,12 @@ def described(
             mapped=bool(senses) or codes_concepts or is_matched,
             skipped=iri in contents.skips,
         )
+
+
+def _with_senses(nesting: Nesting, senses: tuple[Sense, ...]) -> Nesting:
+    if senses == nesting.senses:
+        return nesting
+    return Nesting(nesting.parents, nesting.units, nesting.examples, senses)
 
 
 def _is_read(unit: str, nesting: Nesting, contents: Contents) -> bool:
@@ -126,6 +132,8 @@ def awaits_decision(term: Term) -> bool:
 
 
 def term_mentions(term: Term, words: str) -> bool:
+    if not words:
+        return True
     concepts = (local_name(sense.concept) for sense in term.senses)
     return hold_words((term.curie, term.name, *term.vendors, *term.descriptions, *concepts), words)
 

@@ -82,6 +82,19 @@ def test_the_technique_of_the_runs_decides(technique, concept):
     assert first(term("Dwell", "ms", techniques=CONCEPT + technique)) == concept
 
 
+@pytest.mark.parametrize(
+    ("key", "unit", "technique", "concept"),
+    [
+        ("Voltage", "kV", "XRayDiffraction", "TubeVoltage"),
+        ("Voltage", "kV", "ScanningElectronMicroscopy", "AcceleratingVoltage"),
+        ("Time", "min", "Thermogravimetry", "ElapsedTime"),
+    ],
+)
+def test_a_technique_has_its_jargon(key, unit, technique, concept):
+    assert first(term(key, unit, techniques=CONCEPT + technique)) == concept
+    assert first(term(key, unit, techniques=CONCEPT + "Titration")) != concept
+
+
 def test_siblings_show_the_technique():
     frequency = term("Frequency", "Hz")
     of_flow = term("ShearRate", "1/s"), term("StorageModulus", "Pa"), term("LossModulus", "Pa")

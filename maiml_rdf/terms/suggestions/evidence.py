@@ -7,8 +7,8 @@ A label must be found among the term's words, and the term should have no words 
 import math
 import re
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from maiml_rdf.terms.suggestions.lexicon import COUNTING, NAMING, Word, stem_of, wording
 from maiml_rdf.terms.suggestions.phrases import mentioned_units, read_description, read_key
@@ -20,13 +20,14 @@ from maiml_rdf.units.kinds import UsedUnit, known_units
 _LABELS_TRIED = 3
 _LEAST_COVERAGE, _UNSTATED = 0.45, 0.8
 _ALIEN = frozenset(("shifting", "property", "part", "foreign", "unknown"))
-_SPARE = sorted({*_ALIEN, "kin"})
+_SPARE = _ALIEN | {"kin"}
+_SIGNS_OF_UNITS = frozenset(("mz", "percent"))
 _VERTICAL = stem_of("vertical")
+_COUNT = re.compile(r"(?i:#|no|num|number)[ _.]*(?:of[ _]|Of[A-Z])")
 _SLOT = re.compile(r"(\d)(\.\w+)?$")
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     profile: Profile
     label: Label
     clues: Clues
@@ -99,6 +100,12 @@ class TermWording:
         # A key found under many parents owes its meaning to none of them.
         parent = read_key(term.parents[0], lexicon).head if len(term.parents) == 1 else []
         self._context = self._key.rest + parent
+        self._phrases = (
+            self._key.head,
+            self._description.head,
+            self._description.rest,
+            self._context,
+        )
         spellings = " ".join((*term.units, *(unit.written for unit in self.units)))
         self._unit_spelling = {word.text for word in lexicon.words(spellings)}
         self._in_unit = _readings(lexicon.words(" ".join(map(_implied, self.units))))
@@ -126,13 +133,14 @@ class TermWording:
         said = {wording(self._key.words), wording(self._description.words)} - {()}
         verbatim = {fit.label.stems for fit in whole if said & fit.profile.wordings}
         is_ordinal = wording(self._key.head)[-1:] == ("number",)
+        is_count = _COUNT.match(self.name) is not None
         above = {iri for fit in whole for iri in fit.profile.concept.broader}
         jargon = {fit.profile for fit in whole if fit.clues["says_jargon"]}
         for fit in fits:
             is_said = bool(said & fit.profile.wordings)
             fit.clues["verbatim"] = is_said and fit.clues["says_label"]
             fit.clues["reordered"] = not is_said and (
-                fit.label.stems in verbatim or (fit.profile.is_count and is_ordinal)
+                fit.label.stems in verbatim or (is_ordinal if fit.profile.is_count else is_count)
             )
             found = fit.profile.own_stems & self._anywhere.keys()
             # A column's temperature is better served by ColumnTemperature than by Temperature.
@@ -144,16 +152,15 @@ class TermWording:
         return fits
 
     def _fits(self) -> Iterator[Fit]:
-        stems = self._in_text.keys() | self._in_unit.keys()
-        for profile in self._profiles.sharing(stems, self._values.concepts):
+        stems = self._in_text.keys() | (self._in_unit.keys() & _SIGNS_OF_UNITS)
+        for profile, labels in self._profiles.sharing(stems, self._values.concepts):
             readings = self._anywhere
             if self._values.is_bare_number:  # "Dwell" may be a time whose unit is left out
                 readings = dict.fromkeys(profile.kind_stems, _UNSTATED) | readings
             covered = [
                 (coverage, label)
-                for label in profile.labels
-                if not label.stems.isdisjoint(self._anywhere)
-                and (not label.techniques or self._speaks(label))
+                for label in labels
+                if (not label.techniques or self._speaks(label))
                 and (coverage := self._coverage(label, readings)) >= _LEAST_COVERAGE
             ]
             if not covered and profile.concept.iri in self._values.concepts:
@@ -207,11 +214,10 @@ class TermWording:
     def _word_clues(
         self, profile: Profile, label: Label, readings: dict[str, float], coverage: float
     ) -> Clues:
-        def roles(words: list[Word]) -> list[str]:
-            return [role for word in words if (role := self._role(word, profile, label))]
-
-        key, head = roles(self._key.head), roles(self._description.head)
-        rest, context = roles(self._description.rest), roles(self._context)
+        key, head, rest, context = (
+            [role for word in words if (role := self._role(word, profile, label))] if words else []
+            for words in self._phrases
+        )
         found = label.stems & readings.keys()
         is_whole = (
             label.stems - found <= self._lexicon.fillers and not found <= self._lexicon.fillers
@@ -225,13 +231,14 @@ class TermWording:
         says_label = is_whole and any(
             "label" in said and {*said} <= {"label", "own"} for said in (key, head)
         )
-        placed = self._coverage(label, self._in_place)
+        in_text = self._coverage(label, self._in_text)
+        placed = self._coverage(label, self._in_place) if self._context else in_text
         clues: Clues = {
             "label_coverage": coverage,
             "label_incomplete": not is_whole,
             "label_lacks_filler": is_whole and found != label.stems,
             "label_borrowed": coverage - placed,
-            "label_from_parent": placed - self._coverage(label, self._in_text),
+            "label_from_parent": placed - in_text,
             "parent_completes": is_whole and bool(found & self._only_in_context) and says_label,
             "says_jargon": bool(label.techniques) and says_label and not is_elsewhere,
             "key_ends_elsewhere": "label" in key and key[-1] in _SPARE,
@@ -250,11 +257,11 @@ class TermWording:
         }
         # A key such as P017 or Rho neither supports nor contradicts its description.
         judged = {"key": key if "label" in key or not head else [], "description": head}
-        for place, found_roles in judged.items():
-            for role in _SPARE:
-                clues[f"{place}_{role}"] = math.sqrt(found_roles.count(role))
+        for place, roles in judged.items():
+            for role in sorted(_SPARE.intersection(roles)):
+                clues[f"{place}_{role}"] = math.sqrt(roles.count(role))
         clues["description_ends_elsewhere"] = bool(head) and head[-1] in _SPARE
-        clues["key_shifting"] = "shifting" in key
+        clues["key_shifting"] = "shifting" in key or "shifting" in head
         return clues
 
     def _role(self, word: Word, profile: Profile, label: Label) -> str | None:
@@ -303,7 +310,7 @@ class TermWording:
             for stem, readings in words.items()
             if readings & profile.own_stems or readings & profile.nearby_stems
         }
-        signs = self._in_unit.keys() & {"mz", "percent"}
+        signs = self._in_unit.keys() & _SIGNS_OF_UNITS
         if profile.kind and profile.kind.name not in ("Count", "Dimensionless"):
             signs.discard("percent")
         return {

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -115,14 +116,17 @@ class Lexicon:
         self._read: dict[str, list[Word]] = {}
         self._texts: dict[str, list[Word]] = {}
         self._stems_in: dict[str, frozenset[str]] = {}
+        self._wordings: dict[str, tuple[str, ...]] = {}
+        self._stems_in_prose: dict[str, frozenset[str]] = {}
 
     def words(self, text: str) -> list[Word]:
         if text not in self._texts:
-            found = self._texts[text] = []
+            found: list[Word] = []
             for piece in self._rejoin(_PIECE.findall(_normal(text))):
                 if piece not in self._read:
                     self._read[piece] = list(self._interpret(piece))
                 found += self._read[piece]
+            self._texts[text] = found
         return list(self._texts[text])
 
     def stems(self, text: str) -> frozenset[str]:
@@ -130,12 +134,19 @@ class Lexicon:
             self._stems_in[text] = frozenset(word.stem for word in self.words(text))
         return self._stems_in[text]
 
+    def wording_of(self, text: str) -> tuple[str, ...]:
+        if text not in self._wordings:
+            self._wordings[text] = wording(self.words(text))
+        return self._wordings[text]
+
     def prose_stems(self, text: str) -> frozenset[str]:
         """For a definition, whose unknown words are words and need no guessing at."""
-        words = (word for word in _PIECE.findall(text.lower()) if not _GRAMMAR.fullmatch(word))
-        return frozenset(
-            found.stem for word in words for found in self._listed(word) or [Word(word, {})]
-        )
+        if text not in self._stems_in_prose:
+            words = {word for word in _PIECE.findall(text.lower()) if not _GRAMMAR.fullmatch(word)}
+            self._stems_in_prose[text] = frozenset(
+                found.stem for word in words for found in self._listed(word) or [Word(word, {})]
+            )
+        return self._stems_in_prose[text]
 
     def knows(self, word: str) -> bool:
         return bool(self._listed(word.lower()))
@@ -174,7 +185,7 @@ class Lexicon:
     def _guessed(self, text: str) -> list[Word]:
         if not 3 <= len(text) <= _LONGEST_WORD:
             return []
-        if longer := [word for word in self._spelt_out if word.startswith(text)]:
+        if longer := self._beginning_with(text):
             return [self._standing_for(text, longer, _SHORTENED)]
         parts = self._unglued(text)
         # Parts of a letter or two fit anywhere, and make the whole division doubtful.
@@ -192,14 +203,17 @@ class Lexicon:
                 for word in self._interpret(part)
             ]
         if len(text) > 5:
-            alike = [word for word in self._spelt_out if word[0] == text[0]]
-            if near := difflib.get_close_matches(text, alike, 1, 0.88):
+            if near := difflib.get_close_matches(text, self._beginning_with(text[0]), 1, 0.88):
                 return [self._standing_for(text, near, _MISSPELT)]
         if not re.search("[aeiou]", text[1:]):
             skeleton = re.compile(".*".join(text))
-            if longer := [word for word in self._spelt_out if skeleton.match(word)]:
+            if longer := [word for word in self._beginning_with(text[0]) if skeleton.match(word)]:
                 return [self._standing_for(text, longer, _VOWELLESS)]
         return []
+
+    def _beginning_with(self, text: str) -> list[str]:
+        words = self._spelt_out
+        return words[bisect_left(words, text) : bisect_left(words, text + "\x80")]
 
     def _standing_for(self, text: str, words: list[str], likelihood: float) -> Word:
         meant = (part for word in words for part in self._synonyms.get(word, [word]))

@@ -4,15 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.concepts import Concept, concept_mentions
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.sheets import read_sheet
-from maiml_rdf.terms.suggestions.lexicon import Lexicon, wording
+from maiml_rdf.terms.suggestions.lexicon import Lexicon
 from maiml_rdf.units.kinds import QuantityKind, kind_of, quantity_kinds
 
 _CUES = Path(__file__).with_name("cues.tsv")
@@ -20,8 +21,7 @@ MAKERS = Path(__file__).with_name("makers.tsv")
 _TECHNIQUE = f"{CONCEPT}Technique"
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     text: str
     stems: frozenset[str]
     is_preferred: bool = False
@@ -60,8 +60,8 @@ class Profiles:
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
         self.concepts = concepts = contents.concepts
-        self.lexicon = Lexicon(
-            text for concept in concepts.values() for text in self.texts(concept)
+        self.lexicon = _lexicon_of(
+            tuple(text for concept in concepts.values() for text in self.texts(concept))
         )
         self._precedents = defaultdict(list)
         for row in contents.rows:
@@ -93,10 +93,11 @@ class Profiles:
             if iri not in headings or concept.broader or concept.quantity_kind or concept.value_type
             if iri not in self._techniques
         }
-        self._by_stem = defaultdict(list)
-        for profile in self.by_iri.values():
-            for stem in frozenset().union(*(label.stems for label in profile.labels)):
-                self._by_stem[stem].append(profile)
+        self._by_stem: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for iri, profile in self.by_iri.items():
+            for number, label in enumerate(profile.labels):
+                for stem in label.stems:
+                    self._by_stem[stem][iri].append(number)
         self.rarity = {
             stem: math.log(1 + len(self.by_iri) / len(profiles))
             for stem, profiles in self._by_stem.items()
@@ -120,11 +121,19 @@ class Profiles:
         """How many of the makers whose keys were studied write it."""
         return _makers().get(concept.iri, 0)
 
-    def sharing(self, stems: Iterable[str], others: Iterable[str]) -> list[Profile]:
-        """Those that have one of the stems, and those of the concepts ``others``."""
-        found = {p.concept.iri: p for stem in stems for p in self._by_stem.get(stem, ())}
-        found |= {iri: self.by_iri[iri] for iri in others if iri in self.by_iri}
-        return [found[iri] for iri in sorted(found)]
+    def sharing(
+        self, stems: Iterable[str], others: Iterable[str]
+    ) -> Iterator[tuple[Profile, list[Label]]]:
+        """The labels that have one of the stems, and all those of the concepts ``others``."""
+        found: dict[str, set[int]] = defaultdict(set)
+        for stem in self._by_stem.keys() & stems:
+            for iri, numbers in self._by_stem[stem].items():
+                found[iri].update(numbers)
+        for iri in self.by_iri.keys() & others:
+            found[iri].update(range(len(self.by_iri[iri].labels)))
+        for iri in sorted(found):
+            profile = self.by_iri[iri]
+            yield profile, [profile.labels[number] for number in sorted(found[iri])]
 
     def concepts_with_value(self, text: str) -> set[str]:
         """Those of which the text is a controlled value, as ``SDD`` is of a detector's type."""
@@ -156,10 +165,7 @@ class Profiles:
         return dict(found)
 
     def _profile(self, concept: Concept) -> Profile:
-        by_stems: dict[frozenset[str], Label] = {}
-        for label in self._labels(concept):
-            by_stems.setdefault(label.stems, label)
-        labels = tuple(label for label in by_stems.values() if label.stems)
+        labels = self._labels(concept)
         jargon = tuple(
             Label(text, self.lexicon.stems(text), techniques=self._within(techniques))
             for text, techniques in self.cues(concept)
@@ -176,12 +182,13 @@ class Profiles:
             concept,
             kind,
             labels + jargon,
-            wordings=frozenset(wording(self.lexicon.words(text)) for text in self.texts(concept)),
+            wordings=frozenset(map(self.lexicon.wording_of, self.texts(concept))),
             own_stems=frozenset().union(*(label.stems for label in labels)),
             nearby_stems=defining.union(*map(self.lexicon.stems, nearby), *above),
             kind_stems=self.lexicon.stems(kinds_of_dimension(kind.si) if kind else ""),
             kin_stems=frozenset().union(*families),
-            techniques=self._within(related).union(*(self._above[i] for i in related)) - {_TECHNIQUE},
+            techniques=self._within(related).union(*(self._above[i] for i in related))
+            - {_TECHNIQUE},
             commonness=math.log1p(self.makers(concept)) / 3,
             is_code=any(concept_mentions(concept, word) for word in ("number", "version")),
         )
@@ -189,11 +196,18 @@ class Profiles:
     def _within(self, techniques: Iterable[str]) -> frozenset[str]:
         return frozenset().union(*(self._below[iri] for iri in techniques))
 
-    def _labels(self, concept: Concept) -> Iterator[Label]:
-        for text in (*concept.labels.values(), local_name(concept.iri)):
-            yield Label(text, self.lexicon.stems(text), is_preferred=True)
-        for text in (*self.texts(concept), *self._precedents[concept.iri]):
-            yield Label(text, self.lexicon.stems(text))
+    def _labels(self, concept: Concept) -> tuple[Label, ...]:
+        """Of those that have the same words, the first."""
+        preferred = *concept.labels.values(), local_name(concept.iri)
+        found: dict[frozenset[str], Label] = {}
+        for text in (*preferred, *self.texts(concept), *self._precedents[concept.iri]):
+            if (stems := self.lexicon.stems(text)) and stems not in found:
+                found[stems] = Label(text, stems, text in preferred)
+        return tuple(found.values())
+
+
+# Mappings change far more often than labels, and a lexicon remembers the words that it has read.
+_lexicon_of = lru_cache(maxsize=1)(Lexicon)
 
 
 @cache
