@@ -255,6 +255,8 @@ class TermWording:
             "vague_in_foreign_context": is_vague and is_foreign_context,
             "rest_foreign": math.sqrt(sum(role in _ALIEN for role in rest)),
         }
+        # An unknown word of a key may be a code, but one of a description is a word.
+        head = ["foreign" if role == "unknown" else role for role in head]
         # A key such as P017 or Rho neither supports nor contradicts its description.
         judged = {"key": key if "label" in key or not head else [], "description": head}
         for place, roles in judged.items():

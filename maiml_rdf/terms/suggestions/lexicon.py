@@ -202,12 +202,12 @@ class Lexicon:
                 for part in parts
                 for word in self._interpret(part)
             ]
-        if len(text) > 5:
-            if near := difflib.get_close_matches(text, self._beginning_with(text[0]), 1, 0.88):
-                return [self._standing_for(text, near, _MISSPELT)]
+        alike = self._beginning_with(text[0])
+        if len(text) > 5 and (near := difflib.get_close_matches(text, alike, 1, 0.88)):
+            return [self._standing_for(text, near, _MISSPELT)]
         if not re.search("[aeiou]", text[1:]):
             skeleton = re.compile(".*".join(text))
-            if longer := [word for word in self._beginning_with(text[0]) if skeleton.match(word)]:
+            if longer := [word for word in alike if skeleton.match(word)]:
                 return [self._standing_for(text, longer, _VOWELLESS)]
         return []
 

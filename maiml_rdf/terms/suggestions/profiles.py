@@ -217,7 +217,7 @@ def kinds_of_dimension(si: str) -> str:
 
 @cache
 def _cues() -> dict[str, list[tuple[str, frozenset[str]]]]:
-    found = defaultdict(list)
+    found: dict[str, list[tuple[str, frozenset[str]]]] = defaultdict(list)
     for _, row in read_sheet(_CUES.read_text("utf-8"), _CUES.name, ("concept", "cues")).rows:
         names = filter(None, row.get("techniques", "").split("|"))
         techniques = frozenset(CONCEPT + name for name in names)
