@@ -58,6 +58,8 @@ class Regression:
         signs = np.array([1 if sign == "for" else -1 for sign in self._signs.values()])
         # Every clue is drawn towards a small weight of its sign, so that rare ones count too.
         prior = np.where(signs > 0, 0.5, -1.0)
+        # Too few keys have a description to show that "detector housing" is not the detector.
+        prior[list(self._signs).index("description_foreign")] = -3
         counts = self._maker != without
         sizes = np.diff(self._starts, append=len(self._key))
         weights, mean, spread = prior.copy(), np.zeros(len(signs)), np.zeros(len(signs))
