@@ -12,6 +12,7 @@ from maiml_rdf.terms.mappings import Mapping
 from maiml_rdf.terms.senses import Sense
 from maiml_rdf.units.kinds import read_unit
 from maiml_rdf.units.spellings import find_unit
+from maiml_rdf.xml.lexical import xml_name
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,8 @@ def term_mentions(term: Term, words: str) -> bool:
     if not words:
         return True
     concepts = (local_name(sense.concept) for sense in term.senses)
-    return hold_words((term.curie, term.name, *term.vendors, *term.descriptions, *concepts), words)
+    vendors = (*term.vendors, *map(xml_name, term.vendors))  # as an import spells them
+    return hold_words((term.curie, term.name, *vendors, *term.descriptions, *concepts), words)
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from maiml_rdf import ConflictError, InputError, MaimlWarning, Sense, Term, Thesaurus
+from maiml_rdf import ConflictError, InputError, Lake, MaimlWarning, Sense, Term, Thesaurus
 from maiml_rdf.base.namespaces import CONCEPT as MC
 from maiml_rdf.base.namespaces import VALUE as MV
 from maiml_rdf.terms.curies import LAB
 from maiml_rdf.terms.thesaurus import LakeThesaurus, contents_of
+from tests.documents import EXAMPLES
 from tests.terms.vendors import ALDER, BIRCH, CEDAR, STAGE, TUBE, means, own_rows, write_rows
 
 
@@ -288,3 +289,11 @@ def test_a_spelling_with_two_senses_is_known_once_its_term_has_a_concept(tmp_pat
     with warnings.catch_warnings(action="error"):
         thesaurus.map("Oven", "SampleTemperature")
     assert thesaurus.terms()[0].unknown_units == ()
+
+
+def test_terms_are_found_by_a_vendors_name_as_an_import_spells_it():
+    with Lake() as lake:
+        lake.ingest(EXAMPLES / "formats" / "steel-eds.xml")
+        found = lake.thesaurus.terms("Example Instruments")
+        assert found
+        assert lake.thesaurus.terms("Example_Instruments") == found
