@@ -7,8 +7,8 @@ from typing import NamedTuple
 from maiml_rdf.errors import LakeError
 from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.store.index import WHOLE_LAKE
-from maiml_rdf.terms.files import digest
 from maiml_rdf.terms.thesaurus import Thesaurus
+from maiml_rdf.terms.thesaurus_files import digest
 
 _PROBABLE = 0.5
 _MEMO = "likely meanings"

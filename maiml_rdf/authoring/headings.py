@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 from maiml_rdf.base.namespaces import CONCEPT
 from maiml_rdf.terms.concepts import Concept, folded
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.files import shipped_files
+from maiml_rdf.terms.thesaurus_files import shipped_files
 from maiml_rdf.units.kinds import possible_units
 
 Role: TypeAlias = Literal["material", "condition", "result"]

@@ -18,8 +18,8 @@ from maiml_rdf.store.remote.server_backend import RemoteBackend
 from maiml_rdf.store.remote.server_format import HOUSEKEEPING
 from maiml_rdf.terms import drafts
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.files import digest, own_files
 from maiml_rdf.terms.thesaurus import LakeThesaurus, Thesaurus, contents_of
+from maiml_rdf.terms.thesaurus_files import digest, own_files
 from maiml_rdf.terms.usage import Inventory, Term
 
 _SUBJECT = NamedNode(THESAURUS_GRAPH)

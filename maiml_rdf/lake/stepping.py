@@ -24,7 +24,7 @@ from maiml_rdf.store.holdings import Holdings
 from maiml_rdf.store.receipts import Receipt
 from maiml_rdf.store.stamps import Stamp, StoreState, read_stamps, read_state
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.files import digest
+from maiml_rdf.terms.thesaurus_files import digest
 
 _DOCUMENTS_AT_ONCE = 100
 _SUMMARIES_AT_ONCE = 1000

@@ -11,7 +11,7 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.controlled import plain_text
 from maiml_rdf.terms.curies import LAB, split_iri
 from maiml_rdf.terms.mappings import Mapping, Match, claim_of, is_qualified
-from maiml_rdf.terms.naming import Names
+from maiml_rdf.terms.typed_names import Names
 from maiml_rdf.terms.usage import Term, nestings_of
 from maiml_rdf.units.kinds import UsedUnit, expectation, known_units, read_unit
 from maiml_rdf.units.spellings import find_unit

@@ -18,7 +18,6 @@ from maiml_rdf.terms.concepts import (
 )
 from maiml_rdf.terms.controlled import ControlledValues, ValueSet, read_value_set
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, LAB, compress, local_name
-from maiml_rdf.terms.files import SPELLINGS, File, check_format
 from maiml_rdf.terms.mappings import (
     MATCH_OF_PREDICATE,
     NO_TERM,
@@ -28,8 +27,9 @@ from maiml_rdf.terms.mappings import (
     overlay,
 )
 from maiml_rdf.terms.senses import Sense, SenseTable
-from maiml_rdf.terms.spellings import read_spellings
 from maiml_rdf.terms.sssom import MappingSet, read_sssom
+from maiml_rdf.terms.taught_units import read_spellings
+from maiml_rdf.terms.thesaurus_files import SPELLINGS, File, check_format
 
 _MEANS = NamedNode(f"{MAIML}means")
 

@@ -11,7 +11,7 @@ from maiml_rdf.terms.curies import SEMAPV, is_whole_iri, local_name
 from maiml_rdf.terms.drafts import ThesaurusEdit, today, who
 from maiml_rdf.terms.history import Decision, change_of, read_history, stands
 from maiml_rdf.terms.mappings import NO_TERM, Mapping, Match, is_qualified, match_named, replaces
-from maiml_rdf.terms.spellings import check_known
+from maiml_rdf.terms.taught_units import check_known
 from maiml_rdf.terms.usage import Nesting, Term, awaits_decision, described, nestings_of
 from maiml_rdf.units.kinds import expectation, kind_of, known_units, read_unit
 from maiml_rdf.units.spellings import find_unit

@@ -15,7 +15,11 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import InputError, LakeBusyError, warn
 from maiml_rdf.terms.checks import ConflictError, ThesaurusFinding, find_faults, with_causes
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.files import (
+from maiml_rdf.terms.history import Decision, Items, as_line
+from maiml_rdf.terms.mappings import Mapping
+from maiml_rdf.terms.sssom import cells_of, new_set, write_sssom
+from maiml_rdf.terms.taught_units import write_spellings
+from maiml_rdf.terms.thesaurus_files import (
     CONCEPTS,
     DECISIONS,
     FORMAT_MARK,
@@ -25,12 +29,8 @@ from maiml_rdf.terms.files import (
     own_files,
     shipped_files,
 )
-from maiml_rdf.terms.history import Decision, Items, as_line
-from maiml_rdf.terms.mappings import Mapping
-from maiml_rdf.terms.naming import Names
-from maiml_rdf.terms.spellings import write_spellings
-from maiml_rdf.terms.sssom import cells_of, new_set, write_sssom
 from maiml_rdf.terms.turtle_edits import revise_turtle
+from maiml_rdf.terms.typed_names import Names
 from maiml_rdf.terms.usage import Term
 
 _LOCK_SECONDS = 60

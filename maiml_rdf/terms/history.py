@@ -12,9 +12,9 @@ from pyoxigraph import Triple
 from maiml_rdf.errors import InputError, warn
 from maiml_rdf.terms.concepts import read_triples
 from maiml_rdf.terms.contents import Contents
-from maiml_rdf.terms.files import FORMAT, HISTORY
 from maiml_rdf.terms.mappings import Mapping
 from maiml_rdf.terms.sssom import cells_of, mapping_of
+from maiml_rdf.terms.thesaurus_files import FORMAT, HISTORY
 
 
 @dataclass(frozen=True)

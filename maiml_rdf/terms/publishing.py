@@ -9,10 +9,10 @@ from maiml_rdf.base.namespaces import MAIML
 from maiml_rdf.terms.concepts import TYPE
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import DCTERMS, local_name, with_ascii_name
-from maiml_rdf.terms.files import HISTORY, digest
 from maiml_rdf.terms.history import read_history
 from maiml_rdf.terms.mappings import NO_TERM, OWL, RDFS, SSSOM, Mapping, is_qualified
 from maiml_rdf.terms.sssom import EXTENSIONS, cells_of, new_set, write_sssom
+from maiml_rdf.terms.thesaurus_files import HISTORY, digest
 
 THESAURUS = "https://w3id.org/maiml-rdf/thesaurus"
 DENIAL = {

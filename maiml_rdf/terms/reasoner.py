@@ -13,7 +13,7 @@ from maiml_rdf.terms.axioms import class_axioms, classes_of, core_axioms
 from maiml_rdf.terms.checks import ThesaurusFinding, hierarchy, with_causes
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.mappings import OWL, Mapping, Match
-from maiml_rdf.terms.naming import Names
+from maiml_rdf.terms.typed_names import Names
 from maiml_rdf.terms.usage import Term
 
 

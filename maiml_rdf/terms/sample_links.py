@@ -9,9 +9,9 @@ from maiml_rdf.base.files import write_whole
 from maiml_rdf.errors import InputError
 from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.curies import KNOWN_PREFIXES, compress, expand
-from maiml_rdf.terms.files import FORMAT_MARK, SAMPLE_LINKS, check_format
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
 from maiml_rdf.terms.thesaurus import Thesaurus, editing
+from maiml_rdf.terms.thesaurus_files import FORMAT_MARK, SAMPLE_LINKS, check_format
 from maiml_rdf.xml.lexical import normal_form
 
 LinkKind = Literal["same", "by", "apart"]

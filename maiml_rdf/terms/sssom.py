@@ -22,9 +22,9 @@ from maiml_rdf.terms.curies import (
     with_prefixes_for,
     with_readable_name,
 )
-from maiml_rdf.terms.files import FORMAT_MARK, check_format, marked
 from maiml_rdf.terms.mappings import MATCH_OF_PREDICATE, NO_TERM, Mapping, Match, is_qualified
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
+from maiml_rdf.terms.thesaurus_files import FORMAT_MARK, check_format, marked
 
 _BUILT_IN = ("owl", "rdf", "rdfs", "semapv", "skos", "sssom", "xsd", "linkml")
 _ENDS = ("subject_id", "predicate_id", "object_id")

@@ -20,12 +20,12 @@ from maiml_rdf.terms.contents import Contents
 from maiml_rdf.terms.controlled import ControlledValue
 from maiml_rdf.terms.curies import local_name
 from maiml_rdf.terms.drafts import ThesaurusEdit, drafting, today, who
-from maiml_rdf.terms.files import digest, own_files, shipped_files
 from maiml_rdf.terms.history import Decision, read_history
 from maiml_rdf.terms.incoming import read_incoming
 from maiml_rdf.terms.mappings import IMPORT_CONFIDENCE, Mapping, match_named
-from maiml_rdf.terms.naming import Names
 from maiml_rdf.terms.suggestions import LEAST_CONFIDENCE, ranking
+from maiml_rdf.terms.thesaurus_files import digest, own_files, shipped_files
+from maiml_rdf.terms.typed_names import Names
 from maiml_rdf.terms.usage import (
     Coverage,
     Inventory,

@@ -28,8 +28,8 @@ from maiml_rdf.lake.receiving import Conversion, Converted, Order, refusal
 from maiml_rdf.sources.candidates import SourceCandidate
 from maiml_rdf.sources.documents import Document
 from maiml_rdf.store.receipts import Receipt
-from maiml_rdf.terms.files import own_files
 from maiml_rdf.terms.thesaurus import Thesaurus, triples_of
+from maiml_rdf.terms.thesaurus_files import own_files
 from maiml_rdf.xml.citations import document_uuid
 
 _REMEDY = "copy the dump again, or dump the lake again"

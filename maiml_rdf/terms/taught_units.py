@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from maiml_rdf.errors import InputError
-from maiml_rdf.terms.files import FORMAT_MARK, check_format
 from maiml_rdf.terms.sheets import read_sheet, write_sheet
+from maiml_rdf.terms.thesaurus_files import FORMAT_MARK, check_format
 from maiml_rdf.units.spellings import find_unit
 
 _COLUMNS = ("spelling", "unit", "author_label", "date", "comment")
