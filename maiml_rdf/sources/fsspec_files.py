@@ -21,7 +21,7 @@ _PARTNERS = {".xml": BINARY_SUFFIX, BINARY_SUFFIX: ".xml"}
 _VERSION_KEYS = {"etag", "mtime", "lastmodified", "last_modified", "updated", "generation", "crc"}
 
 
-class ListedFile(NamedTuple):
+class FileAtUrl(NamedTuple):
     path: str
     """Within its file system."""
     name: str
@@ -34,7 +34,7 @@ class ListedFile(NamedTuple):
 class UrlCandidate(SourceCandidate):
     url: str = field(repr=False)
     """As the user gave it: it opens the file system, and may hold a login."""
-    entries: tuple[ListedFile, ...] = field(repr=False)
+    entries: tuple[FileAtUrl, ...] = field(repr=False)
     """The file, and any that may be its other half."""
 
     def identity(self) -> str:
@@ -87,11 +87,11 @@ class Listing:
         for entry in self.entries:
             self._by_stem[entry.path.rpartition(".")[0].lower()].append(entry)
 
-    def steps(self, entry: ListedFile) -> tuple[str, ...]:
+    def steps(self, entry: FileAtUrl) -> tuple[str, ...]:
         """The folders that lead to it from the top, and its name."""
         return PurePosixPath(entry.path.removeprefix(self._top).lstrip("/")).parts
 
-    def candidate(self, entry: ListedFile, *, expected: bool) -> SourceCandidate:
+    def candidate(self, entry: FileAtUrl, *, expected: bool) -> SourceCandidate:
         stem, dot, extension = entry.path.rpartition(".")
         other = _PARTNERS.get(dot + extension.lower())
         partners = [
@@ -115,11 +115,11 @@ class Listing:
             return {path: info}
         return dict(system.find(path, detail=True))
 
-    def _entry(self, path: str, info: dict[str, Any]) -> ListedFile:
+    def _entry(self, path: str, info: dict[str, Any]) -> FileAtUrl:
         size = info.get("size") or 0
         version = {key: value for key, value in info.items() if key.lower() in _VERSION_KEYS}
         code = zlib.crc32(json.dumps(version, sort_keys=True, default=str).encode())
-        return ListedFile(path, self._name(path), size, [size, code] if version else [])
+        return FileAtUrl(path, self._name(path), size, [size, code] if version else [])
 
     def _name(self, path: str) -> str:
         """A URL that gives this file again. fsspec's own leaves out hosts and outer archives."""
