@@ -60,7 +60,7 @@ def test_a_curators_unit_overrules_the_files_and_is_checked_itself(cedar):
         (("Bare", "LiveTime"), {"unit": "smidgen"}, "no known unit"),
         (("Bare", "LiveTime", "close"), {"unit": "s"}, "only with an exact match"),
         (("Bare", "Gap"), {"unit": "mm"}, "only with an exact match to a concept"),
-        (("Bare", "MassFraction"), {"about": "mv:Nonesuch"}, "no subject"),
+        (("Bare", "MassFraction"), {"about": "mv:Nonesuch"}, "not an element or a compound"),
         (("Value", "TubeVoltage"), {"under": "Nonesuch"}, "no such term"),
     ],
 )
