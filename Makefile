@@ -8,6 +8,7 @@ demo: .venv/core
 	  --from examples/lake --from examples/formats/steel-eds.xml --thesaurus examples/thesaurus
 
 test: .venv/test
+	$(BIN)/python -m compileall -q maiml_rdf
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/dev

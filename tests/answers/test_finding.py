@@ -133,7 +133,7 @@ def test_max_table_rows_holds_for_property_lists(tmp_path):
 def test_a_column_about_one_element_says_what_it_may_miss():
     with Lake() as lake:
         lake.ingest(EXAMPLES / "lake")
-        assert "質量濃度 probably mean" in lake.table("MassFraction[Cu]").notes[0]
+        assert "WT probably mean" in lake.table("MassFraction[Cu]").notes[0]
 
 
 def test_shares_beside_no_known_element_are_told_of(lake_of):

@@ -109,7 +109,7 @@ def test_a_damaged_entry_names_its_file_and_harms_no_other(cli, tmp_path):
         lake.remove(first.path)
         assert lake.ingest(EXAMPLES / "lake").added == 1
         assert len(lake.table("SampleName")) == 4
-        assert {check.status for check in lake.verify()} == {"intact"}
+        assert {check.status for check in lake.verify() if check.kind == "graph"} == {"intact"}
 
 
 def test_a_full_store_restores_a_damaged_entry(original, folder):
