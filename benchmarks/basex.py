@@ -33,8 +33,7 @@ class BaseX:
 
     def load(self, files):
         """Seconds."""
-        settings = "SET CREATEFILTER *.maiml; SET CHOP false"
-        printed = self._run("-v", "-c", f"{settings}; CREATE DB lab {files}")
+        printed = self._run("-v", "-cSET CREATEFILTER *.maiml", f"-cCREATE DB lab {files}")
         return float(re.search(r"created in ([\d.]+) ms", printed)[1]) / 1000
 
     def table(self):
