@@ -7,7 +7,7 @@ from datetime import datetime
 
 from lxml import etree
 
-from benchmarks.corpus import VENDORS, XRF_VENDOR
+from benchmarks.corpus import VENDORS
 
 _VOLTAGES, _CURRENTS, _NAMES = map(set, zip(*VENDORS.values(), strict=True))
 
@@ -40,20 +40,18 @@ def table(paths):
         instrument = root.findtext("{*}document/{*}instrument/{*}name")
         stamps = root.iterfind("{*}eventLog//{*}property[@key='time:timestamp']/{*}value")
         time = max((stamp.text for stamp in stamps), key=datetime.fromisoformat, default=None)
-        is_original = root.findtext("{*}document/{*}vendor/{*}uuid") == XRF_VENDOR
-        words = _NAMES | {"SampleName"} if is_original else _NAMES
         for results in root.iterfind("{*}data/{*}results"):
             facts = path.name, results.get("id"), vendor, instrument, time
             sample = results.findtext("{*}material/{*}uuid")
-            rows.append((*facts, sample, *_cells(results, words)))
+            rows.append((*facts, sample, *_cells(results)))
     return rows
 
 
-def _cells(results, words_for_names):
+def _cells(results):
     names, voltages, currents = [], [], []
     for each in results.iter("{*}property"):
         key = each.get("key")
-        if key in words_for_names:
+        if key in _NAMES or key == "SampleName":
             names.append(each.findtext("{*}value"))
         elif (key in _VOLTAGES or key in _CURRENTS) and each.getparent().getparent() is results:
             (voltages if key in _VOLTAGES else currents).append(float(each.findtext("{*}value")))

@@ -1,7 +1,6 @@
 """Bulk loading into Oxigraph, in the order that leaves it the least to merge."""
 
 import io
-import math
 import os
 import sys
 import threading
@@ -17,13 +16,13 @@ from pyoxigraph import NamedNode, RdfFormat, Store
 
 # Oxigraph sorts a load in memory, which takes three times its size. But each load leaves files
 # that must be merged.
-_BYTES_AT_ONCE = 512 << 20
+_LOAD_BYTES = 64 << 20
 _WORTH_A_THREAD = 8 << 20
 _LONGEST_TOKEN = 16 << 20
-_MOST_THREADS = 4
-_MOST_LOADS = 32
-_FILES_A_LOAD = 64  # eight of its own, and room for the store's others
-_LEAST_LOAD = _BYTES_AT_ONCE // _MOST_THREADS
+_MOST_THREADS = 6
+_MOST_LOADS = 64
+_FILES_A_LOAD = 32  # eight of its own, and room for the store's others
+_UNMERGED_BYTES = 512 << 20
 UNMERGED_LOADS = 2
 """So many a new store leaves as they are. Merged, they would be twice as large, uncompressed."""
 
@@ -31,7 +30,7 @@ UNMERGED_LOADS = 2
 def make_room_for_loads() -> int:
     """How many bytes can be loaded before the store must merge its files, which it keeps open."""
     if sys.platform == "win32":
-        return _MOST_LOADS * _LEAST_LOAD
+        return _MOST_LOADS * _LOAD_BYTES
     import resource
 
     wanted = _MOST_LOADS * _FILES_A_LOAD
@@ -39,7 +38,7 @@ def make_room_for_loads() -> int:
     files = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
     if 0 <= soft < files:
         resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
-    return files // _FILES_A_LOAD * _LEAST_LOAD
+    return files // _FILES_A_LOAD * _LOAD_BYTES
 
 
 class _Span(NamedTuple):
@@ -59,8 +58,10 @@ class Loader:
         self.loads = 0
 
     def add(self, graph: str, nquads: bytes) -> None:
-        start = self._file.seek(0, os.SEEK_END)
-        self._waiting[graph] = _Span(start, self._file.write(nquads))
+        self.discard(graph)
+        if nquads:
+            start = self._file.seek(0, os.SEEK_END)
+            self._waiting[graph] = _Span(start, self._file.write(nquads))
 
     def __contains__(self, graph: str) -> bool:
         return graph in self._waiting
@@ -72,12 +73,13 @@ class Loader:
         """Return when the store has all that was added."""
         if not (total := sum(span.size for span in self._waiting.values())):
             return
-        if total > _BYTES_AT_ONCE:
+        if total > _UNMERGED_BYTES:
             graphs, count = _in_store_order(self._waiting, self._scratch), _thread_count()
+            share: float = _LOAD_BYTES
         else:
             graphs, count = list(self._waiting), UNMERGED_LOADS
-        rounds = math.ceil(total / _BYTES_AT_ONCE)
-        loads = _shared_out(list(map(self._waiting.__getitem__, graphs)), total, rounds * count)
+            share = max(total / count, _WORTH_A_THREAD)
+        loads = _shared_out(map(self._waiting.__getitem__, graphs), share)
         with ThreadPoolExecutor(count) as threads:
             list(threads.map(self._load, loads))
         self.loads += len(loads)
@@ -106,7 +108,7 @@ class _Joined:
     """Pieces as one stream."""
 
     def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces = filter(None, pieces)
+        self._pieces = pieces
         self._current = io.BytesIO()
 
     def read(self, size: int) -> bytes:
@@ -115,20 +117,21 @@ class _Joined:
         return data or self._current.read(size)
 
 
-def _shared_out(spans: list[_Span], total: int, count: int) -> list[list[_Span]]:
-    """In order, into at most ``count`` loads of about one size."""
-    share, filled = max(total / count, min(_WORTH_A_THREAD, _BYTES_AT_ONCE)), 0
+def _shared_out(spans: Iterable[_Span], share: float) -> list[list[_Span]]:
+    """In order, into no more loads than there are shares."""
+    filled = 0
     loads: defaultdict[int, list[_Span]] = defaultdict(list)
     for span in spans:
-        loads[min(int(filled / share), count - 1)].append(span)
+        loads[int(filled / share)].append(span)
         filled += span.size
     return list(loads.values())
 
 
 def _thread_count() -> int:
+    """More than the cores, or the store would take a whole one to merge again after every load."""
     from loky import cpu_count  # which heeds a container's limit
 
-    return min(int(cpu_count()), _MOST_THREADS)
+    return min(int(cpu_count()) + 1, _MOST_THREADS)
 
 
 def _in_store_order(graphs: Iterable[str], scratch: Path | None) -> list[str]:

@@ -14,7 +14,8 @@ from maiml_rdf.store.embedded import MemoryBackend
 
 @pytest.fixture(params=["folder", "memory"])
 def backend(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_BYTES_AT_ONCE", 100)
+    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    monkeypatch.setattr(loading, "_UNMERGED_BYTES", 100)
     is_folder = request.param == "folder"
     with closing(DiskBackend(tmp_path, "lake") if is_folder else MemoryBackend()) as backend:
         yield backend
@@ -61,7 +62,8 @@ def test_graphs_put_after_a_publishing_join_the_earlier_ones(backend):
 
 
 def test_graphs_are_loaded_in_the_order_of_the_stores_index(tmp_path, monkeypatch):
-    monkeypatch.setattr(loading, "_BYTES_AT_ONCE", 100)
+    monkeypatch.setattr(loading, "_LOAD_BYTES", 100)
+    monkeypatch.setattr(loading, "_UNMERGED_BYTES", 100)
     monkeypatch.setattr(loading, "_MOST_THREADS", 1)
     parts = []
     spy = Mock(bulk_load=lambda stream, *_, **__: parts.extend(iter(lambda: stream.read(7), b"")))
