@@ -1,6 +1,5 @@
 """Running one function over many files on every core, or on a cluster."""
 
-import gc
 import os
 import signal
 import sys
@@ -14,6 +13,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from maiml_rdf.base.cluster import dask_workers
+from maiml_rdf.base.garbage import collecting_seldom
 from maiml_rdf.errors import MaimlError, MaimlWarning
 
 Item = TypeVar("Item")
@@ -24,7 +24,6 @@ _BYTES_AHEAD = 8 << 20
 _ITEMS_AHEAD = 8
 _MOST_FEEDERS = 16  # more workers than one caller can keep up with would only fill its memory
 _LEAST_BYTES = 4096  # what opening a file costs, however small it is
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker has threads, and they share the warning filters
 
 
@@ -114,8 +113,6 @@ def _start_workers(executor: Executor) -> None:
 def _prepare_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A document's many objects all live until it is done, so looking for garbage sooner is waste.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 2, 2)
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -127,7 +124,7 @@ def _prepare_worker(parent: int) -> None:
 
 
 def _noting_warnings(function: Callable[[Item], Result], item: Item) -> tuple[Result, list[str]]:
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as noted:
+    with _ONE_AT_A_TIME, collecting_seldom(), warnings.catch_warnings(record=True) as noted:
         warnings.simplefilter("always", MaimlWarning)
         result = function(item)
     return result, [str(each.message) for each in noted if each.category is MaimlWarning]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from maiml_rdf.answers.inventory import list_terms
+from maiml_rdf.base.garbage import collecting_seldom
 from maiml_rdf.base.options import Location, Options
 from maiml_rdf.base.urls import is_url
 from maiml_rdf.errors import InputError, LakeBusyError, LakeError, warn
@@ -83,6 +84,7 @@ class Repository:
         """The lake as it is now, with the thesaurus as its files are now."""
         return self._under(self.home.manifest())
 
+    @collecting_seldom()
     def answer(self, read: Callable[[Holdings], _Answer]) -> _Answer:
         """Reads again if a writer takes a document away meanwhile."""
         for _ in range(_ATTEMPTS - 1):

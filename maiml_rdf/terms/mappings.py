@@ -119,7 +119,9 @@ def overrides(new: Mapping, old: Mapping) -> bool:
     if new.text != old.text:
         return False
     if new.rejected:
-        return claim_of(new) == claim_of(old) and new.under in (None, old.under)
+        # A rejection under one parent stays, since it will be needed if the match is made again.
+        is_covered = new.under == old.under or (new.under is None and not old.rejected)
+        return claim_of(new) == claim_of(old) and is_covered
     if new.text is not None:
         return new.pair == old.pair or (new.term == old.term and not old.rejected)
     return new.pair == old.pair and new.under == old.under

@@ -9,6 +9,7 @@ from typing import Literal
 
 from pyoxigraph import RdfFormat, Triple
 
+from maiml_rdf.base.garbage import collecting_seldom
 from maiml_rdf.base.options import Location
 from maiml_rdf.base.wording import counted
 from maiml_rdf.errors import InputError
@@ -107,6 +108,7 @@ class Thesaurus:
         """Gives an IRI's CURIE, if it has one, under the prefixes that `terms` shows now."""
         return Names(self._contents(), self._used()).short
 
+    @collecting_seldom()
     def terms(
         self, search: str = "", *, unmapped: bool = False, unknown_units: bool = False
     ) -> list[Term]:
@@ -126,6 +128,7 @@ class Thesaurus:
         """How many of each vendor's terms answer a query by concept."""
         return coverage_of(self._described(self._used()))
 
+    @collecting_seldom()
     def suggest(
         self, search: str = "", *, min_confidence: float = LEAST_CONFIDENCE
     ) -> list[ranking.Suggestion]:

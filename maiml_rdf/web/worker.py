@@ -18,6 +18,7 @@ from wsgiref.types import WSGIApplication
 
 from werkzeug import Response
 
+from maiml_rdf.base.garbage import collecting_seldom
 from maiml_rdf.errors import MaimlWarning
 from maiml_rdf.web.application import create_app
 from maiml_rdf.web.failures import StoppedError
@@ -61,6 +62,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
+@collecting_seldom()
 def _answer(job: Job, application: WSGIApplication, connection: Connection) -> None:
     def start_clock() -> None:
         if job.stopped_because:

@@ -264,3 +264,11 @@ def test_one_of_several_samples_does_not_get_all_the_results_of_its_run(lake_of)
     table = lake.table("x", "y", by_sample=True)
     assert values(table) == [(None, 9), (None, 9)]
     assert "nothing says which sample each value is of" in table.notes[0]
+
+
+def test_a_rejection_under_a_parent_outlives_a_change_of_mind(lake_of):
+    lake = lake_of(document(prop("v:x", 1) + group("v:preset", prop("v:x", 2))), x="Magnification")
+    lake.thesaurus.reject("x", "Magnification", under="preset")
+    lake.thesaurus.reject("x", "Magnification")
+    lake.thesaurus.map("x", "Magnification")
+    assert values(lake.table("Magnification")) == [(1,)]
