@@ -41,6 +41,7 @@ class SenseTable:
         """The senses that each term was given, by parent."""
         for (term, parent), senses in self._made.items():
             self.possible[term][parent] = tuple(senses.values())
+        self._placed = {term for term, parent in (*self._made, *self._refused) if parent}
         self.terms = {term for (term, _), senses in self._made.items() if senses}
 
     def senses(self, term: str, parents: tuple[str, ...]) -> tuple[Sense, ...]:
@@ -48,7 +49,7 @@ class SenseTable:
         if term not in self.terms:
             return ()
         refused: set[str] = set()
-        for parent in (*parents, None):
+        for parent in (*parents, None) if term in self._placed else (None,):
             refused.update(self._refused.get((term, parent), ()))
             made = self._made.get((term, parent), {})
             if senses := tuple(sense for iri, sense in made.items() if iri not in refused):
