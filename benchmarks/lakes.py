@@ -146,7 +146,7 @@ def _answers(paths, folder, basex):
         assert len(rows) == len(_table(lake))
         report("Three-column table", times[0], "BaseX", theirs, faster=2)
     ours, theirs = side_by_side(
-        partial(_iron, lake), partial(scans.iron_above_half, paths), rounds=3
+        partial(_iron, lake), partial(scans.iron_above_half, paths), rounds=9
     )
     report("Iron above 50%, by SPARQL", ours, _SCAN, theirs, faster=50)
     command = run(*COMMAND, "table", *(f"-c{name}" for name in _COLUMNS), "--lake", folder)
