@@ -60,7 +60,7 @@ def real_file(data, name):
 
 
 def write_lab_corpus(folder, data, count):
-    """MaiML of thirteen kinds. Files 0 to 99 go in ``000``, and so on: a corpus of a hundred."""
+    """MaiML of a dozen kinds. Files 0 to 99 go in ``000``, and so on: a corpus of a hundred."""
     texts = {name: _as_maiml(data, name) for name in _OF_A_LAB}
     kinds = [name for name, share in _OF_A_LAB.items() for _ in range(share)]
     examples = _examples()
