@@ -149,8 +149,7 @@ def _undamaged(holdings: Holdings, receipts: Iterable[Receipt]) -> Iterator[Rece
                 holdings.entry(receipt.graph)
             yield receipt
         except DamagedEntryError as error:
-            cause = str(error).removeprefix(f"{receipt.source}: ")
-            warn_of_refusals([InputError(receipt.source, cause)])
+            warn_of_refusals([error.as_refusal(receipt.source)])
 
 
 def _as_declared(holdings: Holdings, term: str) -> str | None:

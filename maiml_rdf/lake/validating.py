@@ -59,7 +59,7 @@ def validate_document(
     try:
         nquads = holdings.nquads(receipt.graph)
     except DamagedEntryError as error:
-        return unreadable(InputError(name, str(error).removeprefix(f"{name}: ")))
+        return unreadable(error.as_refusal(name))
     validator = validator or shipped_validator()
     if validator.uses_readings:
         nquads += b"".join(readings for _, readings in readings_of(holdings, [receipt.graph]))

@@ -12,7 +12,7 @@ import zstandard
 from maiml_rdf.base.files import write_whole
 from maiml_rdf.base.namespaces import FILE
 from maiml_rdf.base.options import Options
-from maiml_rdf.errors import LakeError
+from maiml_rdf.errors import InputError, LakeError
 from maiml_rdf.graph.forward import DERIVATION
 
 _GRAPH_OPTIONS = ("namespace", "max_table_rows", "max_cells")
@@ -22,6 +22,10 @@ _UNITS = re.compile(rb'core#units> ("(?:[^"\\]|\\.)*")')
 
 class DamagedEntryError(LakeError):
     """The lake cannot give one document's graph. Its other documents are not affected."""
+
+    def as_refusal(self, source: str) -> InputError:
+        """For work that goes on with the other documents."""
+        return InputError(source, str(self).removeprefix(f"{source}: "))
 
 
 def graph_options(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What a lake needs of a SPARQL store."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,9 +74,6 @@ class Transaction(ABC):
 
     def compact(self) -> None:  # noqa: B027
         """Rewrite the whole store so that it answers sooner, if it is ours to rewrite."""
-
-    @abstractmethod
-    def keep_only_attachments(self, wanted: Collection[str]) -> None: ...
 
 
 class Backend(ABC):

@@ -1,7 +1,7 @@
 """Reading and changing an Oxigraph store in this process, and the lake that lives in memory."""
 
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -133,11 +133,6 @@ class EmbeddedTransaction(Transaction):
         if not (self._was_empty and self._loader.loads <= UNMERGED_LOADS):
             self._store.optimize()
             self._publish()
-
-    def keep_only_attachments(self, wanted: Collection[str]) -> None:
-        for path in self.attachments.glob("*"):
-            if path.name not in wanted:
-                path.unlink()
 
     def close(self) -> None:
         """Oxigraph has no close(): a store closes with its last reference."""

@@ -149,14 +149,13 @@ class _TableBuilder:
         if any(condition.name == "time" for condition in self._on_facts):
             others = [each for each in self._on_facts if each.name != "time"]
             yield from notes.without_time(passing_facts(all_rows, others))
-        unfiltered = passing_facts(all_rows, self._on_facts)
         for number, (topic, readings) in enumerate(zip(self._topics, found, strict=True)):
             if topic.concept and topic.concept.iri == TECHNIQUE:
                 yield from notes.without_technique(rows, topic)
                 continue
             yield from notes.not_of_one_sample(rows, topic, number)
             causes = [
-                *notes.concealed(unfiltered, topic, number),
+                *notes.concealed(rows, topic, number),
                 *notes.probably_unmapped(rows, topic, number, self._likely),
                 *notes.without_subject(rows, topic),
             ]

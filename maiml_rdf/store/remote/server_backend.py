@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from maiml_rdf.errors import LakeError, warn
-from maiml_rdf.store.backend import Backend, Snapshot, Transaction
+from maiml_rdf.store.backend import Backend, Snapshot
 from maiml_rdf.store.remote import journal
 from maiml_rdf.store.remote.address import Address
 from maiml_rdf.store.remote.draft import RemoteTransaction
@@ -38,7 +38,7 @@ class RemoteBackend(Backend):
         return RemoteSnapshot(self.server, self.scratch)
 
     @contextmanager
-    def writing(self) -> Iterator[Transaction]:
+    def writing(self) -> Iterator[RemoteTransaction]:
         server, versions = self.server, self._versions()
         with Lease(server) as lease:
             if FORMAT_VERSION not in versions:
